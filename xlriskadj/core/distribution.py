@@ -1,0 +1,53 @@
+"""What every risk model ends in: the distribution of the loss over the best estimate."""
+
+from abc import ABC, abstractmethod
+from typing import Literal
+
+from xlriskadj.core.arrays import FloatArray
+
+TailMeasure = Literal["var", "tvar"]
+
+
+class LossDistribution(ABC):
+    """The outcome less the best estimate. A positive loss adds to the liability.
+
+    The three scalar methods meet the model's stated accuracy or raise `AccuracyError`.
+    """
+
+    @property
+    @abstractmethod
+    def mean(self) -> float:
+        """The expected loss: zero unless the model drifts away from the best estimate."""
+
+    @property
+    @abstractmethod
+    def std(self) -> float:
+        """The standard deviation."""
+
+    @abstractmethod
+    def quantile(self, level: float) -> float:
+        """VaR: the smallest loss whose cumulative probability reaches `level`."""
+
+    @abstractmethod
+    def tail_mean(self, level: float) -> float:
+        """TVaR: the average of the quantiles above `level`."""
+
+    @abstractmethod
+    def cdf(self, loss: float) -> float:
+        """The probability of a loss no greater than `loss`."""
+
+    @abstractmethod
+    def score_quantiles(self, scores: FloatArray) -> FloatArray:
+        """The quantiles at the levels Phi(scores), for many finite scores at once.
+
+        It is the quick, non-decreasing map that copulas, searches and integrals over the whole
+        distribution use. Far in the tails it may be less accurate than `quantile`, and it never raises.
+        """
+
+    def error(self, measure: TailMeasure, level: float) -> float:
+        """An estimate of the numerical error in `risk(measure, level)`; zero for a closed form."""
+        return 0.0
+
+    def risk(self, measure: TailMeasure, level: float) -> float:
+        """The risk adjustment under a measure."""
+        return self.quantile(level) if measure == "var" else self.tail_mean(level)

@@ -1,0 +1,1 @@
+"""Where the functions and jobs run: Excel, LibreOffice and plain files."""

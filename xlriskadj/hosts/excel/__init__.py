@@ -1,0 +1,1 @@
+"""The Excel host: the xlwings bridge and the add-in."""

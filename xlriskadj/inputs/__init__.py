@@ -1,0 +1,1 @@
+"""Cells, sheets and files, turned into checked values and tables."""

@@ -1,0 +1,165 @@
+"""The catalogue, in which each worksheet function is declared once.
+
+A declaration is a Python function whose hints say how to read each argument, and whose docstring has a
+summary, an `Args:` section and a `Returns:` section. The hosts' wrappers, the wizard's help, the gallery
+and the reference page are all made from it.
+
+Every module of this package is imported on the first call, so each imports pandas and the heavy parts
+of scipy (`stats`, `optimize`, `integrate`, `interpolate`) only inside the functions that need them.
+"""
+
+import functools
+import inspect
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+import numpy as np
+
+from xlriskadj._package import import_submodules
+from xlriskadj.errors import InputError, NumericalError, Problem
+from xlriskadj.inputs.cells import Block
+from xlriskadj.inputs.ranges import Scalar
+from xlriskadj.inputs.values import Choice
+
+Rows = list[list[float | str]]
+Result = float | str | Rows
+
+_DECLARED: dict[str, "WorksheetFunction"] = {}
+
+
+def reference(block: Block) -> Block:
+    """The reader of an argument that stands for a cell itself, with its address and formula."""
+    return block
+
+
+@dataclass(frozen=True)
+class Argument:
+    """One argument. `default` is what an optional one takes when it is omitted or blank."""
+
+    name: str
+    help: str
+    read: Callable[[Block], Any]
+    optional: bool
+    default: Any
+
+    @property
+    def is_reference(self) -> bool:
+        return self.read is reference
+
+    def value(self, given: Any) -> Any:
+        block = Block.of(given)
+        return self.default if self.optional and not block.trimmed().rows else self.read(block)
+
+
+class WorksheetFunction:
+    """A declared function. Calling it reads the cells, computes, and checks that the result is finite."""
+
+    def __init__(self, compute: Callable[..., Any], topic: str, example: tuple[Any, ...]) -> None:
+        functools.update_wrapper(self, compute)
+        self.name = compute.__name__
+        self.topic = topic
+        self.example = example
+        self._compute = compute
+        self._signature = inspect.signature(compute)
+        text, args, returns = re.split(r"\n\n(?:Args|Returns):\n", inspect.cleandoc(compute.__doc__ or ""))
+        self.summary, *self.details = (_one_line(paragraph) for paragraph in text.split("\n\n"))
+        self.returns = _one_line(returns)
+        helps = dict(re.findall(r"^    (\w+): (.*(?:\n        .*)*)", args, re.MULTILINE))
+        self.arguments = tuple(
+            Argument(
+                name,
+                _one_line(helps[name]),
+                _reader(parameter.annotation),
+                parameter.default is not parameter.empty,
+                parameter.default,
+            )
+            for name, parameter in self._signature.parameters.items()
+        )
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Result:
+        given = self._signature.bind(*args, **kwargs).arguments
+        values = []
+        problems: list[Problem] = []
+        for argument in self.arguments:
+            try:
+                values.append(argument.value(given.get(argument.name)))
+            except InputError as error:
+                problems += error.at(argument.name).problems
+        if problems:
+            raise InputError(*problems)
+        try:
+            with np.errstate(all="raise", under="ignore"):
+                return _result(self._compute(*values))
+        except ArithmeticError as error:
+            raise NumericalError(_OUT_OF_RANGE) from error
+
+    def __reduce__(self) -> str:
+        return self.name
+
+    def __repr__(self) -> str:
+        names = (f"[{item.name}]" if item.optional else item.name for item in self.arguments)
+        return f"{self.name}({', '.join(names)})"
+
+
+def worksheet_function(
+    topic: str, example: tuple[Any, ...]
+) -> Callable[[Callable[..., Any]], WorksheetFunction]:
+    """Declare a function. `example` holds believable arguments: scalars, lists or lists of rows.
+
+    The function returns a number, a text, one row (a flat sequence) or rows.
+    """
+
+    def declare(compute: Callable[..., Any]) -> WorksheetFunction:
+        _DECLARED[compute.__name__] = WorksheetFunction(compute, topic, example)
+        return _DECLARED[compute.__name__]
+
+    return declare
+
+
+@functools.cache
+def catalogue() -> Mapping[str, WorksheetFunction]:
+    """Every worksheet function, by name."""
+    import_submodules("xlriskadj.udfs")
+    return dict(sorted(_DECLARED.items()))
+
+
+_OUT_OF_RANGE = (
+    "the result, or a step towards it, is infinite or beyond the range of a number. "
+    "Check the size and the units of the arguments."
+)
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _reader(hint: Any) -> Callable[[Block], Any]:
+    """The reader in `Annotated[type, reader]`, or of a `Literal`'s words; either may be `| None`."""
+    if get_origin(hint) is Literal:
+        return Scalar(Choice(get_args(hint)))
+    if get_origin(hint) is Annotated:
+        read: Callable[[Block], Any] = hint.__metadata__[0]
+        return read
+    (kept,) = (member for member in get_args(hint) if member is not type(None))
+    return _reader(kept)
+
+
+def _result(value: Any) -> Result:
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if not isinstance(value, list | tuple):
+        return _result_cell(value)
+    rows = value if isinstance(value[0], list | tuple | np.ndarray) else [value]
+    width = max(map(len, rows))
+    return [[*map(_result_cell, row), *[""] * (width - len(row))] for row in rows]
+
+
+def _result_cell(value: Any) -> float | str:
+    if isinstance(value, str):
+        return value
+    if not math.isfinite(value):
+        raise NumericalError(_OUT_OF_RANGE)
+    return float(value) + 0.0  # Adding zero turns -0.0 into 0.0.

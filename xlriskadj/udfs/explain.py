@@ -1,0 +1,41 @@
+"""The reason behind an error value."""
+
+from typing import Annotated
+
+from xlriskadj.inputs.cells import Block
+from xlriskadj.inputs.values import error_code
+from xlriskadj.udfs._catalogue import catalogue, reference, worksheet_function
+from xlriskadj.udfs._dispatch import failures_at
+
+_SPREADSHEET_ERRORS = {
+    "#NAME?": "A name in the formula is unknown. Check its spelling, and that the add-in is loaded.",
+    "#SPILL!": "The result has no room. Clear the cells to its right and below it.",
+    "#REF!": "The formula refers to cells that were deleted. Enter its ranges again.",
+    "#N/A": "A value is not available. Check the look-ups, and that an array formula is not too large.",
+    "#DIV/0!": "The formula divides by zero or by a blank. Check the divisor.",
+}
+
+
+@worksheet_function("Help", example=(1.0,))
+def RA_EXPLAIN(cell: Annotated[Block, reference]) -> str:
+    """Why a cell shows an error, and what to do about it.
+
+    Args:
+        cell: The cell that shows the error. For an array formula, its top left cell.
+
+    Returns:
+        The message, which names the argument and the input cell at fault.
+    """
+    code = error_code(cell.rows[0][0])
+    if code is None:
+        return "That cell shows no error."
+    # A message counts only while the cell still calls that function and shows that error.
+    called = [name for name in catalogue() if cell.formula is None or f"{name}(" in cell.formula.upper()]
+    for failure in failures_at(cell.origin) if cell.origin else []:
+        if failure.code == code and failure.function in called:
+            return f"{failure.function}: " + failure.message.replace("\n", " ")
+    if code in _SPREADSHEET_ERRORS:
+        return f"{code} {_SPREADSHEET_ERRORS[code]}"
+    if called:
+        return f"No reason for this {code} is on record. Recalculate the cell (F2, then Enter) to get one."
+    return f"This {code} does not come from a risk adjustment function. Trace the cells that it refers to."

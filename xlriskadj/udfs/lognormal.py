@@ -1,0 +1,50 @@
+"""Risk measures of a lognormal loss."""
+
+from xlriskadj.core import lognormal
+from xlriskadj.udfs._catalogue import worksheet_function
+from xlriskadj.udfs._hints import Level, NonNegative, Number
+
+
+@worksheet_function("Risk measures", example=(0.95, 0.0, 0.5))
+def VAR_LOGNORMAL(level: Level, mu: Number, sigma: NonNegative) -> float:
+    """The value at risk of a lognormal loss: its quantile, as LOGNORM.INV gives it.
+
+    Args:
+        level: The confidence level, strictly between 0 and 1.
+        mu: The mean of the logarithm.
+        sigma: The standard deviation of the logarithm.
+
+    Returns:
+        The loss that is not exceeded with probability level.
+    """
+    return lognormal.value_at_risk(level, mu, sigma)
+
+
+@worksheet_function("Risk measures", example=(0.95, 0.0, 0.5))
+def TVAR_LOGNORMAL(level: Level, mu: Number, sigma: NonNegative) -> float:
+    """The tail value at risk of a lognormal loss.
+
+    Args:
+        level: The confidence level, strictly between 0 and 1.
+        mu: The mean of the logarithm.
+        sigma: The standard deviation of the logarithm.
+
+    Returns:
+        The mean of the losses above the value at risk.
+    """
+    return lognormal.tail_value_at_risk(level, mu, sigma)
+
+
+@worksheet_function("Risk measures", example=(0.95, 0.0, 0.5))
+def LTVAR_LOGNORMAL(level: Level, mu: Number, sigma: NonNegative) -> float:
+    """The left tail value at risk of a lognormal amount, for when low outcomes are the adverse ones.
+
+    Args:
+        level: The confidence level, strictly between 0 and 1.
+        mu: The mean of the logarithm.
+        sigma: The standard deviation of the logarithm.
+
+    Returns:
+        The mean of the outcomes below the value at risk.
+    """
+    return lognormal.left_tail_value_at_risk(level, mu, sigma)
