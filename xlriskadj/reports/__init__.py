@@ -1,1 +1,1 @@
-"""."""
+"""A report of tables, notes and charts, and its layout on sheets."""

@@ -1,0 +1,60 @@
+"""One command for each job: it reads a file and writes a results workbook."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from xlriskadj.cli import app
+from xlriskadj.cli._terminal import print_parts, progress_bar
+from xlriskadj.hosts.files import refuse_input_as_output, unused_path, write_atomically
+from xlriskadj.inputs.files import open_book
+from xlriskadj.jobs._job import Job, Sources, jobs
+from xlriskadj.reports.xlsx import workbook_bytes
+
+Input = Annotated[Path, typer.Argument(metavar="INPUT", help="A workbook, or a folder of CSV files.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="The results workbook. Default: a new file here.")
+]
+Prior = Annotated[
+    Path | None, typer.Option("--prior", help="The last results workbook, to roll forward from.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the results as one JSON object.")]
+
+
+def _run(job: Job[Any], source: Path, output: Path | None, prior: Path | None, as_json: bool) -> None:
+    if output is not None and output.suffix.lower() != ".xlsx":
+        raise typer.BadParameter("results are written as a workbook: end the name in .xlsx.", param_hint="-o")
+    sources = Sources(open_book(source), None if prior is None else open_book(prior))
+    output = output or unused_path(Path(f"{source.resolve().stem}-results.xlsx"))
+    refuse_input_as_output(output, [*sources.book.files, *(sources.prior.files if sources.prior else ())])
+    with progress_bar() as progress:
+        report = job.run(sources, progress)
+        progress(1.0, "Writing the results")
+        content = workbook_bytes(report.sheets)
+    write_atomically(output, content)
+    if as_json:
+        typer.echo(json.dumps(report.summary, indent=1, allow_nan=False))
+    else:
+        print_parts(report.headline)
+    for warning in report.warnings:
+        typer.echo(f"Warning: {warning}", err=True)
+    typer.echo(f"Results written to {output}", file=sys.stderr if as_json else sys.stdout)
+
+
+def _add_command(job: Job[Any]) -> None:
+    def with_prior(
+        source: Input, output: Output = None, prior: Prior = None, as_json: AsJson = False
+    ) -> None:
+        _run(job, source, output, prior, as_json)
+
+    def without_prior(source: Input, output: Output = None, as_json: AsJson = False) -> None:
+        _run(job, source, output, None, as_json)
+
+    app.command(job.name, help=job.help)(with_prior if job.takes_prior else without_prior)
+
+
+for _job in jobs().values():
+    _add_command(_job)

@@ -1,0 +1,209 @@
+"""A report placed on cells. Every host writes this same layout."""
+
+import datetime as dt
+import math
+import numbers
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from xlriskadj.errors import InputError, NumericalError
+from xlriskadj.reports import styles
+from xlriskadj.reports.model import Chart, Facts, Notes, Sheet, Table, Value
+from xlriskadj.reports.styles import Style
+
+CHART_WIDTH, CHART_HEIGHT = 480, 300  # pixels
+_CHART_ROWS = 16
+_LINE_HEIGHT = 13.5  # points
+_TEXT_WIDTH = 110  # characters across a note
+_WIDEST_COLUMN = 70
+_SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
+
+
+@dataclass(frozen=True)
+class Area:
+    """A rectangle of values in one style. With `span` above 1 it is one cell, merged across columns."""
+
+    row: int
+    column: int
+    values: Sequence[Sequence[Value]]
+    style: Style
+    span: int = 1
+
+
+@dataclass(frozen=True)
+class Series:
+    """A column of a table, from `first_row` to `last_row`; its header is in the row above."""
+
+    sheet: str
+    column: int
+    first_row: int
+    last_row: int
+    name: str
+    format: str
+
+
+@dataclass(frozen=True)
+class PlacedChart:
+    """A chart whose top edge is at `row`, `left` pixels from the sheet's left edge."""
+
+    chart: Chart
+    row: int
+    left: int
+    x: Series
+    y: Sequence[Series]
+
+
+@dataclass
+class SheetLayout:
+    """Rows and columns count from 0. Widths are in characters and heights in points.
+
+    `header_row` is set on a sheet that is one long table: it is frozen, and repeated in print.
+    """
+
+    name: str
+    areas: list[Area] = field(default_factory=list)
+    widths: list[float] = field(default_factory=list)
+    heights: dict[int, float] = field(default_factory=dict)
+    charts: list[PlacedChart] = field(default_factory=list)
+    header_row: int | None = None
+
+
+def lay_out(sheets: Sequence[Sheet]) -> list[SheetLayout]:
+    """Place every part of every sheet."""
+    placers = [_Placer(sheet) for sheet in sheets]
+    tables = {table: (placer.layout.name, row) for placer in placers for table, row in placer.tables}
+    for placer in placers:
+        for chart, row, left in placer.charts:
+            name, first_row = tables[chart.table]
+            last_row = first_row + len(chart.table.rows) - 1
+            series = {
+                column.header: Series(name, place, first_row, last_row, column.header, column.format)
+                for place, column in enumerate(chart.table.columns)
+            }
+            placer.layout.charts.append(
+                PlacedChart(chart, row, left, series[chart.x], [series[header] for header in chart.y])
+            )
+    return [placer.layout for placer in placers]
+
+
+class _Placer:
+    def __init__(self, sheet: Sheet) -> None:
+        self.layout = SheetLayout(sheet.name, widths=_column_widths(sheet), heights={0: 26})
+        self.tables: list[tuple[Table, int]] = []
+        self.charts: list[tuple[Chart, int, int]] = []
+        self.row = 0
+        self._line(sheet.title, styles.TITLE)
+        self._line(sheet.subtitle, styles.SUBTITLE)
+        for part in sheet.parts:
+            if isinstance(part, Chart):
+                self._chart(part)
+                continue
+            self.row += 1
+            if part.title:
+                self._line(part.title, styles.HEADING)
+            if isinstance(part, Table):
+                self._table(part)
+            elif isinstance(part, Facts):
+                self._facts(part)
+            else:
+                self._notes(part)
+        if self.row > _SHEET_ROWS or len(self.layout.widths) > _SHEET_COLUMNS:
+            raise InputError(f'the sheet "{sheet.name}" would be larger than Excel allows. Split the input.')
+        if len(self.tables) == 1 and self.tables[0][1] <= 8:
+            self.layout.header_row = self.tables[0][1] - 1
+
+    def _put(self, column: int, values: Sequence[Value], style: Style, span: int = 1) -> None:
+        cells = [[_cell(value)] for value in values]
+        self.layout.areas.append(Area(self.row, column, cells, style, span))
+
+    def _line(self, text: str, style: Style) -> None:
+        if text:
+            self._put(0, [text], style)
+        self.row += 1
+
+    def _fit(self, row: int, text: str, width: float) -> None:
+        lines = len(textwrap.wrap(text, max(int(width), 1)))
+        if lines > 1:
+            self.layout.heights[row] = max(self.layout.heights.get(row, 0), lines * _LINE_HEIGHT + 3)
+
+    def _paragraph(self, text: str, style: Style) -> None:
+        span = 1
+        while span < len(self.layout.widths) and sum(self.layout.widths[:span]) < _TEXT_WIDTH:
+            span += 1
+        self._put(0, [text], style, span)
+        self._fit(self.row, text, sum(self.layout.widths[:span]))
+        self.row += 1
+
+    def _notes(self, notes: Notes) -> None:
+        for line in notes.lines:
+            self._paragraph(line, styles.WARNING if notes.warning else styles.PARAGRAPH)
+
+    def _facts(self, facts: Facts) -> None:
+        for fact in facts.facts:
+            self._put(0, [fact.label], styles.BODY)
+            self._put(1, [fact.value], replace(styles.BODY, format=fact.format, align="right", bold=True))
+            self.row += 1
+
+    def _table(self, table: Table) -> None:
+        looks = [
+            replace(styles.BODY, format=column.format, align="left" if column.format == "text" else "right")
+            for column in table.columns
+        ]
+        for place, (column, look) in enumerate(zip(table.columns, looks, strict=True)):
+            self._put(place, [column.header], replace(styles.HEADER, align=look.align))
+            self._fit(self.row, column.header, self.layout.widths[place] - 1)
+        self.row += 1
+        self.tables.append((table, self.row))
+        for place, values in enumerate(zip(*table.rows, strict=True)):
+            long = [(i, v) for i, v in enumerate(values) if isinstance(v, str) and len(v) > _WIDEST_COLUMN]
+            self._put(place, values, replace(looks[place], wrap=bool(long)))
+            for offset, text in long:
+                self._fit(self.row + offset, text, self.layout.widths[place])
+        self.row += len(table.rows)
+        if table.total is not None:
+            for place, (value, look) in enumerate(zip(table.total, looks, strict=True)):
+                self._put(place, [value], replace(styles.TOTAL, format=look.format, align=look.align))
+            self.row += 1
+        if table.note:
+            self._paragraph(table.note, styles.NOTE)
+
+    def _chart(self, chart: Chart) -> None:
+        if not chart.table.rows:
+            return
+        if self.charts and self.charts[-1][1:] == (self.row - _CHART_ROWS, 0):
+            self.charts.append((chart, self.row - _CHART_ROWS, CHART_WIDTH + 12))
+        else:
+            self.charts.append((chart, self.row + 1, 0))
+            self.row += _CHART_ROWS + 1
+
+
+def _cell(value: Value) -> Value:
+    if value is None or isinstance(value, str | dt.date):
+        return value
+    if not math.isfinite(value):
+        raise NumericalError("a result is infinite or undefined. Check the size and units of the inputs.")
+    return int(value) if isinstance(value, numbers.Integral) else float(value)
+
+
+def _column_widths(sheet: Sheet) -> list[float]:
+    needs: list[tuple[int, int]] = []
+    for part in sheet.parts:
+        if isinstance(part, Facts):
+            for fact in part.facts:
+                needs += [(0, len(fact.label)), (1, len(styles.shown(fact.value, fact.format)) + 1)]
+        elif isinstance(part, Table):
+            rows = [*part.rows, *([part.total] if part.total else [])]
+            for place, column in enumerate(part.columns):
+                texts = [row[place] for row in rows if not isinstance(row[place], int | float)]
+                amounts = [value for row in rows if isinstance(value := row[place], int | float)]
+                samples = [*texts, *([min(amounts), max(amounts)] if amounts else [])]
+                needs += [(place, len(styles.shown(value, column.format))) for value in samples]
+                needs += [(place, len(word)) for word in column.header.split()]
+                needs += [(place, min(len(column.header), 12 if column.format != "general" else 14))]
+    widths = [10.0] * (max((place for place, _ in needs), default=0) + 1)
+    for place, length in needs:
+        widths[place] = max(widths[place], min(length, _WIDEST_COLUMN) + 2)
+    if sum(widths) < _TEXT_WIDTH - 10:
+        widths.append(_TEXT_WIDTH - sum(widths))
+    return widths

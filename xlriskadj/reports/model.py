@@ -1,0 +1,91 @@
+"""What a job returns. It says nothing of cells, so that every host can write it."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Value = float | int | str | dt.date | None
+"""Text is always written as text, and a number must be finite. `None` leaves the cell empty."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """`format` is a name from `styles.NUMBER_FORMATS`."""
+
+    header: str
+    format: str = "amount"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Rows under a header, with an optional total row and a note below."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Value]]
+    total: Sequence[Value] | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Fact:
+    label: str
+    value: Value
+    format: str = "text"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled single values, each with its own format."""
+
+    title: str
+    facts: Sequence[Fact]
+
+
+@dataclass(frozen=True)
+class Notes:
+    """Paragraphs of text."""
+
+    title: str
+    lines: Sequence[str]
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A native chart of columns `y` against column `x` of a table on any sheet of the report.
+
+    `"curve"` joins points over a numeric axis; `"line"`, `"column"` and `"bar"` take categories.
+    """
+
+    title: str
+    kind: Literal["column", "stacked column", "bar", "line", "curve", "scatter"]
+    table: Table
+    x: str
+    y: Sequence[str]
+    y_title: str = ""
+
+
+Part = Table | Facts | Notes | Chart
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Parts from top to bottom, sharing columns. Two charts in a row stand side by side."""
+
+    name: str
+    title: str
+    parts: Sequence[Part]
+    subtitle: str = ""
+
+
+@dataclass(frozen=True)
+class Report:
+    """`summary` is what `--json` prints. `headline` is shown in the terminal, `audit` on the audit sheet."""
+
+    sheets: Sequence[Sheet]
+    summary: Mapping[str, Any]
+    headline: Sequence[Table | Facts] = ()
+    warnings: Sequence[str] = ()
+    audit: Sequence[Part] = field(default_factory=tuple)
