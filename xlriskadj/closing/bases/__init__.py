@@ -1,0 +1,1 @@
+"""Where a row's loss distribution comes from. Each module declares one basis with `register`."""

@@ -1,0 +1,99 @@
+"""What a basis is: its columns on `Risks`, its own tables and settings, and how it reads a row."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from xlriskadj._package import import_submodules
+from xlriskadj.closing.view import View
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distribution import LossDistribution
+from xlriskadj.errors import InputError, Problem
+from xlriskadj.inputs.settings import Settings
+from xlriskadj.inputs.specs import Field, TableSpec
+from xlriskadj.inputs.tables import Record, Table
+
+Horizon = Literal["lifetime", "one year"]
+
+_BASES: dict[str, "Basis"] = {}
+
+
+@dataclass(frozen=True)
+class FlowRisk:
+    """A risk that is worked out from cash flows, and so can be valued from any view.
+
+    `exposure(view)[k]` is the size of the risk still to come after k more periods, in money of the view's
+    date. Only its ratios are used: it runs the risk off without a new distribution for each date.
+    """
+
+    description: str
+    loss: Callable[[View], LossDistribution]
+    exposure: Callable[[View], FloatArray]
+
+
+@dataclass(frozen=True)
+class GivenRisk:
+    """A risk known only at the valuation date. From other views it is scaled by the row's driver.
+
+    `loss` is called at most once, and not while the inputs are only being checked.
+    """
+
+    description: str
+    loss: Callable[[], LossDistribution]
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a basis may look at. `runs[group][run]` holds undiscounted flows for periods 1, 2, ...
+
+    `shared` keeps whatever several rows use, under keys of the basis's own choice.
+    """
+
+    settings: Settings
+    periods_per_year: int
+    tables: Mapping[str, Table]
+    runs: Mapping[str, Mapping[str, FloatArray]]
+    warnings: list[str]
+    shared: dict[Any, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Basis:
+    """`columns`, `tables` and `settings` are all optional, so that older workbooks still run.
+
+    `read` raises an `InputError` that names the cell. It is called only once the tables are sound.
+    Results store the parsed tables for the next roll-forward, so each parser must accept its own output:
+    a number, text, a date, or a bool as yes or no.
+    """
+
+    name: str
+    horizon: Horizon
+    columns: tuple[Field, ...]
+    read: Callable[[Record, Context], FlowRisk | GivenRisk]
+    tables: tuple[TableSpec, ...] = ()
+    settings: tuple[Field, ...] = ()
+
+
+def register(basis: Basis) -> Basis:
+    _BASES[basis.name] = basis
+    return basis
+
+
+def bases() -> Mapping[str, Basis]:
+    """Every basis, by name."""
+    import_submodules("xlriskadj.closing.bases")
+    return dict(sorted(_BASES.items()))
+
+
+def fault(record: Record, column: str, message: str) -> InputError:
+    """An error at one cell of a row."""
+    return InputError(Problem(f"{record.where(column)} ({column})", message))
+
+
+def required(record: Record, column: str) -> Any:
+    """The value in a column that the row's basis cannot do without."""
+    if record[column] is None:
+        raise fault(
+            record, column, f'the basis "{record["basis"]}" needs a {column}. Enter it in that column.'
+        )
+    return record[column]

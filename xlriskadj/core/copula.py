@@ -1,0 +1,29 @@
+"""Gaussian and t copulas, on scrambled Sobol points."""
+
+import numpy as np
+from scipy.special import gammaincinv, ndtri, stdtr
+
+from xlriskadj.core.arrays import FloatArray
+
+_BITS = 30
+
+
+def copula_scores(correlation: FloatArray, degrees: float | None, log2_points: int, seed: int) -> FloatArray:
+    """Points by variables, each variable standard normal, joined by the copula.
+
+    `degrees` is the t copula's degrees of freedom, or `None` for the Gaussian copula. Each seed gives an
+    independent scramble, so the spread between seeds measures the error.
+    """
+    from scipy.stats import qmc
+
+    sobol = qmc.Sobol(len(correlation) + 1, bits=_BITS, rng=np.random.default_rng(seed))
+    uniforms = sobol.random_base2(log2_points) + 0.5**_BITS / 2
+    eigenvalues, vectors = np.linalg.eigh(correlation)
+    # The symmetric root is unique, so the points do not depend on how the library signs its eigenvectors.
+    root = (vectors * np.sqrt(np.maximum(eigenvalues, 0.0))) @ vectors.T
+    scores: FloatArray = ndtri(uniforms[:, :-1]) @ root
+    if degrees is None:
+        return scores
+    student = scores / np.sqrt(2 * gammaincinv(degrees / 2, uniforms[:, -1:]) / degrees)
+    scores = -np.sign(student) * ndtri(stdtr(degrees, -abs(student)))
+    return scores
