@@ -1,0 +1,48 @@
+"""The convex bounds of a sum of lognormal terms (Rodrigues 2023, section 2.4), for amounts of any sign."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from scipy.special import ndtri
+
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.rates.models import LognormalSum
+from xlriskadj.core.rates.one_factor import OneFactorSum
+
+Conditioning = Literal["tvar", "variance", "taylor"]
+
+
+def upper_sum(total: LognormalSum) -> OneFactorSum:
+    """The comonotonic sum (2.30). Each term moves in the direction that its sign makes adverse."""
+    return _one_factor(total, np.sign(total.amounts) * np.sqrt(total.log_variances))
+
+
+def lower_sum(total: LognormalSum, level: float, conditioning: Conditioning = "tvar") -> OneFactorSum:
+    """The mean of the total given Lambda, the sum of gamma_i Z_i (2.29). Only `"tvar"` uses `level`."""
+    if conditioning == "taylor":
+        return _one_factor(total, _slopes(total, total.log_medians))  # (2.43)
+    log_means = total.log_means
+    slopes = _slopes(total, log_means)  # (2.48)
+    if conditioning == "tvar":
+        slopes = _slopes(total, log_means - (slopes - ndtri(level)) ** 2 / 2)  # (2.54)
+    return _one_factor(total, slopes)
+
+
+def direction(total: LognormalSum, log_factors: FloatArray) -> FloatArray:
+    """The unit vector of shocks along Lambda, for gamma = amounts exp(log_factors); zero if there is none."""
+    logs = np.where(total.amounts != 0, log_factors, -1e300)
+    weights = total.amounts * np.exp(logs - logs.max())
+    coefficients = total.gather(weights / (np.abs(weights).max() or 1.0))
+    coefficients = coefficients / (np.abs(coefficients).max() or 1.0)
+    return coefficients / (math.sqrt(coefficients @ coefficients) or 1.0)
+
+
+def _slopes(total: LognormalSum, log_factors: FloatArray) -> FloatArray:
+    """rho_i sigma_i, the covariance of Z_i with the standardised Lambda (2.31, 3.23)."""
+    return total.spread(direction(total, log_factors))
+
+
+def _one_factor(total: LognormalSum, slopes: FloatArray) -> OneFactorSum:
+    paid = total.amounts != 0
+    return OneFactorSum(total.amounts[paid], total.log_means[paid], slopes[paid])

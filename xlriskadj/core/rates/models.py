@@ -1,0 +1,76 @@
+"""The two models of the remain or survival rate, as sums of lognormal terms.
+
+Flow t is b_t exp(mu_t + Z_t), where b_t is its best estimate and Z_t is normal with mean zero.
+
+    lognormal (Rodrigues 2023, 3.7)   Z_t = sigma (X_1 + ... + X_t)               mu_t = -sigma^2 t / 2
+    sticky (Carlehed 2022, eq. 1)     Z_t = sigma (t X_1 + (t-1) X_2 + ... + X_t) mu_t = -sigma^2 t(t+1) / 4
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from xlriskadj.core.arrays import FloatArray
+
+Model = Literal["lognormal", "sticky"]
+
+
+@dataclass(frozen=True)
+class LognormalSum(ABC):
+    """The sum of amounts[i] exp(log_medians[i] + Z[i]), where Z = L X for independent standard normal X."""
+
+    amounts: FloatArray
+
+    @property
+    @abstractmethod
+    def log_medians(self) -> FloatArray:
+        """mu: the logarithm of each term's median over its best estimate."""
+
+    @property
+    @abstractmethod
+    def log_variances(self) -> FloatArray:
+        """The variance of each Z."""
+
+    @abstractmethod
+    def spread(self, shocks: FloatArray) -> FloatArray:
+        """L X: from shocks to terms, along the last axis."""
+
+    @abstractmethod
+    def gather(self, weights: FloatArray) -> FloatArray:
+        """L' w: the coefficient of each shock in the sum of w[i] Z[i], along the last axis."""
+
+    @property
+    def log_means(self) -> FloatArray:
+        """The logarithm of each term's mean over its best estimate."""
+        return self.log_medians + self.log_variances / 2
+
+
+@dataclass(frozen=True)
+class RateSum(LognormalSum):
+    """One flow a period, under one of the two models. Both products with L take O(T)."""
+
+    sigma: float
+    model: Model
+
+    @property
+    def periods(self) -> FloatArray:
+        return np.arange(1.0, len(self.amounts) + 1)
+
+    @property
+    def log_medians(self) -> FloatArray:
+        t = self.periods
+        return -(self.sigma**2) / 2 * (t if self.model == "lognormal" else t * (t + 1) / 2)
+
+    @property
+    def log_variances(self) -> FloatArray:
+        t = self.periods
+        return self.sigma**2 * (t if self.model == "lognormal" else t * (t + 1) * (2 * t + 1) / 6)
+
+    def spread(self, shocks: FloatArray) -> FloatArray:
+        sums = shocks.cumsum(axis=-1)
+        return self.sigma * (sums if self.model == "lognormal" else sums.cumsum(axis=-1))
+
+    def gather(self, weights: FloatArray) -> FloatArray:
+        return self.spread(weights[..., ::-1])[..., ::-1]
