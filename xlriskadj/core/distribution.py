@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Literal
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distortion import hazards_loading
 
 TailMeasure = Literal["var", "tvar"]
 
@@ -43,6 +44,18 @@ class LossDistribution(ABC):
         It is the quick, non-decreasing map that copulas, searches and integrals over the whole
         distribution use. Far in the tails it may be less accurate than `quantile`, and it never raises.
         """
+
+    @property
+    def reliable_score(self) -> float:
+        """The score up to which `score_quantiles` can be relied on; infinite for a closed form."""
+        return 7.0
+
+    def proportional_hazards(self, index: float) -> float:
+        """The mean once the survival function is raised to the power `index`, in (0, 1].
+
+        It raises `AccuracyError` where the tail beyond `reliable_score` decides the answer.
+        """
+        return self.mean + hazards_loading(self.score_quantiles, index, self.reliable_score)
 
     def error(self, measure: TailMeasure, level: float) -> float:
         """An estimate of the numerical error in `risk(measure, level)`; zero for a closed form."""
