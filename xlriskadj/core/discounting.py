@@ -22,3 +22,11 @@ def discount_factors(spot_rates: FloatArray, times: FloatArray) -> FloatArray:
     log_growth = maturities * np.log1p(np.concatenate([[0.0], spot_rates]))
     factors: FloatArray = np.exp(-np.interp(times, maturities, log_growth))
     return factors
+
+
+def period_discount_factors(spot_rates: FloatArray, periods: int, periods_per_year: int = 1) -> FloatArray:
+    """The value now of 1 paid at the end of each of periods 1, 2, ... One spot rate is a flat curve."""
+    times = np.arange(1, periods + 1) / periods_per_year
+    if len(spot_rates) == 1:
+        spot_rates = np.repeat(spot_rates, -(-periods // periods_per_year))
+    return discount_factors(spot_rates, times)

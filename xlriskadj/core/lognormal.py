@@ -2,7 +2,10 @@
 
 import math
 
+import numpy as np
 from scipy.special import log_ndtr, ndtri
+
+from xlriskadj.core.distortion import hazards_loading
 
 
 def value_at_risk(level: float, mu: float, sigma: float) -> float:
@@ -18,3 +21,9 @@ def tail_value_at_risk(level: float, mu: float, sigma: float) -> float:
 def left_tail_value_at_risk(level: float, mu: float, sigma: float) -> float:
     """The mean below the quantile: exp(mu + sigma^2/2) Phi(z - sigma) / level."""
     return math.exp(mu + sigma**2 / 2 + log_ndtr(ndtri(level) - sigma) - math.log(level))
+
+
+def proportional_hazards(index: float, mu: float, sigma: float) -> float:
+    """The integral of the survival function to the power `index`. It has no closed form."""
+    loading = hazards_loading(lambda scores: np.expm1(sigma * scores), index, math.inf)
+    return math.exp(mu + sigma**2 / 2) + math.exp(mu) * loading

@@ -2,6 +2,7 @@
 
 from xlriskadj.core import lognormal
 from xlriskadj.udfs._catalogue import worksheet_function
+from xlriskadj.udfs._hazards import HazardsIndex
 from xlriskadj.udfs._hints import Level, NonNegative, Number
 
 
@@ -48,3 +49,18 @@ def LTVAR_LOGNORMAL(level: Level, mu: Number, sigma: NonNegative) -> float:
         The mean of the outcomes below the value at risk.
     """
     return lognormal.left_tail_value_at_risk(level, mu, sigma)
+
+
+@worksheet_function("Risk measures", example=(0.8, 0.0, 0.5))
+def PH_LOGNORMAL(index: HazardsIndex, mu: Number, sigma: NonNegative) -> float:
+    """The proportional hazards measure of a lognormal loss.
+
+    Args:
+        index: The power on the survival function, above 0 and at most 1. A lower index is more prudent.
+        mu: The mean of the logarithm.
+        sigma: The standard deviation of the logarithm.
+
+    Returns:
+        The mean once the survival function is raised to the power index.
+    """
+    return lognormal.proportional_hazards(index, mu, sigma)

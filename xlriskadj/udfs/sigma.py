@@ -7,17 +7,23 @@ import numpy as np
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.sigma import sigma_mle
 from xlriskadj.errors import InputError, Problem
+from xlriskadj.inputs.cells import Block
 from xlriskadj.inputs.ranges import Matrix
 from xlriskadj.inputs.values import positive
 from xlriskadj.udfs._catalogue import worksheet_function
 
-RatesWithGaps = Annotated[FloatArray, Matrix(positive, gaps=True)]
+_rates = Matrix(positive, gaps=True)
+
+
+def _rates_and_range(block: Block) -> tuple[FloatArray, tuple[int, int]]:
+    """The rates, and the shape of their range with its trailing blanks."""
+    return _rates(block), block.shape
 
 
 @worksheet_function("Experience", example=([0.951, 0.962, 0.958, 0.944, 0.967, 0.96, 0.955, 0.949],))
 def SIGMA_MLE(
-    observed: RatesWithGaps,
-    expected: RatesWithGaps | None = None,
+    observed: Annotated[tuple[FloatArray, tuple[int, int]], _rates_and_range],
+    expected: Annotated[FloatArray, _rates] | None = None,
     model: Literal["lognormal", "sticky"] = "lognormal",
 ) -> float:
     """The maximum likelihood sigma from observed remain or survival rates (Rodrigues 2023, 3.29).
@@ -33,11 +39,12 @@ def SIGMA_MLE(
     Returns:
         Sigma per period.
     """
+    rates, shape = observed
     if expected is None:
-        if np.count_nonzero(~np.isnan(observed)) < 2:
+        if np.count_nonzero(~np.isnan(rates)) < 2:
             raise InputError(Problem("observed", "holds one rate. Give more, or give the expected rate."))
-        expected = np.array([[np.nanmean(observed)]])
-    log_ratios = np.log(observed / _aligned(expected, observed))
+        expected = np.array([[np.nanmean(rates)]])
+    log_ratios = np.log(rates / _aligned(expected, rates, shape))
     if model == "sticky":
         log_ratios = np.diff(log_ratios.T if log_ratios.shape[1] == 1 else log_ratios)
     shocks = log_ratios[~np.isnan(log_ratios)]
@@ -46,16 +53,18 @@ def SIGMA_MLE(
     return sigma_mle(shocks)
 
 
-def _aligned(expected: FloatArray, observed: FloatArray) -> FloatArray:
-    """`expected` cell for cell with `observed`. It may run on where `observed` ends in blanks."""
+def _aligned(expected: FloatArray, observed: FloatArray, shape: tuple[int, int]) -> FloatArray:
+    """`expected` cell for cell with `observed`. It may run on only over blanks of observed's range."""
     if expected.size == 1:
         return expected
-    if 1 in observed.shape and 1 in expected.shape and (observed.shape[0] == 1) != (expected.shape[0] == 1):
-        expected = expected.T
     height, width = observed.shape
-    if expected.shape[0] < height or expected.shape[1] < width:
-        raise InputError(Problem("expected", "is smaller than observed. Give one rate, or the same shape."))
-    expected = expected[:height, :width]
+    for rates in (expected, expected.T) if 1 in expected.shape else (expected,):
+        if height <= rates.shape[0] <= shape[0] and width <= rates.shape[1] <= shape[1]:
+            expected = rates[:height, :width]
+            break
+    else:
+        message = "is {} by {} cells, but observed is {} by {}. Give one rate, or the same shape."
+        raise InputError(Problem("expected", message.format(*expected.shape, height, width)))
     for row, column in np.argwhere(np.isnan(expected) & ~np.isnan(observed)):
         where = f"expected, row {row + 1}, column {column + 1}"
         raise InputError(Problem(where, "is blank where a rate was observed. Enter the expected rate."))

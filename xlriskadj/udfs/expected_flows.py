@@ -1,0 +1,147 @@
+"""Best-estimate present values from flows before decrements, decrement rates and a curve."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.discounting import period_discount_factors
+from xlriskadj.core.expected_flows import MortalityTable, flows_after_deaths, flows_after_lapses
+from xlriskadj.errors import InputError, Problem
+from xlriskadj.inputs import values
+from xlriskadj.inputs.cells import Block
+from xlriskadj.inputs.ranges import Matrix, Vector
+from xlriskadj.udfs._catalogue import worksheet_function
+from xlriskadj.udfs._hints import InterestRates, Numbers
+
+Period = Literal["annual", "quarterly", "monthly"]
+PERIODS_PER_YEAR: dict[Period, int] = {"annual": 1, "quarterly": 4, "monthly": 12}
+
+TOPIC = "Expected flows"
+_age = values.Within(0, 200, whole=True)
+
+
+def _flow_rows(block: Block) -> FloatArray:
+    """Rows of flows. A row may end early, but may hold no blank before its last flow."""
+    flows = Matrix(gaps=True)(block)
+    blank = np.isnan(flows)
+    ended = np.logical_and.accumulate(blank[:, ::-1], axis=1)[:, ::-1]
+    ended[:, 0] = False
+    for row, column in np.argwhere(blank & ~ended):
+        message = "is blank, and a blank is never read as zero. Enter the flow, or 0 if there is none."
+        raise InputError(Problem(block.where(row, column), message))
+    return np.where(blank, 0.0, flows)
+
+
+def _mortality_table(block: Block) -> MortalityTable:
+    """Two columns: ages that rise by one, and their mortality rates."""
+    cells = Matrix()(block)
+    if cells.shape[1] != 2:
+        raise InputError(f"has {cells.shape[1]} columns. Give two, without headers: age and mortality rate.")
+    for row, (age, rate) in enumerate(cells.tolist()):
+        for column, parse, cell in ((0, _age, age), (1, values.share, rate)):
+            try:
+                parse(cell)
+            except InputError as error:
+                raise error.at(block.where(row, column)) from None
+        if age != cells[0, 0] + row:
+            message = f"holds age {age:g} where {cells[0, 0] + row:g} is due. List every age, rising by one."
+            raise InputError(Problem(block.where(row, 0), message))
+    return MortalityTable(int(cells[0, 0]), cells[:, 1])
+
+
+@worksheet_function(TOPIC, example=([1000, 1000, 1000, 1000, 1000], 0.96, 0.03))
+def EXPECTED_FLOWS(
+    cash_flows: Numbers,
+    remain_rates: Annotated[FloatArray, Vector(values.share)],
+    discount_rates: InterestRates | None = None,
+    period: Period = "annual",
+) -> FloatArray:
+    """Best-estimate flows after lapses, from the flows if nobody lapsed (Rodrigues 2023, 3.14).
+
+    Args:
+        cash_flows: The flows if nobody lapsed, paid at the end of periods 1, 2, ...
+        remain_rates: One yearly remain rate (1 less the lapse rate), or one for each year.
+        discount_rates: One flat rate, or annual spot rates from maturity 1. Default: no discounting.
+        period: The length of a period: "annual" (default), "quarterly" or "monthly".
+
+    Returns:
+        One column: the expected flow of each period, ready for RA_EXACT.
+    """
+    if period != "annual" and len(remain_rates) == len(cash_flows) > 1:
+        message = (
+            "has one rate for each period, but the rates are yearly. Give one for each year; or, for rates "
+            "per period, leave out discount_rates and period, and discount the result with PRESENT_VALUES."
+        )
+        raise InputError(Problem("remain_rates", message))
+    try:
+        flows = flows_after_lapses(cash_flows, remain_rates, PERIODS_PER_YEAR[period])
+    except InputError as error:
+        raise error.at("remain_rates") from None
+    return _discounted_column(flows, discount_rates, period)
+
+
+@worksheet_function(
+    TOPIC,
+    example=(
+        [[500, 500, 500], [300, 300, 300]],
+        [70, 71],
+        [[70, 0.0171], [71, 0.0189], [72, 0.0209], [73, 0.0232]],
+        0.03,
+    ),
+)
+def EXPECTED_FLOWS_BY_AGE(
+    cash_flows: Annotated[FloatArray, _flow_rows],
+    ages: Annotated[FloatArray, Vector(_age)],
+    mortality_table: Annotated[MortalityTable, _mortality_table],
+    discount_rates: InterestRates | None = None,
+    period: Period = "annual",
+) -> FloatArray:
+    """Best-estimate flows after deaths, from the flows by age if nobody died (Rodrigues 2023, 3.35).
+
+    Args:
+        cash_flows: The flows if nobody died: a row for each age, a column for each of periods 1, 2, ...
+        ages: Each row's age at the valuation date, in whole years.
+        mortality_table: Two columns: every age in rising order, and its yearly mortality rate q.
+        discount_rates: One flat rate, or annual spot rates from maturity 1. Default: no discounting.
+        period: The length of a period: "annual" (default), "quarterly" or "monthly".
+
+    Returns:
+        One column: the expected flow of each period over all ages, ready for RA_EXACT.
+    """
+    if len(ages) == cash_flows.shape[1] == 1:
+        cash_flows = cash_flows.T
+    if len(ages) != len(cash_flows):
+        message = f"has {len(ages)} ages for {len(cash_flows)} rows of flows. Give one age for each row."
+        raise InputError(Problem("ages", message))
+    try:
+        flows = flows_after_deaths(cash_flows, ages, mortality_table, PERIODS_PER_YEAR[period])
+    except InputError as error:
+        raise error.at("mortality_table") from None
+    return _discounted_column(flows.sum(axis=0), discount_rates, period)
+
+
+@worksheet_function(TOPIC, example=([960, 922, 885, 849], [0.021, 0.023, 0.025, 0.026]))
+def PRESENT_VALUES(
+    cash_flows: Numbers, discount_rates: InterestRates, period: Period = "annual"
+) -> FloatArray:
+    """Each period's flow, discounted on a curve.
+
+    Args:
+        cash_flows: The flows paid at the end of periods 1, 2, ...
+        discount_rates: One flat rate, or annual spot rates from maturity 1.
+        period: The length of a period: "annual" (default), "quarterly" or "monthly".
+
+    Returns:
+        One column: the present value of each flow.
+    """
+    return _discounted_column(cash_flows, discount_rates, period)
+
+
+def _discounted_column(flows: FloatArray, discount_rates: FloatArray | None, period: Period) -> FloatArray:
+    if discount_rates is not None:
+        try:
+            flows = flows * period_discount_factors(discount_rates, len(flows), PERIODS_PER_YEAR[period])
+        except InputError as error:
+            raise error.at("discount_rates") from None
+    return flows[:, None]
