@@ -1,5 +1,7 @@
 """The reason behind an error value."""
 
+import re
+from collections import Counter
 from typing import Annotated
 
 from xlriskadj.inputs.cells import Block
@@ -30,8 +32,10 @@ def RA_EXPLAIN(cell: Annotated[Block, reference]) -> str:
     if code is None:
         return "That cell shows no error."
     # A message counts only while the cell still calls that function and shows that error.
-    called = [name for name in catalogue() if cell.formula is None or f"{name}(" in cell.formula.upper()]
-    for failure in failures_at(cell.origin) if cell.origin else []:
+    names = catalogue() if cell.formula is None else re.findall(r"(\w+)\s*\(", cell.formula.upper())
+    called = Counter(name for name in names if name in catalogue())
+    repeated = [name for name, count in called.items() if count > 1]
+    for failure in failures_at(cell.origin, repeated) if cell.origin else []:
         if failure.code == code and failure.function in called:
             return f"{failure.function}: " + failure.message.replace("\n", " ")
     if code in _SPREADSHEET_ERRORS:

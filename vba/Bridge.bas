@@ -1,0 +1,105 @@
+Attribute VB_Name = "Bridge"
+' A worksheet function's way to Python and back. hosts/excel/udfs.py is the other end.
+Option Explicit
+Option Private Module
+
+Private Const UDF_MODULE As String = "xlriskadj.hosts.excel.udfs"
+Private Const LARGEST_UNCLIPPED As Long = 10000
+Private Const SECONDS_BEFORE_RETRY As Long = 20
+
+Private startFault As String
+Private retryTime As Date
+
+' One argument as Array(values, book, sheet, row, column, formula), or Empty if it was left out.
+' Value2 keeps every digit of a currency cell, and an error cell stays an error.
+Public Function XlrPack(Optional given As Variant, Optional ByVal withFormula As Boolean = False) As Variant
+    Dim source As Range, formulaText As String
+    If IsMissing(given) Then Exit Function
+    If TypeName(given) <> "Range" Then
+        XlrPack = Array(given, "", "", 0, 0, "")
+        Exit Function
+    End If
+    Set source = given
+    If source.Areas.Count > 1 Then
+        XlrPack = "several areas"
+        Exit Function
+    End If
+    If withFormula Then formulaText = VisibleFormula(source.Cells(1, 1))
+    XlrPack = Array(Clipped(source).Value2, source.Worksheet.Parent.Name, source.Worksheet.Name, _
+        source.Row, source.Column, formulaText)
+End Function
+
+' The first of the arguments stands for the calling cell, and is filled in here.
+Public Function XlrCall(ByVal functionName As String, ByVal arguments As Variant) As Variant
+    Dim home As Range
+    If TypeName(Application.Caller) = "Range" Then
+        Set home = Application.Caller
+        arguments(0) = Array(Empty, home.Worksheet.Parent.Name, home.Worksheet.Name, home.Row, home.Column, "")
+    End If
+    On Error GoTo Failed
+    XlrCall = Unpacked(ReadyServer().CallUDF(UDF_MODULE, functionName, arguments))
+    Exit Function
+Failed:
+    If functionName = "RA_EXPLAIN" Then
+        XlrCall = "Python did not answer. Run xlriskadj doctor in a terminal. " & Err.Description
+    Else
+        XlrCall = CVErr(xlErrValue)
+    End If
+End Function
+
+' A Python that cannot start is not tried again for every cell of a recalculation.
+Private Function ReadyServer() As Object
+    If Now < retryTime Then Err.Raise ADDIN_FAULT, , startFault
+    On Error GoTo Failed
+    Set ReadyServer = PythonServer()
+    Exit Function
+Failed:
+    startFault = Err.Description
+    retryTime = Now + TimeSerial(0, 0, SECONDS_BEFORE_RETRY)
+    Err.Raise ADDIN_FAULT, , startFault
+End Function
+
+' A reference such as A:A, less what lies below and to the right of the used range.
+Private Function Clipped(ByVal source As Range) As Range
+    Dim used As Range, rowCount As Long, columnCount As Long
+    Set Clipped = source
+    If source.CountLarge <= LARGEST_UNCLIPPED Then Exit Function
+    Set used = source.Worksheet.UsedRange
+    rowCount = Within(used.Row + used.Rows.Count - source.Row, source.Rows.Count)
+    columnCount = Within(used.Column + used.Columns.Count - source.Column, source.Columns.Count)
+    Set Clipped = source.Resize(rowCount, columnCount)
+End Function
+
+' At least two where there were two, so that a column is never taken for one cell.
+Private Function Within(ByVal wanted As Long, ByVal most As Long) As Long
+    If wanted < 2 Then wanted = 2
+    If wanted > most Then wanted = most
+    Within = wanted
+End Function
+
+' A protected sheet may hide its formulas.
+Private Function VisibleFormula(ByVal target As Range) As String
+    On Error GoTo Hidden
+    VisibleFormula = target.Formula
+Hidden:
+End Function
+
+' The reply is flat: an error number or 0, the height, the width, then the values row by row.
+Private Function Unpacked(ByVal reply As Variant) As Variant
+    Dim table() As Variant, i As Long, j As Long, place As Long
+    If reply(0) <> 0 Then
+        Unpacked = CVErr(reply(0))
+    ElseIf UBound(reply) = 3 Then
+        Unpacked = reply(3)
+    Else
+        ReDim table(1 To reply(1), 1 To reply(2))
+        place = 3
+        For i = 1 To reply(1)
+            For j = 1 To reply(2)
+                table(i, j) = reply(place)
+                place = place + 1
+            Next j
+        Next i
+        Unpacked = table
+    End If
+End Function

@@ -1,0 +1,58 @@
+"""The catalogue as xlwings UDFs. `vba/Bridge.bas` is the other end, and describes what travels.
+
+xlwings' converters are bypassed: they would hand over an error cell as a blank.
+"""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import xlwings
+
+from xlriskadj.hosts.excel.cell_errors import ERROR_NUMBERS, from_com
+from xlriskadj.inputs.cells import Block, ErrorCell, Origin
+from xlriskadj.udfs._catalogue import Result, WorksheetFunction, catalogue
+from xlriskadj.udfs._dispatch import evaluate, refuse
+
+_SEVERAL_AREAS = "several areas"
+
+
+def _block(packed: Any) -> Block | None:
+    if packed is None:
+        return None
+    values, book, sheet, row, column, formula = packed
+    rows = values if isinstance(values, tuple) else (values,)
+    if not rows or not isinstance(rows[0], tuple):
+        rows = (rows or (None,),)
+    origin = Origin(sheet, row - 1, column - 1, book) if sheet else None
+    return Block([[from_com(cell) for cell in cells] for cells in rows], origin, formula or None)
+
+
+def _reply(result: Result | ErrorCell) -> list[float | str]:
+    """A flat list, which pywin32 can only turn into an array of one dimension."""
+    if isinstance(result, ErrorCell):
+        return [ERROR_NUMBERS[result.code], 0, 0]
+    rows = result if isinstance(result, list) else [[result]]
+    return [0, len(rows), len(rows[0]), *(cell for row in rows for cell in row)]
+
+
+def _udf(function: WorksheetFunction) -> Callable[..., Any]:
+    def call(calling_cell, *packed):  # type: ignore[no-untyped-def]  # xlwings takes hints for converters.
+        home = _block(calling_cell)
+        caller = home.origin if home else None
+        if _SEVERAL_AREAS in packed:
+            name = function.arguments[packed.index(_SEVERAL_AREAS)].name
+            return _reply(refuse(function.name, f"{name}: is several ranges. Give one rectangle.", caller))
+        return _reply(evaluate(function.name, [_block(argument) for argument in packed], caller))
+
+    names = ["calling_cell", *(argument.name for argument in function.arguments)]
+    parameters = [inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD) for name in names]
+    call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    call.__name__, call.__doc__ = function.name, function.summary
+    udf: Callable[..., Any] = xlwings.ret("raw")(xlwings.func(call))
+    for name in names:
+        udf = xlwings.arg(name, "raw")(udf)
+    return udf
+
+
+globals().update({name: _udf(function) for name, function in catalogue().items()})
