@@ -11,6 +11,7 @@ import math
 import os
 import struct
 import subprocess
+import time
 import traceback
 from pathlib import Path
 from typing import Any
@@ -33,13 +34,25 @@ _FORMULAS, _ANY_CONTENT = 16, 1 | 2 | 4 | 16  # com.sun.star.sheet.CellFlags
 _LOGICAL_FORMAT, _FORMATS_A_LOCALE = 99, 10_000
 _SMALL_RANGE = 2000
 _QUIET_NAN = 0x7FF8 << 48
+_FOLDER_VARIABLE = "XLRISKADJ_RECALCULATE"
+_PAUSE = 0.1  # Seconds between two calls in which a person may have changed a formula.
 
 _server: subprocess.Popen[bytes] | None = None
+_last_call = 0.0
+_formulas_sent = False
 
 
 def call(name: str, arguments: tuple[Any, ...]) -> Any:
     """What a Basic wrapper calls."""
-    answer = _ask({"function": name, "arguments": [_argument(given) for given in arguments]})
+    global _last_call, _formulas_sent
+    request: dict[str, Any] = {"function": name, "arguments": [_argument(given) for given in arguments]}
+    if time.monotonic() - _last_call > _PAUSE:
+        _formulas_sent = False
+    may_be_skipped = any(isinstance(given, (int, float)) and given in (0, 1) for given in arguments)
+    if may_be_skipped and not _formulas_sent and _FOLDER_VARIABLE not in os.environ:
+        request["formulas"], _formulas_sent = sorted(_open_formulas()), True
+    answer = _ask(request)
+    _last_call = time.monotonic()
     if isinstance(answer, dict):
         # Calc reads the low bits of a NaN as the number of an error.
         number = next(number for number, code in _ERRORS.items() if code == answer["error"])
@@ -49,7 +62,7 @@ def call(name: str, arguments: tuple[Any, ...]) -> Any:
 
 def recalculate(*_: Any) -> None:
     """Calculate every workbook of a folder, write what its formulas give beside it, and quit."""
-    folder = os.environ.get("XLRISKADJ_RECALCULATE")
+    folder = os.environ.get(_FOLDER_VARIABLE)
     if folder is None:
         return
     try:
@@ -78,6 +91,18 @@ def _calculated(path: Path) -> dict[str, Any] | None:
         return {"areas": areas, "calls": _ask({"calls": True})}
     finally:
         document.close(True)
+
+
+def _open_formulas() -> set[str]:
+    formulas: set[str] = set()
+    for document in _desktop().Components:
+        if hasattr(document, "NamedRanges"):
+            for holder in (document, *document.Sheets):
+                formulas.update(name.Content for name in holder.NamedRanges)
+            for sheet in document.Sheets:
+                for area in sheet.queryContentCells(_FORMULAS):
+                    formulas.update(text for row in area.getFormulaArray() for text in row if "_" in text)
+    return formulas
 
 
 def _desktop() -> Any:

@@ -1,14 +1,17 @@
 """Our files in a LibreOffice profile. The user's own macros stand beside them, untouched."""
 
+import html
 import re
 from pathlib import Path
 
 from xlriskadj.errors import HostError
 from xlriskadj.hosts.files import write_atomically
 from xlriskadj.hosts.libreoffice import _basic, _server
+from xlriskadj.udfs._catalogue import catalogue
 
 _INDEX = Path("user", "basic", "Standard", "script.xlb")  # Calc looks for functions in this library only.
 _OUR_ENTRY = re.compile(r'[ \t]*<library:element library:name="Xlriskadj(?:Functions|Calls)"/>\r?\n?')
+_PROCEDURE = re.compile(r"(?im)(?:^|>)\s*(?:(?:Public|Private|Static)\s+)*(?:Function|Sub)\s+(\w+)")
 _HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _NAMESPACE = 'xmlns:library="http://openoffice.org/2000/library"'
 _PRIVATE_SETTINGS = {
@@ -42,6 +45,52 @@ def add_to(profile: Path) -> None:
         write_atomically(path, content)
     entries = "".join(f' <library:element library:name="{name}"/>\n' for name in _basic.modules())
     write_atomically(profile / _INDEX, (before + entries + end + after).encode())
+
+
+def remove_from(profile: Path) -> bool:
+    """Take our files out, and say whether there were any."""
+    found = [path for path in our_files(profile) if path.exists()]
+    listed = exists(profile) and _OUR_ENTRY.search(_index(profile)) is not None
+    if listed:
+        write_atomically(profile / _INDEX, _OUR_ENTRY.sub("", _index(profile)).encode())
+    for path in found:
+        path.unlink()
+    return listed or bool(found)
+
+
+def exists(profile: Path) -> bool:
+    """Whether LibreOffice has set the profile up. Its first start overwrites the library's index."""
+    return (profile / _INDEX).exists()
+
+
+def is_listed(profile: Path) -> bool:
+    """Whether the standard library has our modules."""
+    return exists(profile) and len(_OUR_ENTRY.findall(_index(profile))) == len(_basic.modules())
+
+
+def is_current(profile: Path) -> bool:
+    """Whether our files are those of this version and interpreter.
+
+    LibreOffice writes a module again in its own way when the library is saved, so only the code counts.
+    """
+
+    def code(content: bytes) -> list[str]:
+        return html.unescape(re.sub(r"<[?!/]?(xml|DOCTYPE|script:)[^>]*>", "", content.decode())).split()
+
+    return all(
+        path.exists() and code(path.read_bytes()) == code(new) for path, new in our_files(profile).items()
+    )
+
+
+def clashes(profile: Path) -> list[str]:
+    """The user's own macros that have the name of one of our functions, as `Module.NAME`."""
+    theirs = set((profile / _INDEX).parent.glob("*.xba")) - our_files(profile).keys()
+    return [
+        f"{path.stem}.{name}"
+        for path in sorted(theirs)
+        for name in _PROCEDURE.findall(path.read_text(encoding="utf-8", errors="replace"))
+        if name.upper() in catalogue()
+    ]
 
 
 def make_private(profile: Path) -> None:

@@ -12,6 +12,7 @@ from pathlib import Path
 from xlriskadj.errors import HostError
 
 PACKAGES = "On Debian or Ubuntu: apt install libreoffice-calc libreoffice-script-provider-python"
+_SECONDS_TO_START = 90
 
 
 def find_program() -> Path:
@@ -29,12 +30,29 @@ def find_program() -> Path:
     raise HostError(f"LibreOffice was not found. Install it, or put soffice on the PATH. {PACKAGES}")
 
 
+def missing_parts(program: Path) -> list[str]:
+    """The optional parts that we need and that are not installed, as far as the files show."""
+    folder = program.resolve().parent
+    if not (folder / "soffice.bin").exists():
+        return []
+    patterns = {"Calc": "*sclo.*", "Python scripting": "pythonscript.py"}
+    return [part for part, pattern in patterns.items() if not any(folder.glob(pattern))]
+
+
+def wait_for_start(process: subprocess.Popen[bytes]) -> None:
+    """Wait until LibreOffice ends, or until it has had ample time to start."""
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        process.wait(_SECONDS_TO_START)
+
+
 @contextlib.contextmanager
 def running(
     profile: Path, *arguments: str, variables: Mapping[str, str] | None = None
 ) -> Iterator[subprocess.Popen[bytes]]:
     """LibreOffice on a profile. It is stopped on leaving the block, if it has not ended by then."""
     program = find_program()
+    if missing := missing_parts(program):
+        raise HostError(f"LibreOffice is installed without {' and '.join(missing)}. {PACKAGES}")
     # LibreOffice's own Python must not take ours for its home.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
     environment["PATH"] = os.pathsep.join([str(program.parent), *os.get_exec_path()])

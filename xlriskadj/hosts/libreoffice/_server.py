@@ -5,10 +5,14 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from xlriskadj.errors import InputError
+from xlriskadj.hosts.libreoffice._as_written import Arguments, OpenFormulas
 from xlriskadj.hosts.libreoffice._formulas import CALLER_MARK
 from xlriskadj.inputs.cells import Block, Cell, ErrorCell, Origin
 from xlriskadj.udfs._catalogue import Result, WorksheetFunction, catalogue
 from xlriskadj.udfs._dispatch import evaluate, failures_at
+
+_ANY_CELL = Origin("")  # Under which a failure is kept until its message has been read.
 
 
 def command() -> list[str]:
@@ -39,64 +43,77 @@ def block_from(sent: dict[str, Any], book: str = "") -> Block:
 
 
 class Session:
-    """The calls of one LibreOffice."""
+    """The calls of one LibreOffice. Under `recalculate` each names its cell; otherwise none does."""
 
     def __init__(self) -> None:
-        self._books = 0
+        self._book = 0
         self._shapes: dict[Origin, tuple[int, int]] = {}
-        self._refusals: dict[Origin, str] = {}
-        self._failed: set[Origin] = set()
+        self._reasons: dict[Origin, str] = {}
+        self._open = OpenFormulas()
 
     def answer(self, request: dict[str, Any]) -> Any:
         if "new_book" in request:
-            self._books += 1
+            self._book += 1
+            self._shapes, self._reasons = {}, {}
             return None
         if "calls" in request:
             return [
                 {
                     "origin": [cell.sheet, cell.row, cell.column],
                     "shape": self._shapes.get(cell),
-                    "reason": self._reason(cell),
+                    "reason": self._reasons.get(cell),
                 }
-                for cell in self._shapes.keys() | self._failed
-                if cell.book == str(self._books)
+                for cell in self._shapes.keys() | self._reasons.keys()
             ]
+        if "formulas" in request:
+            self._open.read(request["formulas"])
         function = catalogue().get(request["function"])
         result = self._call(function, request["arguments"]) if function else ErrorCell("#NAME?")
         return {"error": result.code} if isinstance(result, ErrorCell) else result
 
     def _call(self, function: WorksheetFunction, sent: list[dict[str, Any] | None]) -> Result | ErrorCell:
-        arguments = [block_from(item, str(self._books)) if item else None for item in sent]
+        arguments = [block_from(item, str(self._book)) if item else None for item in sent]
         if caller := self._caller(arguments[0]):
             del arguments[0]
-        count = len(function.arguments)
+        while arguments and arguments[-1] is None:
+            arguments.pop()
         result: Result | ErrorCell
-        if any(arguments[count:]):
-            result = ErrorCell("#VALUE!")
-            if caller:
-                self._refusals[caller] = f"{function.name}: has too many arguments. Write {function!r}."
-        elif function.name == "RA_EXPLAIN" and arguments[0] and arguments[0].origin in self._refusals:
-            result = self._refusals[arguments[0].origin]
+        try:
+            result, reason = self._evaluate(function, self._open.as_meant(function.name, arguments))
+        except InputError as error:
+            result, reason = ErrorCell("#VALUE!"), f"{function.name}: {error}"
+        if caller is None:
+            self._open.record(function.name, arguments, reason)
+        elif reason:
+            self._reasons.setdefault(caller, reason)
         else:
-            result = evaluate(function.name, arguments[:count], caller)
-        if caller and isinstance(result, ErrorCell):
-            self._failed.add(caller)
-        elif caller:
             self._shapes[caller] = (len(result), len(result[0])) if isinstance(result, list) else (1, 1)
         return result
 
-    def _reason(self, cell: Origin) -> str:
-        if cell not in self._failed:
-            return ""
-        failures = (f"{failure.function}: {failure.message}" for failure in failures_at(cell))
-        return self._refusals.get(cell) or next(failures, "")
+    def _evaluate(
+        self, function: WorksheetFunction, arguments: Arguments
+    ) -> tuple[Result | ErrorCell, str | None]:
+        spare = len(function.arguments) - len(arguments)
+        if spare < 0:
+            raise InputError(f"has too many arguments. Write {function!r}.")
+        if function.name == "RA_EXPLAIN" and arguments and (known := self._explanation(arguments[0])):
+            return known, None
+        result = evaluate(function.name, [*arguments, *[None] * spare], _ANY_CELL)
+        if not isinstance(result, ErrorCell):
+            return result, None
+        return result, f"{function.name}: " + failures_at(_ANY_CELL)[-1].message.replace("\n", " ")
+
+    def _explanation(self, cell: Block | None) -> str | None:
+        if not cell or not cell.origin or cell.rows[0][0] not in (ErrorCell("#VALUE!"), ErrorCell("#NUM!")):
+            return None
+        return self._reasons.get(cell.origin) or self._open.reason(cell.formula or "")
 
     def _caller(self, first: Block | None) -> Origin | None:
         mark = first.rows[0][0] if first and not first.origin else None
         if not isinstance(mark, str) or not mark.startswith(CALLER_MARK):
             return None
         row, column, sheet = mark.removeprefix(CALLER_MARK).split(":", 2)
-        return Origin(sheet, int(row) - 1, int(column) - 1, str(self._books))
+        return Origin(sheet, int(row) - 1, int(column) - 1, str(self._book))
 
 
 def _cell(value: Any) -> Cell:

@@ -1,8 +1,6 @@
 """Calculating workbooks in a private LibreOffice, and storing the values in their own files."""
 
-import contextlib
 import json
-import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -16,7 +14,6 @@ from xlriskadj.hosts.libreoffice._server import block_from
 from xlriskadj.inputs.cells import Block, Cell, ErrorCell, Origin, column_letters
 from xlriskadj.udfs._dispatch import evaluate
 
-_SECONDS_TO_START = 90
 _CIRCULAR = "The formula depends on its own result. Break the circle of references."
 _CALC_REASONS = {
     502: "LibreOffice finds an argument outside its function's range. Check the arguments.",
@@ -77,8 +74,7 @@ def _run(workbooks: Sequence[bytes]) -> list[Any]:
         _profile.make_private(folder / "profile")
         script, variables = _basic.script_url("recalculate"), {"XLRISKADJ_RECALCULATE": str(folder)}
         with _program.running(folder / "profile", script, variables=variables) as process:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(_SECONDS_TO_START)
+            _program.wait_for_start(process)
             if not (folder / "started").exists():
                 raise HostError(f"LibreOffice did not run our script: it needs Python. {_program.PACKAGES}")
             process.wait()
