@@ -3,9 +3,10 @@
 from typing import Literal
 
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.rates import Conditioning, Model, RateSum, lower_sum, upper_sum
+from xlriskadj.core.distribution import TailMeasure
+from xlriskadj.core.rates import Conditioning, Model, RateSum, lower_sum, rates_loss, upper_sum
 from xlriskadj.udfs._catalogue import worksheet_function
-from xlriskadj.udfs._hints import Level, NonNegative, Numbers
+from xlriskadj.udfs._hints import Level, NonNegative, Number, Numbers
 
 Sign = Literal["outflow", "inflow"]
 
@@ -68,3 +69,51 @@ def RA_VAR_APPROX(
     """
     total = RateSum(outflows(cash_flows, sign), sigma, model)
     return lower_sum(total, level, conditioning).quantile(level), upper_sum(total).quantile(level)
+
+
+@worksheet_function(TOPIC, example=(FLOWS, 0.01, 0.75, "var"))
+def RA_EXACT(
+    cash_flows: Numbers,
+    sigma: NonNegative,
+    level: Level,
+    measure: TailMeasure,
+    model: Model = "lognormal",
+    sign: Sign = "outflow",
+) -> float:
+    """The risk adjustment from the total's own distribution, to 1 part in 100,000, without simulation.
+
+    Args:
+        cash_flows: Best-estimate present values for periods 1, 2, ..., after expected decrements.
+        sigma: The volatility of the remain or survival rate, per period.
+        level: The confidence level, strictly between 0 and 1.
+        measure: "var" for the quantile, or "tvar" for the mean beyond it.
+        model: "lognormal" (default) for independent shocks, or "sticky" for a random walk.
+        sign: "outflow" (default) if positive flows are payments, or "inflow" if they are profits.
+
+    Returns:
+        The risk measure of the total, less the sum of the cash flows.
+    """
+    return rates_loss(outflows(cash_flows, sign), sigma, model).risk(measure, level)
+
+
+@worksheet_function(TOPIC, example=(FLOWS, 0.01, 75.0))
+def RA_CONFIDENCE(
+    cash_flows: Numbers,
+    sigma: NonNegative,
+    ra: Number,
+    model: Model = "lognormal",
+    sign: Sign = "outflow",
+) -> float:
+    """The confidence level of a risk adjustment, as IFRS 17 paragraph 119 asks it to be disclosed.
+
+    Args:
+        cash_flows: Best-estimate present values for periods 1, 2, ..., after expected decrements.
+        sigma: The volatility of the remain or survival rate, per period.
+        ra: The risk adjustment, however it was found. A positive one adds to the liability.
+        model: "lognormal" (default) for independent shocks, or "sticky" for a random walk.
+        sign: "outflow" (default) if positive flows are payments, or "inflow" if they are profits.
+
+    Returns:
+        The probability that the best estimate plus ra covers the total, over the whole run-off.
+    """
+    return rates_loss(outflows(cash_flows, sign), sigma, model).cdf(ra)

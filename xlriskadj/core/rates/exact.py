@@ -1,0 +1,178 @@
+"""The exact distribution of the loss. It picks a method, and holds each figure to the promised accuracy."""
+
+import functools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distribution import LossDistribution, TailMeasure
+from xlriskadj.core.rates import moments
+from xlriskadj.core.rates.bounds import lower_sum
+from xlriskadj.core.rates.conditioned import Conditioned
+from xlriskadj.core.rates.curve import QuantileCurve
+from xlriskadj.core.rates.models import LognormalSum, Model, RateSum
+from xlriskadj.core.rates.recursion import Recursion
+from xlriskadj.errors import AccuracyError, NumericalError
+
+ACCURACY = 1e-5
+
+# Below this spread of the logarithms the total is normal, to within the spread times a few.
+_NORMAL_SPREAD = 2e-8
+
+
+def rates_loss(cash_flows: FloatArray, sigma: float, model: Model = "lognormal") -> LossDistribution:
+    """The total of the flows under random rates, less their sum. Outflows are positive."""
+    paid = np.flatnonzero(cash_flows)
+    return sum_loss(RateSum(cash_flows[: paid[-1] + 1 if paid.size else 1], sigma, model))
+
+
+def sum_loss(total: LognormalSum) -> LossDistribution:
+    """A sum of lognormal terms, less its best estimate. Nothing is computed until it is asked for."""
+    return _SumLoss(total)
+
+
+class _SumLoss(LossDistribution):
+    """The methods work on amounts scaled by a power of two to about 1, which changes no digit."""
+
+    def __init__(self, total: LognormalSum) -> None:
+        self._size = math.ldexp(0.5, math.frexp(float(np.abs(total.amounts).max()))[1])
+        self._total = replace(total, amounts=total.amounts / self._size)
+        amounts = self._total.amounts
+        self._best = math.fsum(amounts)
+        self._support = (
+            -math.inf if amounts.min() < 0 else -self._best,
+            math.inf if amounts.max() > 0 else -self._best,
+        )
+        self._spread = math.sqrt(total.log_variances[amounts != 0].max(initial=0.0))
+        self._closed = self._spread < _NORMAL_SPREAD or np.count_nonzero(amounts) == 1
+        self._found: dict[tuple[TailMeasure, float], tuple[float, float]] = {}
+
+    @property
+    def mean(self) -> float:
+        return self._size * moments.drift(self._total)
+
+    @property
+    def std(self) -> float:
+        return self._size * self._std
+
+    def quantile(self, level: float) -> float:
+        return self._measure("var", level)[0]
+
+    def tail_mean(self, level: float) -> float:
+        return self._measure("tvar", level)[0]
+
+    def error(self, measure: TailMeasure, level: float) -> float:
+        return self._measure(measure, level)[1]
+
+    def cdf(self, loss: float) -> float:
+        loss = float(loss) / self._size
+        if self._std == 0:
+            return float(loss >= 0)
+        if not self._support[0] < loss < self._support[1]:
+            return float(loss >= self._support[1])
+        chance, error = math.nan, math.inf
+        with np.errstate(all="ignore"):
+            for chance, error in self._probabilities(loss):
+                if error <= ACCURACY * (min(abs(chance * (1 - chance)), 0.04) ** 0.75 * 5 + 1e-4):
+                    break
+        if not error <= ACCURACY:
+            raise _refusal(f"the confidence level is about {chance:.4%}", error)
+        return min(max(chance, 0.0), 1.0)
+
+    def score_quantiles(self, scores: FloatArray) -> FloatArray:
+        with np.errstate(all="ignore"):
+            losses = self._closed_quantiles(scores) if self._closed else self._curve(scores)
+            finite: FloatArray = np.clip(np.clip(losses, *self._support) * self._size, -1e300, 1e300)
+        return finite
+
+    @functools.cached_property
+    def _std(self) -> float:
+        return moments.standard_deviation(self._total)
+
+    @functools.cached_property
+    def _recursion(self) -> Recursion | None:
+        total = self._total
+        if isinstance(total, RateSum) and total.model == "lognormal":
+            return Recursion(total.amounts, total.sigma, self._std)
+        return None
+
+    @functools.cached_property
+    def _curve(self) -> QuantileCurve:
+        curve = self._recursion.curve if self._recursion else None
+        return curve or Conditioned(self._total).curve()
+
+    def _measure(self, measure: TailMeasure, level: float) -> tuple[float, float]:
+        if (measure, level) not in self._found:
+            with np.errstate(all="ignore"):
+                value, error = self._first_accurate(measure, level)
+            value = min(max(value, self._support[0]), self._support[1])
+            self._found[measure, level] = self._size * value, self._size * error
+        return self._found[measure, level]
+
+    def _first_accurate(self, measure: TailMeasure, level: float) -> tuple[float, float]:
+        best = math.nan, math.inf
+        for value, error in self._estimates(measure, level):
+            if math.isinf(value):
+                raise NumericalError("the risk adjustment is beyond the range of a number. Check sigma.")
+            if error <= ACCURACY * abs(value) or error <= ACCURACY * self._scale:
+                return float(value), float(error)
+            best = (value, error) if error < best[1] else best
+        raise _refusal(f"the risk adjustment is about {best[0] * self._size:.6g}", best[1] * self._size)
+
+    @functools.cached_property
+    def _scale(self) -> float:
+        """What an error near zero is measured by: the standard deviation, unless a far tail inflates it."""
+        if self._spread < 1:
+            return self._std
+        low, high = self.score_quantiles(np.array([-2.0, 2.0])) / self._size
+        return min(self._std, float(high - low))
+
+    def _estimates(self, measure: TailMeasure, level: float) -> Iterator[tuple[float, float]]:
+        if self._closed:
+            if measure == "var":
+                value = float(self._closed_quantiles(np.array([ndtri(level)]))[0])
+            else:
+                value = lower_sum(self._total, level, "taylor").tail_mean(level)
+            small = self._spread < _NORMAL_SPREAD
+            yield value, small * self._spread * (self._std + abs(value * ndtri(level)))
+            return
+        if self._recursion:
+            yield from self._recursion.measures(measure, level)
+        for total, error in Conditioned(self._total).measures(measure, level):
+            yield total - self._best, error
+
+    def _probabilities(self, loss: float) -> Iterator[tuple[float, float]]:
+        if self._spread < _NORMAL_SPREAD:
+            yield float(ndtr(loss / self._std)), 0.0
+        elif self._closed:
+            amount, log_median = self._only_term()
+            yield (
+                float(ndtr((math.log1p(loss / amount) - log_median) / math.copysign(self._spread, amount))),
+                0.0,
+            )
+        else:
+            if self._recursion:
+                yield from self._recursion.probabilities(loss)
+            yield from Conditioned(self._total).probabilities(loss + self._best)
+
+    def _closed_quantiles(self, scores: FloatArray) -> FloatArray:
+        if self._spread < _NORMAL_SPREAD:
+            return self._std * scores
+        amount, log_median = self._only_term()
+        return amount * np.expm1(log_median + math.copysign(self._spread, amount) * scores)
+
+    def _only_term(self) -> tuple[float, float]:
+        (i,) = np.flatnonzero(self._total.amounts)
+        return float(self._total.amounts[i]), float(self._total.log_medians[i])
+
+
+def _refusal(finding: str, error: float) -> AccuracyError:
+    found = f" ({finding}, give or take {error:.1g})" if math.isfinite(error) else ""
+    return AccuracyError(
+        f"the exact distribution cannot be computed to 1 part in 100,000 here{found}. "
+        "Check that sigma is per period, or use the bounds or a simulation."
+    )

@@ -1,0 +1,118 @@
+"""The lognormal model's measures, from its characteristic function.
+
+Each figure is computed twice, on grids that differ in every respect. The finer gives the figure, and the
+gap to the coarser is its error estimate.
+"""
+
+import functools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distribution import TailMeasure
+from xlriskadj.core.rates.curve import QuantileCurve
+from xlriskadj.core.rates.narrow import FourierSeries, narrow_series
+from xlriskadj.core.rates.wide import LogSpectrum, wide_spectrum
+
+_ROUNDING = 1e-14
+
+
+@dataclass(frozen=True)
+class _Pair:
+    """The loss over `unit`, twice. `least` is the smallest tail probability worth tabulating."""
+
+    coarse: FourierSeries | LogSpectrum
+    fine: FourierSeries | LogSpectrum
+    unit: float
+    least: float
+
+
+class Recursion:
+    """Estimates, each with its error, of the measures of the loss. The amounts are at most about 1."""
+
+    def __init__(self, amounts: FloatArray, sigma: float, std: float) -> None:
+        self.amounts, self.sigma, self.std = amounts, sigma, std
+
+    @functools.cached_property
+    def curve(self) -> QuantileCurve | None:
+        """The quantile function; `None` where sigma sqrt(T) is too large for any grid."""
+        pair = self._first
+        return pair.fine.curve(pair.least).scaled(pair.unit) if pair else None
+
+    def measures(self, measure: TailMeasure, level: float) -> Iterator[tuple[float, float]]:
+        """Ever better estimates of VaR or TVaR."""
+        if self.curve is None:
+            return
+        guesses = self.curve(ndtri(level) + np.array([-0.5, 0.0, 0.5]))
+        for pair in self._pairs():
+            low, loss, high = guesses / pair.unit
+            # Newton's method between brackets. The curve is so close that one step is the rule.
+            for _ in range(80):
+                (cdf,), (pdf,), (excess,) = pair.fine.at(np.array([loss]))
+                low, high = (loss, high) if cdf < level else (low, loss)
+                step = (level - cdf) / pdf
+                if abs(level - cdf) < 1e-6 * min(level, 1 - level) and pdf > 0:
+                    break
+                if not low < (low + high) / 2 < high:
+                    break
+                loss = loss + step if low < loss + step < high else (low + high) / 2
+            (other_cdf,), _, (other_excess,) = pair.coarse.at(np.array([loss]))
+            if pdf > 0 and abs(level - cdf) < 1e-6 * min(level, 1 - level):
+                miss = (abs(cdf - other_cdf) + _ROUNDING) / pdf + 1e-4 * abs(step)
+            else:
+                step, miss = 0.0, self._bracket(pair, loss, level)
+            if measure == "var":
+                yield pair.unit * (loss + step), pair.unit * miss
+            else:
+                # TVaR is the least value of x + E max(D - x, 0) / (1 - level), so a miss in x hardly counts.
+                slip = miss * (abs(level - cdf) + abs(cdf - other_cdf))
+                error = abs(excess - other_excess) + _ROUNDING * (1 + abs(loss)) + slip
+                yield pair.unit * (loss + excess / (1 - level)), pair.unit * error / (1 - level)
+
+    def probabilities(self, loss: float) -> Iterator[tuple[float, float]]:
+        """Ever better estimates of the distribution function."""
+        for pair in self._pairs():
+            coarse, fine = (
+                float(law.at(np.array([loss / pair.unit]))[0][0]) for law in (pair.coarse, pair.fine)
+            )
+            yield fine, abs(fine - coarse) + _ROUNDING
+
+    def _bracket(self, pair: _Pair, loss: float, level: float) -> float:
+        """The error of a quantile in a spike so narrow that a float cannot resolve it."""
+        gap = 1e-12 * abs(loss)
+        below, above = pair.coarse.at(np.array([loss - gap, loss + gap]))[0]
+        return gap if below + _ROUNDING < level < above - _ROUNDING else math.inf
+
+    def _pairs(self) -> Iterator[_Pair]:
+        if self._first:
+            yield self._first
+            if self._second:
+                yield self._second
+
+    @functools.cached_property
+    def _first(self) -> _Pair | None:
+        return self._narrow(5.5, 6.5, 3e-8) if self._is_narrow(0.26) else self._wide(6.0, 7.0)
+
+    @functools.cached_property
+    def _second(self) -> _Pair | None:
+        return self._narrow(7.0, 7.75, 1e-10) if self._is_narrow(0.2) else self._wide(7.5, 8.5)
+
+    def _is_narrow(self, limit: float) -> bool:
+        """Whether the short grid is the quicker. The long one's cost grows with T / sigma."""
+        periods = len(self.amounts)
+        return self.sigma * math.sqrt(periods) <= limit * min(math.pow(max(periods / 40, 0.3), 0.25), 2.0)
+
+    def _narrow(self, coarse: float, fine: float, least: float) -> _Pair:
+        tails = self.amounts[::-1].cumsum()[::-1] / self.std
+        return _Pair(
+            narrow_series(tails, self.sigma, coarse), narrow_series(tails, self.sigma, fine), self.std, least
+        )
+
+    def _wide(self, coarse: float, fine: float) -> _Pair | None:
+        finer = wide_spectrum(self.amounts, self.sigma, fine)
+        coarser = finer and wide_spectrum(self.amounts, self.sigma, coarse)
+        return _Pair(coarser, finer, 1.0, 1e-10) if finer and coarser else None
