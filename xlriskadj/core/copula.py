@@ -25,5 +25,5 @@ def copula_scores(correlation: FloatArray, degrees: float | None, log2_points: i
     if degrees is None:
         return scores
     student = scores / np.sqrt(2 * gammaincinv(degrees / 2, uniforms[:, -1:]) / degrees)
-    scores = -np.sign(student) * ndtri(stdtr(degrees, -abs(student)))
+    scores[:] = np.copysign(ndtri(stdtr(degrees, -abs(student))), student)
     return scores

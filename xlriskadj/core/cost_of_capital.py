@@ -1,5 +1,6 @@
 """The cost-of-capital risk adjustment (Drobny 2022; Regulation 2015/35, Article 37)."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -10,19 +11,33 @@ from xlriskadj.core.discounting import discount_factors
 Timing = Literal["end", "start"]
 
 
-def cost_of_capital(
-    capital: FloatArray,
-    coc_rate: float,
-    spot_rates: FloatArray,
-    timing: Timing = "end",
-    taper: float = 1.0,
-    taper_floor: float = 0.0,
-) -> float:
-    """The sum over t = 0, 1, ... of coc_rate * max(taper^t, taper_floor) * capital[t], discounted.
+@dataclass(frozen=True)
+class CapitalCharge:
+    """The yearly cost of holding capital, tapered by max(taper^t, taper_floor) at t years.
 
-    Year t's cost is paid at t + 1 under `"end"` (Solvency II) and at t under `"start"` (Drobny).
+    A period's cost is paid at its end under `"end"` (Solvency II) and at its start under `"start"` (Drobny).
     """
-    years = np.arange(len(capital), dtype=np.float64)
-    paid_at = years + 1 if timing == "end" else years
-    weights = np.maximum(taper**years, taper_floor)
-    return coc_rate * float(np.sum(weights * capital * discount_factors(spot_rates, paid_at)))
+
+    rate: float
+    timing: Timing = "end"
+    taper: float = 1.0
+    taper_floor: float = 0.0
+
+    def weights(self, factors: FloatArray, periods: int, periods_per_year: int = 1) -> FloatArray:
+        """The present cost of a unit of capital in each period. `factors[k]` discounts k periods."""
+        years = np.arange(periods) / periods_per_year
+        paid = factors[1 : periods + 1] if self.timing == "end" else factors[:periods]
+        return self.rate / periods_per_year * np.maximum(self.taper**years, self.taper_floor) * paid
+
+
+PRESETS = {
+    "Solvency II": CapitalCharge(0.06),  # Regulation 2015/35, Articles 37 and 39
+    "Solvency II 2027": CapitalCharge(0.0475, taper=0.96, taper_floor=0.5),  # Regulation 2026/269
+    "Solvency UK": CapitalCharge(0.04, taper=0.9, taper_floor=0.25),  # life business
+}
+
+
+def cost_of_capital(capital: FloatArray, charge: CapitalCharge, spot_rates: FloatArray) -> float:
+    """The discounted cost of holding `capital[t]` in each year t = 0, 1, ..."""
+    years = np.arange(len(capital) + (charge.timing == "end"), dtype=np.float64)
+    return float(capital @ charge.weights(discount_factors(spot_rates, years), len(capital)))

@@ -35,6 +35,11 @@ class SampleLoss(LossDistribution):
         self._values = values
         self._weights = weights
 
+    @property
+    def outcomes(self) -> tuple[FloatArray, FloatArray | None]:
+        """The values, with their relative weights unless all are equal."""
+        return self._values, self._weights
+
     @cached_property
     def mean(self) -> float:
         return float(np.average(self._values, weights=self._weights))

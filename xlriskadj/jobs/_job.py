@@ -84,7 +84,7 @@ class Job(Generic[Inputs]):
         ]
         audit = Sheet(self.audit_sheet, "Audit trail", parts, "What was run, and on which inputs")
         summary = {**report.summary, "warnings": list(report.warnings), "version": __version__}
-        return replace(report, sheets=[*report.sheets, audit], summary=summary)
+        return replace(report, sheets=[*report.sheets, audit, *report.appendix], summary=summary, appendix=())
 
 
 def register(job: Job[Inputs]) -> Job[Inputs]:

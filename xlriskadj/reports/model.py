@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal
 
 Value = float | int | str | dt.date | None
@@ -82,10 +82,14 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Report:
-    """`summary` is what `--json` prints. `headline` is shown in the terminal, `audit` on the audit sheet."""
+    """`summary` is what `--json` prints. `headline` is shown in the terminal, `audit` on the audit sheet.
+
+    The audit sheet follows `sheets`, and the `appendix` follows it.
+    """
 
     sheets: Sequence[Sheet]
     summary: Mapping[str, Any]
     headline: Sequence[Table | Facts] = ()
     warnings: Sequence[str] = ()
-    audit: Sequence[Part] = field(default_factory=tuple)
+    audit: Sequence[Part] = ()
+    appendix: Sequence[Sheet] = ()

@@ -1,11 +1,21 @@
 """The cost-of-capital method."""
 
+from typing import Annotated, Literal
+
 import numpy as np
 
-from xlriskadj.core.cost_of_capital import Timing, cost_of_capital
+from xlriskadj.closing.drivers import Driver
+from xlriskadj.closing.levels import SOLVENCY_LEVEL, UPPER_LEVEL
+from xlriskadj.closing.view import View
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.confidence import confidence_from_capital
+from xlriskadj.core.cost_of_capital import PRESETS, CapitalCharge, Timing, cost_of_capital
+from xlriskadj.core.discounting import discount_factors
 from xlriskadj.errors import InputError
+from xlriskadj.inputs.ranges import Scalar
+from xlriskadj.inputs.values import Choice
 from xlriskadj.udfs._catalogue import worksheet_function
-from xlriskadj.udfs._hints import InterestRates, NonNegatives, Share
+from xlriskadj.udfs._hints import InterestRates, NonNegative, NonNegatives, Number, Numbers, Positive, Share
 
 
 @worksheet_function("Cost of capital", example=([1000, 780, 560, 350, 150], 0.06, 0.03))
@@ -30,9 +40,75 @@ def COC_RA(
     Returns:
         The risk adjustment.
     """
-    if len(discount_rates) == 1:
-        discount_rates = np.repeat(discount_rates, len(capital))
+    discount_rates = _curve(discount_rates, len(capital))
     try:
-        return cost_of_capital(capital, coc_rate, discount_rates, timing, taper, taper_floor)
+        return cost_of_capital(capital, CapitalCharge(coc_rate, timing, taper, taper_floor), discount_rates)
     except InputError as error:
         raise error.at("discount_rates") from None
+
+
+@worksheet_function("Cost of capital", example=("Solvency II 2027",))
+def COC_PRESET(name: Annotated[str, Scalar(Choice(tuple(PRESETS)))]) -> list[float]:
+    """The cost-of-capital rate, taper and taper floor of a regulatory risk margin, for COC_RA.
+
+    Args:
+        name: "Solvency II", "Solvency II 2027" or "Solvency UK".
+
+    Returns:
+        One row: the rate, the taper and its floor.
+    """
+    return [PRESETS[name].rate, PRESETS[name].taper, PRESETS[name].taper_floor]
+
+
+@worksheet_function("Cost of capital", example=(1000, [500, 420, 330, 240, 120], 0.03))
+def CAPITAL_RUNOFF(
+    capital: NonNegative,
+    cash_flows: Numbers,
+    discount_rates: InterestRates,
+    driver: Literal["outflows", "present value"] = "outflows",
+) -> FloatArray:
+    """Each year's capital, as the opening capital run off in step with a driver (Drobny 2022).
+
+    Args:
+        capital: The opening capital.
+        cash_flows: Undiscounted flows at the end of years 1, 2, ..., outflows positive.
+        discount_rates: One flat rate, or annual spot rates from maturity 1.
+        driver: The present value of the remaining "outflows" (default), or of all flows: "present value".
+
+    Returns:
+        One column: the capital at t = 0, 1, ..., for COC_RA. A driver that changes sign is refused.
+    """
+    years = len(cash_flows)
+    try:
+        factors = discount_factors(_curve(discount_rates, years), np.arange(years + 1.0))
+    except InputError as error:
+        raise error.at("discount_rates") from None
+    flows = np.maximum(cash_flows, 0) if driver == "outflows" else cash_flows
+    return capital * Driver(driver, flows, discounted=True).pattern(View(0, factors, np.ones(years)))[:, None]
+
+
+@worksheet_function("Cost of capital", example=(811_153, 4_826_390))
+def CONFIDENCE_FROM_CAPITAL(
+    ra: Number,
+    capital: Positive,
+    capital_level: Annotated[float, Scalar(UPPER_LEVEL)] = SOLVENCY_LEVEL,
+    skewness: Number | None = None,
+) -> float:
+    """The confidence level of a risk adjustment, from the capital alone (IFRS 17 paragraph 119).
+
+    The level has the capital's horizon: one year, for a Solvency II capital requirement.
+
+    Args:
+        ra: The risk adjustment, as a margin over the mean.
+        capital: The capital, as a margin over the mean. It is not the risk margin.
+        capital_level: The level that the capital stands for. Default 99.5%.
+        skewness: The loss's skewness, for the Cornish-Fisher expansion. Default: a normal loss.
+
+    Returns:
+        The probability that the loss stays within the risk adjustment.
+    """
+    return confidence_from_capital(ra, capital, capital_level, skewness)
+
+
+def _curve(rates: FloatArray, years: int) -> FloatArray:
+    return np.repeat(rates, years) if len(rates) == 1 else rates

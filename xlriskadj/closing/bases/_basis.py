@@ -46,13 +46,15 @@ class GivenRisk:
 class Context:
     """What a basis may look at. `runs[group][run]` holds undiscounted flows for periods 1, 2, ...
 
-    `shared` keeps whatever several rows use, under keys of the basis's own choice.
+    Runs are named as `values.fold` gives them. `view(group)` is the view at the valuation date, for
+    descriptions and warnings. `shared` keeps whatever several rows use, under keys of the basis's choice.
     """
 
     settings: Settings
     periods_per_year: int
     tables: Mapping[str, Table]
     runs: Mapping[str, Mapping[str, FloatArray]]
+    view: Callable[[str], View]
     warnings: list[str]
     shared: dict[Any, Any] = field(default_factory=dict)
 

@@ -1,0 +1,82 @@
+"""Closings built in memory. A table is a list of dicts, and the settings a dict."""
+
+import csv
+import io
+
+import openpyxl
+import pytest
+
+from xlriskadj import InputError
+from xlriskadj.inputs.book import Book
+from xlriskadj.inputs.cells import Block, Origin
+from xlriskadj.jobs._job import Sources, jobs
+from xlriskadj.reports.xlsx import workbook_bytes
+
+SETTINGS = {"valuation date": "2025-12-31", "method": "confidence level", "measure": "var", "level": 0.75}
+
+
+def flows(group, amounts, run=None):
+    return [{"group": group, "run": run, "period": t, "amount": float(x)} for t, x in enumerate(amounts, 1)]
+
+
+def curve(rates):
+    return [{"maturity": t, "rate": float(rate)} for t, rate in enumerate(rates, 1)]
+
+
+def stress(group, risk, loss, **more):
+    return {"group": group, "risk": risk, "basis": "stress", "loss": loss, **more}
+
+
+def rates(group, risk, sigma, **more):
+    return {"group": group, "risk": risk, "basis": "rates", "sigma": sigma, **more}
+
+
+def grids(settings=None, **tables):
+    """Each sheet's rows. The settings add to a VaR at 75%, and the curve is 0% unless given."""
+    given = {**SETTINGS, **(settings or {})}
+    tables = {"Settings": [{"setting": k, "value": v} for k, v in given.items() if v is not None], **tables}
+    tables.setdefault("Curve", curve([0.0] * 60))
+    sheets = {}
+    for name, records in tables.items():
+        if records is not None:
+            headers = list(dict.fromkeys(key for record in records for key in record))
+            sheets[name] = [headers, *([record.get(key) for key in headers] for record in records)]
+    return sheets
+
+
+def as_book(sheets, name="closing"):
+    return Book(name, {key: lambda k=key: Block(sheets[k], Origin(k)) for key in sheets})
+
+
+def write_folder(folder, sheets):
+    folder.mkdir()
+    for name, rows in sheets.items():
+        with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows(rows)
+    return folder
+
+
+def report(settings=None, prior=None, **tables):
+    return jobs()["close"].run(Sources(as_book(grids(settings, **tables)), prior and stored(prior)))
+
+
+def close(settings=None, prior=None, **tables):
+    """The JSON summary. `prior` is an earlier report."""
+    return report(settings, prior, **tables).summary
+
+
+def stored(done):
+    """A report as the next closing finds it, after a trip through a file."""
+    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(done.sheets)))
+    return as_book({sheet.title: [list(row) for row in sheet.values] for sheet in book}, "last.xlsx")
+
+
+def refusal(settings=None, prior=None, **tables):
+    """The message with which the closing is refused."""
+    with pytest.raises(InputError) as caught:
+        report(settings, prior, **tables)
+    return str(caught.value)
+
+
+def by_group(summary, key="ra"):
+    return {group["group"]: group[key] for group in summary["groups"]}

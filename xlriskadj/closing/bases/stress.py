@@ -1,0 +1,81 @@
+"""The `stress` basis: the user's own stressed runs, or the loss that a stress gave."""
+
+import numpy as np
+
+from xlriskadj.closing.bases._basis import Basis, Context, FlowRisk, GivenRisk, fault, register
+from xlriskadj.closing.levels import SOLVENCY_LEVEL, UPPER_LEVEL
+from xlriskadj.closing.view import View, sums_from
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.stress import stress_loss
+from xlriskadj.inputs import values
+from xlriskadj.inputs.specs import Field
+from xlriskadj.inputs.tables import Record, unknown_name
+
+_COLUMNS = (
+    Field(
+        "runs",
+        values.text,
+        "Basis stress: the stressed runs in CashFlows, separated by semicolons. The worst counts.",
+        optional=True,
+        format="text",
+    ),
+    Field(
+        "loss",
+        values.number,
+        "Basis stress: the loss as a present value, in place of runs.",
+        True,
+        format="amount",
+    ),
+    Field(
+        "stress level",
+        UPPER_LEVEL,
+        "Basis stress: the level that the stress stands for. Default 99.5%, as in Solvency II.",
+        optional=True,
+        format="percent",
+    ),
+)
+
+
+def run_names(cell: str | None) -> list[str]:
+    """The names in a `runs` cell."""
+    return [name.strip() for name in (cell or "").split(";") if name.strip()]
+
+
+def _read(record: Record, context: Context) -> FlowRisk | GivenRisk:
+    level = record["stress level"] or SOLVENCY_LEVEL
+    at_level = f"at {100 * level:g}%"
+    names, given = run_names(record["runs"]), record["loss"]
+    if bool(names) == (given is not None):
+        raise fault(
+            record, "runs", 'the basis "stress" needs either runs or a loss. Fill in just one of them.'
+        )
+    if given is not None:
+        if given < 0:
+            context.warnings.append(f"{record.where('loss')}: the loss is negative, so the row's RA is zero.")
+        return GivenRisk(f"loss given {at_level}", lambda: stress_loss(given, level))
+
+    runs = context.runs[record["group"]]
+    for name in names:
+        if values.fold(name) not in runs or values.fold(name) == "base":
+            stressed = [run for run in runs if run != "base"]
+            message = (
+                unknown_name("stressed run", name, stressed) if stressed else f'there is no run "{name}".'
+            )
+            raise fault(record, "runs", f"{message} CashFlows must hold it for this group.")
+    changes = [runs[values.fold(name)] - runs["base"] for name in names]
+
+    def exposure(view: View) -> FloatArray:
+        worst: FloatArray = np.max([sums_from(view.present_values(change)) for change in changes], axis=0)
+        return np.maximum(worst, 0.0)
+
+    opening = context.view(record["group"])
+    losses = [float(opening.present_values(change).sum()) for change in changes]
+    if max(losses) < 0:
+        message = "every stressed run gives a gain, so the row's RA is set to zero. Check the direction."
+        context.warnings.append(f"{record.where('runs')}: {message}")
+    among = f", the worst of {len(names)}," * (len(names) > 1)
+    description = f"{names[int(np.argmax(losses))]}{among} {at_level}: loss {max(losses):,.0f}"
+    return FlowRisk(description, lambda view: stress_loss(float(exposure(view)[0]), level), exposure)
+
+
+register(Basis("stress", "one year", _COLUMNS, _read))

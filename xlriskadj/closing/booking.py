@@ -1,0 +1,93 @@
+"""The booked risk adjustment of each row: its part of the gross total, and of the risk transferred."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlriskadj.closing.aggregation import Units, diversified
+from xlriskadj.closing.losses import row_losses
+from xlriskadj.closing.model import Closing, Stance
+from xlriskadj.closing.standalone import Side, Valuation, ratios, value
+from xlriskadj.core.arrays import FloatArray, Progress, no_progress
+from xlriskadj.errors import InputError, Problem
+
+
+@dataclass(frozen=True)
+class Booked:
+    """By row. `lost` is the part of `ceded` that comes from the net business diversifying differently.
+
+    `gross_parts` and `net_parts` are the Euler parts at each date, before any allocation key.
+    """
+
+    gross: FloatArray
+    ceded: FloatArray
+    lost: FloatArray
+    gross_parts: FloatArray
+    net_parts: FloatArray
+    copula_error: float
+
+    @property
+    def net(self) -> FloatArray:
+        return self.gross - self.ceded
+
+
+def book(
+    valuation: Valuation, only: NDArray[np.bool_] | None = None, progress: Progress = no_progress
+) -> Booked:
+    """Aggregate and allocate; with `only`, as if the other rows were not there."""
+    closing, method = valuation.closing, valuation.method
+    units = Units(closing, method.diversification)
+    counted = np.ones(len(closing.rows)) if only is None else only.astype(np.float64)
+
+    def kept(side: Side) -> Side:
+        return side if only is None else replace(side, scales=side.scales * counted[:, np.newaxis])
+
+    gross_side, net_side = kept(valuation.gross), kept(valuation.net)
+    gross = diversified(closing, method, gross_side, progress=progress)
+    net = diversified(closing, method, net_side, progress=progress) if closing.treaties else gross
+    euler = gross.parts @ gross_side.weights
+    allocated = euler
+    if method.allocation != "euler":
+        keys = _keys(valuation) * counted
+        if np.any((units.total(keys) == 0) & (units.total(euler) != 0)):
+            message = (
+                f'the key "{method.allocation}" is zero for all groups that share an RA. Choose another.'
+            )
+            raise InputError(Problem(closing.settings.where("allocation"), message))
+        allocated = units.total(euler) * ratios(keys, units.total(keys))
+
+    # What is transferred is the gross total less the net total. A row first cedes the same part of its booked
+    # RA as of its stand-alone one; the rest goes to the ceded rows, by the stand-alone RA that each gave up.
+    given_up = gross_side.standalone - net_side.standalone
+    pro_rata = allocated * ratios(given_up, gross_side.standalone)
+    rest = units.total(euler - net.parts @ net_side.weights - pro_rata)
+    sharing = np.where(
+        units.total(abs(given_up)) > 0, abs(given_up), [bool(row.cessions) for row in closing.rows]
+    )
+    lost = rest * ratios(sharing * counted, units.total(sharing * counted))
+    return Booked(allocated, pro_rata + lost, lost, gross.parts, net.parts, gross.error)
+
+
+def revalue(closing: Closing, stance: Stance, progress: Progress = no_progress) -> Booked:
+    """The booked RA that the closing's inputs give from another stance."""
+    losses = row_losses(closing, stance, progress)
+    return book(value(closing, stance, losses, closing.method, progress=progress), progress=progress)
+
+
+def _keys(valuation: Valuation) -> FloatArray:
+    """Each row's key. A group's key is spread over its rows by stand-alone RA."""
+    closing, allocation = valuation.closing, valuation.method.allocation
+    live = np.array([float(bool(len(loss.view.share))) for loss in valuation.losses])
+    pairs = list(zip(closing.rows, valuation.losses, strict=True))
+    keys: FloatArray
+    if allocation == "premium":
+        keys = live * np.array([(row.group.premium or 0.0) * row.group.gross_up for row, _ in pairs])
+    else:
+        keys = np.array([row.group.outflow_value(loss.view) for row, loss in pairs])
+    if allocation == "risk intensity":
+        intensities: FloatArray = np.array([row.intensity or 0.0 for row in closing.rows])
+        return keys * intensities
+    groups, standalone = Units(closing, "group"), valuation.gross.standalone
+    spread = np.where(groups.total(standalone) > 0, standalone, 1.0)
+    return keys * ratios(spread, groups.total(spread))

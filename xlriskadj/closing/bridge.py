@@ -1,0 +1,68 @@
+"""From the Solvency II risk margin to the cost-of-capital RA, one difference at a time (Drobny 2022)."""
+
+from dataclasses import dataclass, replace
+
+from xlriskadj.closing.booking import book
+from xlriskadj.closing.levels import SOLVENCY_LEVEL
+from xlriskadj.closing.losses import row_losses
+from xlriskadj.closing.method import Method
+from xlriskadj.closing.model import Stance
+from xlriskadj.closing.standalone import Valuation, ratios, value
+from xlriskadj.core.arrays import Progress
+from xlriskadj.core.cost_of_capital import PRESETS
+from xlriskadj.core.measure import Measure
+
+
+@dataclass(frozen=True)
+class BridgeStep:
+    """The margin once this step, and all before it, are taken."""
+
+    name: str
+    amount: float
+
+
+def bridge(valuation: Valuation, progress: Progress) -> list[BridgeStep]:
+    """Each step is a valuation of its own; the last is the booked RA."""
+    closing, ours = valuation.closing, valuation.method
+    settings = closing.settings
+    preset = settings["risk margin preset"]
+    rules = Method(
+        Measure("var", SOLVENCY_LEVEL), PRESETS[preset], SOLVENCY_LEVEL, "correlation", 4, "entity", "euler"
+    )
+
+    def under(method: Method, stance: Stance | None = None) -> Valuation:
+        losses = valuation.losses if stance is None else row_losses(closing, stance, progress)
+        measured = valuation.measured if method.measure == ours.measure else None
+        return value(closing, stance or valuation.stance, losses, method, measured=measured)
+
+    def gross(valued: Valuation) -> float:
+        return float(book(valued, progress=progress).gross.sum())
+
+    on_our_curve = under(rules)
+    in_scope = (
+        on_our_curve if closing.margin_rates is None else under(rules, closing.stance(closing.margin_rates))
+    )
+    excluded = any(group.exclusion for group in closing.groups)
+    whole = under(rules, closing.stance(closing.margin_rates, whole=True)) if excluded else in_scope
+    margin = book(whole)
+    net, capital = float(margin.net.sum()), margin.net_parts.sum(axis=0)
+    # Capital for the other risks is added undiversified, and runs off with the rest.
+    other = settings["risk margin other capital"] * float(ratios(capital, capital[:1]) @ whole.net.weights)
+    charged = replace(rules, charge=ours.charge)
+    levelled = replace(charged, measure=ours.measure)
+    steps = [
+        (f"Risk margin from these inputs ({preset})", net + other),
+        ("Leave out operational and other risks (B86, B89)", net),
+        ("Add back reinsurance held (paragraph 64)", float(margin.gross.sum())),
+        ("Leave out flows beyond boundaries and PAA coverage", gross(in_scope)),
+        ("Discount on the IFRS 17 curve", gross(on_our_curve)),
+        ("Own cost-of-capital rate, timing and taper", gross(under(charged))),
+        ("Own capital level", gross(under(levelled))),
+        (
+            "Own aggregation and reach of diversification",
+            gross(replace(valuation, method=replace(ours, allocation="euler"))),
+        ),
+    ]
+    if settings["risk margin reported"] is not None:
+        steps.insert(0, ("Risk margin as reported", settings["risk margin reported"]))
+    return [BridgeStep(name, amount) for name, amount in steps]

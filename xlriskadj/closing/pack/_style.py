@@ -1,0 +1,43 @@
+"""What the pack's sheets have in common."""
+
+from collections.abc import Sequence
+
+from xlriskadj.closing.close import Results
+from xlriskadj.reports.model import Column, Part, Sheet, Table, Value
+
+_SMALL = 10_000
+
+
+def sheet(results: Results, name: str, title: str, parts: Sequence[Part]) -> Sheet:
+    settings = results.closing.settings
+    unit = settings["currency"] and f"amounts in {settings['currency']}"
+    subtitle = "  |  ".join(filter(None, (settings["entity"], f"at {settings['valuation date']}", unit)))
+    return Sheet(
+        f"RA {name}", title, parts, subtitle[0].upper() + subtitle[1:] if not settings["entity"] else subtitle
+    )
+
+
+def money(results: Results) -> str:
+    """The format of amounts: with decimals where they are small, as in a closing in millions."""
+    return "decimal" if abs(results.ra) < _SMALL else "amount"
+
+
+def text_columns(*headers: str) -> list[Column]:
+    return [Column(header, "text") for header in headers]
+
+
+def money_columns(results: Results, *headers: str) -> list[Column]:
+    return [Column(header, money(results)) for header in headers]
+
+
+def totalled(title: str, columns: Sequence[Column], rows: Sequence[Sequence[Value]], note: str = "") -> Table:
+    """A table with the sums of its columns of amounts."""
+    total: list[Value] = ["Total"]
+    for place, column in enumerate(columns[1:], 1):
+        amounts = [value for row in rows if isinstance(value := row[place], int | float)]
+        total.append(sum(amounts) if amounts and column.format in ("amount", "decimal") else None)
+    return Table(title, columns, rows, total, note)
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,51 @@
+"""The checks, and the closing's part of the audit sheet."""
+
+from xlriskadj.closing.close import Results
+from xlriskadj.closing.pack._style import sheet, text_columns
+from xlriskadj.core.copula_sum import POINTS, SEEDS
+from xlriskadj.reports.model import Column, Fact, Facts, Notes, Part, Sheet, Table
+
+
+def checks_sheet(results: Results) -> Sheet:
+    columns = [
+        *text_columns("Check", "Result"),
+        Column("Found", "decimal"),
+        Column("Compared with", "decimal"),
+    ]
+    rows = [(x.name, "passed" if x.passed else "FAILED", x.found, x.expected) for x in results.checks]
+    warnings = Notes("Warnings", results.warnings or ["None."], warning=bool(results.warnings))
+    return sheet(results, "Checks", "Checks and warnings", [Table("Checks", columns, rows), warnings])
+
+
+def audit_parts(results: Results) -> list[Part]:
+    closing = results.closing
+    settings = [
+        (name, _shown(value), "entered" if closing.settings.given(name) else "default")
+        for name, value in closing.settings.values.items()
+        if value not in (None, "")
+    ]
+    charge = closing.method.charge
+    numerics = [
+        Fact(
+            "Method applied",
+            f"{closing.method}" + (f", paid at each period's {charge.timing}" if charge else ""),
+        ),
+        Fact(
+            "Correlations",
+            "the Correlation table" if closing.tables["Correlation"].present else "Solvency II life",
+        ),
+        Fact("Numerical error, all rows", float(results.errors.sum()), "scientific"),
+        Fact("Copula's standard error", results.booked.copula_error, "scientific"),
+        Fact("Copula's Sobol points", POINTS, "count"),
+        Fact("Copula's seeds", f"{SEEDS[0]} to {SEEDS[-1]}"),
+    ]
+    return [
+        Facts("Numerics", numerics),
+        Table("Settings", text_columns("Setting", "Value", "Source"), settings),
+    ]
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.15g}" if isinstance(value, float) else str(value)

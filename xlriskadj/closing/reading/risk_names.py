@@ -1,0 +1,79 @@
+"""The risks that a closing names: whether they are in scope, and their correlations."""
+
+import re
+
+import numpy as np
+
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.correlation import LIFE_CORRELATION, LIFE_RISKS, check_correlation
+from xlriskadj.inputs.problems import Problems
+from xlriskadj.inputs.tables import Table, unknown_name
+from xlriskadj.inputs.values import fold
+
+_MARKET = re.compile(
+    r"(market|financial|interest(rates?)?|equity|equities|(credit)?spreads?|currency|fx|foreignexchange"
+    r"|(market)?concentration|property|realestate|asset|investment)(risks?)?(up|down|type\d)?"
+)
+_OPERATIONAL = re.compile(r"(general)?(operational|op)(risks?)?")
+
+
+def _out_of_scope(name: str) -> str | None:
+    if _MARKET.fullmatch(fold(name)):
+        return (
+            f'"{name}" is a market risk. Financial risk belongs in the cash flows or the discount rates, not '
+            "in the RA (IFRS 17 B86). Remove the row; or, if it is an insurance risk, name it as one."
+        )
+    if _OPERATIONAL.fullmatch(fold(name)):
+        return (
+            "general operational risk does not arise from the insurance contracts, so the RA leaves it out "
+            '(IFRS 17 B89). Remove the row. The setting "risk margin other capital" shows it in the bridge.'
+        )
+    return None
+
+
+def read_risk_names(risks: Table, matrix: Table, problems: Problems) -> tuple[dict[str, str], FloatArray]:
+    """The name to show for each folded risk name in use, in name order, and their correlation matrix."""
+    known, full = _read_matrix(matrix, problems) if matrix.present else (list(LIFE_RISKS), LIFE_CORRELATION)
+    places = {fold(name): place for place, name in enumerate(known)}
+    lone = len(set(map(fold, risks["risk"]))) == 1 and not matrix.present
+    used = {}
+    for record in risks.records():
+        name = record["risk"]
+        if reason := _out_of_scope(name):
+            problems.add(record.where("risk"), reason)
+        elif fold(name) in places:
+            used[fold(name)] = known[places[fold(name)]]
+        elif lone or full is None or not matrix.sound:
+            used[fold(name)] = name
+        else:
+            remedy = "Or add it to Correlation." if matrix.present else "Or add a Correlation table with it."
+            problems.add(record.where("risk"), f"{unknown_name('risk', name, known)} {remedy}")
+    used = dict(sorted(used.items()))
+    if full is None or not used.keys() <= places.keys():
+        return used, np.eye(len(used))
+    order = [places[key] for key in used]
+    return used, full[np.ix_(order, order)]
+
+
+def _read_matrix(table: Table, problems: Problems) -> tuple[list[str], FloatArray | None]:
+    names: list[str] = table["risk"]
+    if not table.sound:
+        return names, None
+    before = len(problems)
+    columns = {fold(name): name for name in table.other_columns}
+    rows: dict[str, int] = {}
+    for index, name in enumerate(names):
+        if fold(name) not in columns:
+            problems.add(table.where(index, "risk"), f'"{name}" has a row but no column. Add its column.')
+        if rows.setdefault(fold(name), index) != index and name != names[rows[fold(name)]]:
+            problems.add(table.where(index, "risk"), f'"{name}" has two rows. Keep one.')
+    for key, name in columns.items():
+        if key not in rows:
+            problems.add(table.where_header(name), f'"{name}" has a column but no row. Add its row.')
+    if len(problems) > before or len(rows) < len(names) or not names:
+        return names, np.eye(0) if not names and not columns else None
+    headers = [columns[fold(name)] for name in names]
+    matrix = np.array([table[header] for header in headers]).T
+    with problems.at():
+        check_correlation(matrix, lambda row, column: table.where(row, headers[column]))
+    return names, matrix

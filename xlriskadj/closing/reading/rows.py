@@ -1,0 +1,161 @@
+"""The `Risks` table, with the drivers and allocation keys that its rows need."""
+
+import functools
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from xlriskadj.closing.bases._basis import Context, GivenRisk, bases, fault
+from xlriskadj.closing.bases.stress import run_names
+from xlriskadj.closing.drivers import Driver
+from xlriskadj.closing.model import Group, Row, Stance
+from xlriskadj.closing.reading.gaps import missing_numbers
+from xlriskadj.closing.reading.groups import no_flows
+from xlriskadj.errors import InputError
+from xlriskadj.inputs.problems import Problems
+from xlriskadj.inputs.settings import Settings
+from xlriskadj.inputs.tables import Record, Table, unknown_name
+from xlriskadj.inputs.values import fold
+
+
+def check_membership(
+    tables: Mapping[str, Table], groups: Mapping[str, Group], problems: Problems, warnings: list[str]
+) -> None:
+    """Find each group that is in one table and missing from another, and each run that no row uses."""
+    flows, risks = tables["CashFlows"], tables["Risks"]
+    in_flows = set(flows["group"])
+    for table in (risks, tables["Drivers"], tables["Cessions"]):
+        unknown = {name: i for i, name in reversed([*enumerate(table["group"])]) if name not in in_flows}
+        for name, index in reversed(unknown.items()):
+            if flows.sound:
+                problems.add(table.where(index, "group"), no_flows(name, list(groups)))
+    with_risks = set(risks["group"])
+    for group in groups.values():
+        if risks.sound and group.periods_in_scope and group.name not in with_risks:
+            message = f'group "{group.name}" has no row in Risks. Add one, with sigma 0 if it bears no risk.'
+            problems.add(group.where, message)
+    used = {(row["group"], fold(name)) for row in risks.records() for name in run_names(row["runs"])}
+    idle = [(group.name, run) for group in groups.values() for run in group.runs if run != "base"]
+    if idle := [entry for entry in idle if entry not in used and groups[entry[0]].periods_in_scope]:
+        spelled = {fold(run): run for run in set(flows["run"])}
+        listed = ", ".join(f'"{spelled[run]}" of {name}' for name, run in idle[:5]) + ", ..." * (
+            len(idle) > 5
+        )
+        warnings.append(f"CashFlows holds runs that no row of Risks uses: {listed}.")
+
+
+def read_rows(
+    context: Context,
+    groups: Mapping[str, Group],
+    names: Mapping[str, str],
+    stance: Stance,
+    problems: Problems,
+) -> list[Row]:
+    rows = []
+    seen: dict[tuple[str, str], Record] = {}
+    for record in context.tables["Risks"].records():
+        first = seen.setdefault((record["group"], fold(record["risk"])), record)
+        if first is not record:
+            message = f"this group and risk already stand at {first.where('group')}. Keep one row."
+            problems.add(record.where("group"), message)
+        basis = bases()[record["basis"]]
+        for other in bases().values():
+            for column in other.columns:
+                if other is not basis and record[column.name] != column.default:
+                    message = f'belongs to the basis "{other.name}". Clear it, or change the basis.'
+                    problems.add_error(fault(record, column.name, message))
+        ready = all(context.tables[spec.name].sound for spec in basis.tables) and all(
+            context.settings[field.name] is not None or not context.settings.given(field.name)
+            for field in basis.settings
+        )
+        if ready and record["group"] in groups and fold(record["risk"]) in names:
+            with problems.at():
+                rows.append(
+                    _row(record, context, groups[record["group"]], names[fold(record["risk"])], stance)
+                )
+    return rows
+
+
+def _row(record: Record, context: Context, group: Group, risk: str, stance: Stance) -> Row:
+    basis = bases()[record["basis"]]
+    model = basis.read(record, context)
+    if isinstance(model, GivenRisk):
+        model = replace(model, loss=functools.cache(model.loss))
+    if basis.name == "rates" and record["horizon"] == "one year":
+        raise fault(record, "horizon", 'the basis "rates" covers the whole lifetime. Clear this cell.')
+    # Amounts given for a group that is wholly out of scope serve only the bridge, where all its flows count.
+    undiscounted = Stance(np.ones(group.periods + 1), whole=True)
+    whole = replace(stance, whole=True) if len(stance.factors) > group.periods else undiscounted
+    view = (stance if group.periods_in_scope else whole).view(group)
+    by_driver = isinstance(model, GivenRisk) or context.settings["method"] == "cost of capital"
+    try:
+        driver = _driver(record["driver"] or context.settings["driver"] or "outflows", group, context)
+        if by_driver and group.periods_in_scope and context.tables["CashFlows"].sound:
+            driver.pattern(view)
+    except InputError as error:
+        raise error.at(f"{record.where('driver' if record['driver'] else 'group')} (driver)") from None
+    return Row(
+        group,
+        risk,
+        record.where("group"),
+        basis.name,
+        record["horizon"] or basis.horizon,
+        model,
+        driver,
+        float(driver.values(view)[0]) or np.inf,
+        record["capital"],
+        record["intensity"],
+    )
+
+
+def _driver(name: str, group: Group, context: Context) -> Driver:
+    if fold(name) == "outflows":
+        return Driver("outflows", group.outflows, discounted=True)
+    if fold(name) == "presentvalue":
+        return Driver("present value", group.runs["base"], discounted=True)
+    table = context.tables["Drivers"]
+    if not table.sound:
+        return Driver(name, np.ones(group.periods), discounted=False)
+    columns = {fold(column): column for column in table.other_columns}
+    if fold(name) not in columns:
+        raise InputError(unknown_name("driver", name, ["outflows", "present value", *table.other_columns]))
+    column = columns[fold(name)]
+    if ("Drivers", column) not in context.shared:
+        by_group: dict[str, dict[int, float]] = context.shared.setdefault(("Drivers", column), {})
+        for member, period, value in zip(table["group"], table["period"], table[column], strict=True):
+            if value is not None:
+                by_group.setdefault(member, {})[period] = value
+    values = context.shared["Drivers", column].get(group.name, {})
+    if missing := missing_numbers(values, group.periods):
+        raise InputError(f'Drivers has no "{column}" for period {missing} of this group. Give every period.')
+    if any(value for period, value in values.items() if period > group.periods):
+        raise InputError(
+            f'"{column}" in Drivers runs past this group\'s {group.periods} periods of flows. '
+            "Shorten it, or add periods to CashFlows."
+        )
+    return Driver(column, np.array([values[t] for t in range(1, group.periods + 1)]), discounted=False)
+
+
+def check_keys(
+    settings: Settings, tables: Mapping[str, Table], groups: Iterable[Group], problems: Problems
+) -> None:
+    """Find the values that the chosen diversification and allocation need and do not have."""
+    in_scope = {group.name: group for group in groups if group.periods_in_scope}
+    needs = [
+        ("diversification", "portfolio", tables["Groups"], "portfolio"),
+        ("allocation", "premium", tables["Groups"], "premium"),
+        ("allocation", "risk intensity", tables["Risks"], "intensity"),
+    ]
+    for setting, choice, table, column in needs:
+        if settings[setting] != choice or not table.sound:
+            continue
+        blank = [
+            record for record in table.records() if record[column] is None and record["group"] in in_scope
+        ]
+        if all(value is None for value in table[column]):
+            message = f'"{choice}" needs the column "{column}" in {table.spec.name}. Fill it in.'
+            problems.add(settings.where(setting), message)
+        else:
+            for record in blank:
+                problems.add_error(fault(record, column, f'is blank, but {setting} by "{choice}" needs it.'))

@@ -1,0 +1,165 @@
+"""Each row's stand-alone risk adjustment, gross and net, under either method."""
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlriskadj.closing.losses import RowLoss
+from xlriskadj.closing.method import Method
+from xlriskadj.closing.model import Closing, Row, Stance, Treaty
+from xlriskadj.core.arrays import FloatArray, Progress, no_progress
+from xlriskadj.core.distribution import LossDistribution
+from xlriskadj.core.measure import Measure
+from xlriskadj.core.transformed import ScaledLoss
+from xlriskadj.errors import InputError
+from xlriskadj.inputs.problems import Problems
+
+Measured = Callable[[LossDistribution], float]
+
+
+@dataclass(frozen=True)
+class Side:
+    """The rows gross, or net. Row i's loss at date t is `scales[i, t]` times `losses[i]`.
+
+    `measured` is the risk measure of each loss, and may be negative. The confidence level method has one
+    date, of weight 1; the cost of capital has one for each period, weighted by its discounted cost.
+    """
+
+    losses: Sequence[LossDistribution]
+    measured: FloatArray
+    scales: FloatArray
+    weights: FloatArray
+
+    @functools.cached_property
+    def amounts(self) -> FloatArray:
+        """Rows by dates: the stand-alone RA, or the capital."""
+        return np.maximum(self.measured, 0.0)[:, np.newaxis] * self.scales
+
+    @functools.cached_property
+    def standalone(self) -> FloatArray:
+        return self.amounts @ self.weights
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """`relief[i]` says how much of row i's risk measure each treaty takes away, before any floor."""
+
+    closing: Closing
+    stance: Stance
+    method: Method
+    losses: Sequence[RowLoss]
+    gross: Side
+    net: Side
+    relief: Sequence[Mapping[Treaty, float]]
+    measured: Measured
+
+
+def remembered(measure: Measure) -> Measured:
+    """`measure.of`, worked out once for a distribution and all its multiples."""
+    known: dict[int, tuple[LossDistribution, float]] = {}
+
+    def of(loss: LossDistribution) -> float:
+        if isinstance(loss, ScaledLoss):
+            return loss.factor * of(loss.base)
+        if id(loss) not in known:
+            known[id(loss)] = loss, measure.of(loss)
+        return known[id(loss)][1]
+
+    return of
+
+
+def value(
+    closing: Closing,
+    stance: Stance,
+    losses: Sequence[RowLoss],
+    method: Method,
+    *,
+    measured: Measured | None = None,
+    capital_factors: FloatArray | None = None,
+    progress: Progress = no_progress,
+) -> Valuation:
+    """Measure every row. `capital_factors` multiplies the capital of rows that give their own."""
+    measured = measured or remembered(method.measure)
+    weights = np.ones(1)
+    if method.charge:
+        periods = max(len(loss.view.share) for loss in losses)
+        weights = method.charge.weights(stance.discount, periods, closing.periods_per_year)
+    gross, net = np.zeros((2, len(losses)))
+    gross_scales, net_scales = np.ones((2, len(losses), len(weights)))
+    relief: list[Mapping[Treaty, float]] = []
+    problems = Problems()
+    for index, (row, loss) in enumerate(zip(closing.rows, losses, strict=True)):
+        progress(index / len(losses), "Measuring the risks")
+        with problems.at(row.where):
+            gross[index], net[index] = measured(loss.gross), measured(loss.net)
+            relief.append(_relief(row, loss, measured))
+            if method.charge:
+                factor = 1.0 if capital_factors is None else capital_factors[index]
+                gross_scales[index] = _run_off(row, loss, gross[index], factor, len(weights))
+            net_scales[index] = gross_scales[index] * _net_scale(
+                row, loss, relief[-1], net[index], len(weights)
+            )
+    problems.raise_if_any()
+    gross_side = Side([loss.gross for loss in losses], gross, gross_scales, weights)
+    net_side = (
+        Side([loss.net for loss in losses], net, net_scales, weights) if closing.treaties else gross_side
+    )
+    return Valuation(closing, stance, method, losses, gross_side, net_side, relief, measured)
+
+
+def _run_off(row: Row, loss: RowLoss, at_risk: float, factor: float, periods: int) -> FloatArray:
+    """Each period's capital over the opening VaR."""
+    scales = np.zeros(periods)
+    if loss.view.start and not row.given_scale(loss.view):
+        return scales
+    pattern = row.driver.pattern(loss.view)
+    scales[: len(pattern)] = pattern
+    if row.capital is None:
+        return scales
+    if row.capital and at_risk <= 0 and loss.view.start == 0:
+        raise InputError(
+            "a capital is given, but the row's own distribution has no loss at the capital level. "
+            'Use the basis "stress" with the capital as its loss.'
+        )
+    return scales * (factor * row.capital * row.given_scale(loss.view) / at_risk if at_risk > 0 else 0.0)
+
+
+def _relief(row: Row, loss: RowLoss, measured: Measured) -> dict[Treaty, float]:
+    if not row.cessions:
+        return {}
+
+    def fall(before: LossDistribution, after: LossDistribution) -> float:
+        return max(measured(before), 0.0) - max(measured(after), 0.0)
+
+    # Quota shares divide their joint effect by their shares, weighted by the risk of each period.
+    period_risk = abs(np.diff(row.exposure(loss.view), append=0.0))
+    sizes = [float(loss.view.remaining(cession.shares) @ period_risk) for cession in row.cessions]
+    per_size = fall(loss.gross, loss.proportional) / sum(sizes) if sum(sizes) else 0.0
+    relief = {cession.treaty: per_size * size for cession, size in zip(row.cessions, sizes, strict=True)}
+    for treaty, (before, after) in loss.alone.items():
+        relief[treaty] += fall(before, after)
+    return relief
+
+
+def _net_scale(row: Row, loss: RowLoss, relief: Mapping[Treaty, float], net: float, dates: int) -> FloatArray:
+    """What the net loss is multiplied by at each date, besides the gross run-off."""
+    scale = np.ones(dates)
+    # A layer beyond a VaR raises it by the expected recovery. Such a treaty transfers nothing, not less.
+    overshoot = -sum(min(relief[treaty], 0.0) for treaty in loss.alone)
+    if overshoot and net > 0:
+        scale *= max(1 - overshoot / net, 0.0)
+    if dates > 1 and loss.net_view.share.size and np.ptp(loss.net_view.share):
+        # Under a cession of some periods, the part of the risk that is kept changes as they pass.
+        exposure = row.exposure(loss.view)
+        kept = np.where(exposure > 0, ratios(row.exposure(loss.net_view), exposure), loss.net_view.share)
+        scale[: len(kept)] *= ratios(np.minimum(kept, max(kept[0], 1.0)), kept[0])
+    return scale
+
+
+def ratios(top: FloatArray, bottom: FloatArray | float) -> FloatArray:
+    """top / bottom, and zero where the bottom is."""
+    top, bottom = np.broadcast_arrays(top, bottom)
+    quotient: FloatArray = np.divide(top, bottom, out=np.zeros(top.shape), where=bottom != 0)
+    return quotient

@@ -1,0 +1,123 @@
+"""What a results workbook stores for the next closing, and reading it back.
+
+It holds the inputs as they were read, in the input tables' own layout, and the booked balances.
+"""
+
+import datetime as dt
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from xlriskadj.closing.model import Closing
+from xlriskadj.closing.movement import Prior
+from xlriskadj.closing.reading import read_closing
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.errors import InputError, Problem
+from xlriskadj.inputs import values
+from xlriskadj.inputs.book import Book
+from xlriskadj.inputs.cells import Block
+from xlriskadj.inputs.problems import Problems
+from xlriskadj.inputs.specs import Field, TableSpec
+from xlriskadj.inputs.tables import read_table
+from xlriskadj.reports.model import Column, Sheet, Table, Value
+
+PREFIX = "RA Stored "
+
+_BALANCES = TableSpec(
+    f"{PREFIX}Balances",
+    "The booked RA of each group.",
+    (
+        Field("group", values.text, "", format="text"),
+        Field("gross", values.number, "", format="amount"),
+        Field("ceded", values.number, "", format="amount"),
+    ),
+    key=("group",),
+)
+
+
+def stored_sheets(closing: Closing, gross: FloatArray, ceded: FloatArray) -> Iterator[Sheet]:
+    """The sheets to store, given the booked RA by group."""
+
+    def sheet(name: str, columns: list[Column], rows: list[list[Value]]) -> Sheet:
+        note = "The next closing reads this sheet for its roll-forward. Do not edit it."
+        return Sheet(PREFIX + name, f"Stored: {name}", [Table("", columns, rows)], note)
+
+    balances: list[list[Value]] = [
+        [g.name, *pair] for g, *pair in zip(closing.groups, gross, ceded, strict=True)
+    ]
+    yield sheet("Balances", [Column(field.name, field.format) for field in _BALANCES.columns], balances)
+    given = [
+        [name, _cell(value)]
+        for name, value in closing.settings.values.items()
+        if closing.settings.given(name)
+    ]
+    yield sheet("Settings", [Column("setting", "text"), Column("value", "general")], given)
+    yield sheet("CashFlows", *_flows(closing))
+    for name, table in closing.tables.items():
+        if len(table) and name != "CashFlows":
+            formats = {field.name: field.format for field in table.spec.columns}
+            needed = {field.name for field in table.spec.columns if not field.optional}
+            used = [key for key in table.columns if key in needed or any(v is not None for v in table[key])]
+            rows = [
+                [_cell(value) for value in row] for row in zip(*(table[key] for key in used), strict=True)
+            ]
+            yield sheet(name, [Column(key, formats.get(key, "general")) for key in used], rows)
+
+
+def _cell(value: Value) -> Value:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value.isoformat() if isinstance(value, dt.date) else value
+
+
+def _flows(closing: Closing) -> tuple[list[Column], list[list[Value]]]:
+    """One column a period. Outflows and inflows that share a period keep a row each."""
+    periods = max(group.periods for group in closing.groups)
+    spelled = {values.fold(run): run for run in closing.tables["CashFlows"]["run"]}
+    rows: list[list[Value]] = []
+    for group in closing.groups:
+        for run, flows in group.runs.items():
+            netted = run != "base" or np.array_equal(group.outflows, np.maximum(flows, 0))
+            for part in [flows] if netted else [group.outflows, np.minimum(flows - group.outflows, 0)]:
+                rows.append([group.name, spelled[run], *part.tolist(), *[None] * (periods - len(part))])
+    columns = [Column("group", "text"), Column("run", "text")]
+    return columns + [Column(str(period)) for period in range(1, periods + 1)], rows
+
+
+def read_prior(results: Book, current: Closing) -> Prior:
+    """The last closing, from its results, checked against the current one."""
+    names = [name for name in results.sheet_names if name.startswith(PREFIX)]
+    loaders = {name.removeprefix(PREFIX): partial(_sheet, results, name) for name in names}
+    problems = Problems()
+    try:
+        balances = read_table(results, _BALANCES, problems)
+        problems.raise_if_any()
+        old = read_closing(Book(results.name, loaders))
+    except InputError as error:
+        remedy = Problem("", "its stored sheets are damaged. Run that closing again, or restore the file.")
+        raise InputError(remedy, *error.problems).at(results.name) from None
+    if set(balances["group"]) != {group.name for group in old.groups}:
+        problems.add(results.name, "its stored balances and inputs name different groups. Restore the file.")
+    if old.valuation_date >= current.valuation_date:
+        message = (
+            f"is not after that of {results.name}, {old.valuation_date}. Give the last closing's results."
+        )
+        problems.add(current.settings.where("valuation date"), message)
+    currencies = {values.fold(closing.settings["currency"]) for closing in (old, current)} - {""}
+    if len(currencies) > 1:
+        message = f'the last closing was in "{old.settings["currency"]}". Close both in the same unit.'
+        problems.add(current.settings.where("currency"), message)
+    was = {group.name: group.liability for group in old.groups}
+    for group in current.groups:
+        if was.get(group.name, group.liability) != group.liability:
+            message = (
+                f"was {was[group.name]} at the last closing. Give its {group.liability} a name of its own."
+            )
+            problems.add(group.where, f'group "{group.name}" {message}')
+    problems.raise_if_any()
+    return Prior(old, {row["group"]: (row["gross"], row["ceded"]) for row in balances.records()})
+
+
+def _sheet(results: Book, name: str) -> Block:
+    return results.sheet(name) or Block([])
