@@ -1,0 +1,112 @@
+"""Combining risks, and handing the total back."""
+
+from typing import Annotated
+
+import numpy as np
+
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.copula_sum import SCORES, CopulaSum
+from xlriskadj.core.correlation import check_correlation, diversify, euler_factors
+from xlriskadj.core.distribution import TailMeasure
+from xlriskadj.core.measure import Measure
+from xlriskadj.core.sample import SampleLoss
+from xlriskadj.errors import InputError, Problem
+from xlriskadj.inputs import values
+from xlriskadj.inputs.cells import Block
+from xlriskadj.inputs.ranges import Matrix, Scalar, Vector
+from xlriskadj.udfs._catalogue import Rows, worksheet_function
+from xlriskadj.udfs._hints import Level, NonNegatives, NumberBlock
+
+_MOST_COPULA_RISKS = 30
+_EXAMPLE = [[1, 0.25, 0], [0.25, 1, 0.5], [0, 0.5, 1]]
+
+
+def _read_correlation(block: Block) -> FloatArray:
+    matrix = Matrix(values.correlation)(block)
+    check_correlation(matrix, block.where)
+    return matrix
+
+
+def _read_amounts(block: Block) -> FloatArray:
+    """A vector that keeps its direction: one row, or one column."""
+    return Vector(values.non_negative)(block).reshape(block.trimmed().shape)
+
+
+Correlation = Annotated[FloatArray, _read_correlation]
+
+
+def _check_size(risks: int, correlation: FloatArray) -> None:
+    if len(correlation) != risks:
+        message = f"has {len(correlation)} rows, for {risks} risks. Give one row and one column for each."
+        raise InputError(Problem("correlation", message))
+
+
+@worksheet_function("Aggregation", example=([300, 450, 80], _EXAMPLE))
+def RA_DIVERSIFY(amounts: NonNegatives, correlation: Correlation) -> float:
+    """The diversified total of stand-alone amounts, through a correlation matrix.
+
+    Args:
+        amounts: The stand-alone RA or capital of each risk.
+        correlation: Their correlations, without labels: symmetric and positive semi-definite.
+
+    Returns:
+        The square root of the sum of amount x correlation x amount over all pairs.
+    """
+    _check_size(len(amounts), correlation)
+    return float(diversify(amounts, correlation))
+
+
+@worksheet_function("Aggregation", example=([300, 450, 80], _EXAMPLE))
+def RA_ALLOCATE(amounts: Annotated[FloatArray, _read_amounts], correlation: Correlation) -> FloatArray:
+    """The Euler allocation of the diversified total back to the stand-alone amounts.
+
+    Args:
+        amounts: The stand-alone RA or capital of each risk.
+        correlation: Their correlations, without labels: symmetric and positive semi-definite.
+
+    Returns:
+        Each risk's part, shaped like amounts. The parts add up to RA_DIVERSIFY; a hedge's is negative.
+    """
+    _check_size(amounts.size, correlation)
+    return amounts * euler_factors(amounts.ravel(), correlation).reshape(amounts.shape)
+
+
+@worksheet_function(
+    "Aggregation",
+    example=([[-90, -40], [-40, -25], [0, -10], [35, 5], [95, 70]], [[1, 0.25], [0.25, 1]], 0.75, "tvar", 4),
+)
+def RA_COPULA(
+    losses: NumberBlock,
+    correlation: Correlation,
+    level: Level,
+    measure: TailMeasure,
+    degrees: Annotated[float, Scalar(values.Within(1, 1000))] | None = None,
+) -> Rows:
+    """The RA of risks that were simulated apart, joined by a Gaussian or t copula, with its allocation.
+
+    The copula is integrated on fixed Sobol points, so the same cells give the same result.
+
+    Args:
+        losses: One column a risk, of equally likely outcomes less the best estimate. Their order is ignored.
+        correlation: The copula's correlations, without labels.
+        level: The confidence level, strictly between 0 and 1.
+        measure: "var" or "tvar".
+        degrees: The t copula's degrees of freedom. Default: the Gaussian copula.
+
+    Returns:
+        A table of each risk's stand-alone and allocated RA, their totals, and the total's standard error.
+    """
+    risks, applied = losses.shape[1], Measure(measure, level)
+    _check_size(risks, correlation)
+    if risks > _MOST_COPULA_RISKS:
+        raise InputError(Problem("losses", f"has {risks} columns. Give at most {_MOST_COPULA_RISKS}."))
+    samples = [SampleLoss(column) for column in losses.T]
+    quantiles = np.array([sample.score_quantiles(SCORES) for sample in samples])
+    parts, error = CopulaSum(correlation, degrees).allocate(quantiles, np.arange(risks), applied)
+    alone = [applied.of(sample) for sample in samples]
+    return [
+        ["Risk", "Stand-alone", "Allocated"],
+        *([number, *pair] for number, pair in enumerate(zip(alone, parts, strict=True), 1)),
+        ["Total", sum(alone), float(parts.sum())],
+        ["Standard error", "", error],
+    ]
