@@ -1,0 +1,177 @@
+"""An invented life insurer for the closing template, in thousands of euros at the end of 2025."""
+
+import datetime as dt
+
+import numpy as np
+from scipy.special import ndtri
+
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.correlation import LIFE_CORRELATION, LIFE_RISKS
+from xlriskadj.reports.model import Value
+
+Row = dict[str | int, Value]
+
+YEARS = 30
+
+SETTINGS: dict[str, Value] = {
+    "valuation date": dt.date(2025, 12, 31),
+    "entity": "Example Life (illustrative)",
+    "currency": "EUR thousands",
+    "method": "confidence level",
+    "measure": "var",
+    "level": 0.8,
+    "coc preset": "Solvency II",
+    "coc rate": 0.05,
+    "risk margin other capital": 4000,
+}
+
+
+def _mortality(age: int, years: int) -> FloatArray:
+    """A Makeham law, near to insured lives in western Europe."""
+    rates: FloatArray = np.minimum(0.0003 + 0.000009 * 1.108 ** np.arange(age, age + years), 1.0)
+    return rates
+
+
+def _annuities(age: int, payments: float, expenses: float = 1.0, inflation: float = 0.02) -> FloatArray:
+    costs = 0.02 * expenses * (1 + inflation) ** np.arange(YEARS)
+    return payments * (1 + costs) * np.cumprod(1 - _mortality(age, YEARS))
+
+
+def _term(
+    age: int, years: int, cover: float, deaths: float = 1, lapses: float = 1, mass: float = 0
+) -> FloatArray:
+    """Two rows: claims with expenses, and level premiums."""
+    expected = _mortality(age, years)
+    in_force = (1 - mass) * np.cumprod([1, *((1 - deaths * expected) * (1 - 0.06 * lapses))[:-1]])
+    premium = 1.25 * expected.mean()
+    per_policy: FloatArray = np.array([deaths * expected + 0.12 * premium, np.full(years, -premium)])
+    per_policy *= cover * in_force
+    return per_policy
+
+
+def _line(group: str, run: str | None, flows: FloatArray) -> Row:
+    return {"group": group, "run": run} | {year: round(flow) for year, flow in enumerate(flows.tolist(), 1)}
+
+
+def cash_flows() -> list[Row]:
+    lines = []
+    for group, age, payments in (("Annuities 2015", 76, 38_000), ("Annuities 2023", 67, 21_000)):
+        lines.append(_line(group, None, _annuities(age, payments)))
+        lines.append(_line(group, "expenses up", _annuities(age, payments, 1.1, 0.03)))
+    for group, age, years, cover in (("Term 2020", 48, 15, 4_500_000), ("Term 2024", 40, 20, 7_000_000)):
+        lines += [_line(group, None, part) for part in _term(age, years, cover)]
+        stresses = {"mortality up": (1.15, 1, 0), "lapse up": (1, 1.5, 0), "lapse down": (1, 0.5, 0)}
+        for run, terms in (stresses | {"mass lapse": (1, 1, 0.4)}).items():
+            lines.append(_line(group, run, _term(age, years, cover, *terms).sum(axis=0)))
+    decay = np.arange(20, dtype=np.float64)
+    return [
+        *lines,
+        _line("Unit-linked 2022", None, 2_600 * 0.93**decay),
+        _line("Unit-linked 2022", None, -7_400 * 0.92**decay),
+        _line("Savings 2018", None, 24_000 * 0.88 ** decay[:15]),
+        _line("Income protection claims", None, 5_200 * 0.8 ** decay[:12]),
+        _line("Group life 2025", None, np.array([3_100.0])),
+        _line("Group life claims", None, np.array([6_400.0, 1_900.0, 450.0])),
+    ]
+
+
+def groups() -> list[Row]:
+    listed: list[tuple[str, str, str, str, int, Row]] = [
+        ("Annuities 2015", "Annuities", "LRC", "GMM", 420_000, {}),
+        ("Annuities 2023", "Annuities", "LRC", "GMM", 330_000, {}),
+        ("Term 2020", "Protection", "LRC", "GMM", 195_000, {}),
+        ("Term 2024", "Protection", "LRC", "GMM", 205_000, {}),
+        ("Unit-linked 2022", "Savings", "LRC", "VFA", 61_000, {"boundary": 15}),
+        ("Savings 2018", "Savings", "LRC", "GMM", 150_000, {}),
+        ("Income protection claims", "Protection", "LIC", "GMM", 30_000, {}),
+        ("Group life 2025", "Group life", "LRC", "PAA", 4_000, {"onerous": "no"}),
+        ("Group life claims", "Group life", "LIC", "PAA", 12_000, {}),
+    ]
+    keys = ("group", "portfolio", "liability", "measurement", "premium")
+    return [{**dict(zip(keys, terms[:5], strict=True)), **terms[5]} for terms in listed]
+
+
+def risks() -> list[Row]:
+    lapses = "lapse up; lapse down; mass lapse"
+    listed: list[tuple[str, str, str, float, Row]] = [
+        ("Annuities 2015", "longevity", "rates", 0.012, {"sigma": 0.0063}),
+        ("Annuities 2015", "expense", "stress", 0.001, {"runs": "expenses up"}),
+        ("Annuities 2023", "longevity", "rates", 0.012, {"sigma": 0.0045}),
+        ("Annuities 2023", "expense", "stress", 0.001, {"runs": "expenses up"}),
+        ("Term 2020", "mortality", "stress", 0.04, {"runs": "mortality up"}),
+        ("Term 2020", "lapse", "stress", 0.02, {"runs": lapses, "driver": "policies"}),
+        ("Term 2024", "mortality", "stress", 0.04, {"runs": "mortality up"}),
+        ("Term 2024", "lapse", "stress", 0.02, {"runs": lapses}),
+        ("Unit-linked 2022", "lapse", "rates", 0.05, {"sigma": 0.004, "model": "sticky", "capital": 9_000}),
+        ("Savings 2018", "lapse", "stress", 0.01, {"loss": 5_200}),
+        ("Income protection claims", "disability", "stress", 0.05, {"loss": 1_900, "stress level": 0.95}),
+        ("Group life 2025", "mortality", "stress", 0.04, {"loss": 460}),
+        ("Group life claims", "catastrophe", "scenarios", 0.06, {"scenario set": "late claims"}),
+    ]
+    keys = ("group", "risk", "basis", "intensity")
+    return [{**dict(zip(keys, terms[:4], strict=True)), **terms[4]} for terms in listed]
+
+
+def curve() -> list[Row]:
+    years = np.arange(1, YEARS + 1)
+    rates = np.round(0.033 - 0.014 * np.exp(-years / 8), 5).tolist()
+    return [
+        {"maturity": year, "rate": round(rate + 0.003, 5), "risk margin rate": rate}
+        for year, rate in enumerate(rates, 1)
+    ]
+
+
+def correlation() -> list[Row]:
+    rows = zip(LIFE_RISKS, LIFE_CORRELATION.tolist(), strict=True)
+    return [{"risk": risk, **dict(zip(LIFE_RISKS, row, strict=True))} for risk, row in rows]
+
+
+def drivers() -> list[Row]:
+    return [{"group": "Term 2020", "period": t + 1, "policies": round(31_000 * 0.935**t)} for t in range(15)]
+
+
+def scenarios() -> list[Row]:
+    outcomes = 2_000 * np.exp(0.35 * ndtri((np.arange(100) + 0.5) / 100))
+    return [{"scenario set": "late claims", "loss": round(x)} for x in (outcomes - outcomes.mean()).tolist()]
+
+
+def treaties() -> list[Row]:
+    rated: Row = {"default probability": 0.0005, "loss given default": 0.5}
+    sliding: Row = {"ceded premium": 15_000, "expected loss ratio": 0.72, "low loss ratio": 0.62}
+    sliding |= {"high loss ratio": 0.82, "maximum commission": 0.28, "minimum commission": 0.2}
+    return [
+        {"treaty": "Mortality quota share", "type": "quota share", "share": 0.5, **rated},
+        {"treaty": "Deferred longevity cover", "type": "quota share", "share": 0.6, **rated},
+        {"treaty": "Disability quota share", "type": "sliding scale", "share": 0.5, **sliding, **rated},
+        {"treaty": "Group life stop-loss", "type": "stop-loss", "attachment": 250, "limit": 3_000, **rated},
+    ]
+
+
+def cessions() -> list[Row]:
+    return [
+        {"treaty": "Mortality quota share", "group": "Term 2020", "risk": "mortality"},
+        {"treaty": "Mortality quota share", "group": "Term 2024", "risk": "mortality", "share": 0.7},
+        {
+            "treaty": "Deferred longevity cover",
+            "group": "Annuities 2023",
+            "risk": "longevity",
+            "first period": 11,
+        },
+        {"treaty": "Disability quota share", "group": "Income protection claims"},
+        {"treaty": "Group life stop-loss", "group": "Group life claims"},
+    ]
+
+
+def tables() -> dict[str, list[Row]]:
+    """The rows of each input table."""
+    return {
+        "Groups": groups(),
+        "CashFlows": cash_flows(),
+        "Curve": curve(),
+        "Risks": risks(),
+        "Correlation": correlation(),
+        "Drivers": drivers(),
+        "Treaties": treaties(),
+        "Cessions": cessions(),
+        "Scenarios": scenarios(),
+    }
