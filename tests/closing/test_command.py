@@ -22,6 +22,7 @@ def test_small_closing_gives_the_independently_calculated_figures(tmp_path):
     for want, got in zip(
         [expected["total"], *expected["groups"]], [found["total"], *found["groups"]], strict=True
     ):
+        assert got.get("group") == want.pop("group", None)
         assert {key: got[key] for key in want} == pytest.approx(want, rel=2e-4)
 
 
