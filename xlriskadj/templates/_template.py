@@ -1,5 +1,6 @@
 """What a template is. A module of this package declares one with `register`."""
 
+import datetime as dt
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,8 @@ from xlriskadj._package import import_submodules, shipped_folder
 from xlriskadj.reports.xlsx import Writer
 
 _TEMPLATES: dict[str, "Template"] = {}
+_CREATED = dt.datetime(2026, 1, 1)  # Fixed, so that the same code gives the same file.
+_CURRENT_EXCEL_ENGINE = 191029
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,12 @@ class Template:
         return shipped_folder("workbook_templates") / f"{self.name}.xlsx"
 
     def build(self) -> bytes:
+        """The workbook before its formulas' values are stored."""
         writer = Writer()
+        writer.book.set_properties({"title": self.description, "created": _CREATED})
+        # Excel recalculates a file from an older engine on opening, which without the add-in gives #NAME?.
+        writer.book.set_calc_mode("auto", calc_id=_CURRENT_EXCEL_ENGINE)
+        writer.book.calc_on_load = False
         self.fill(writer)
         return writer.finish()
 

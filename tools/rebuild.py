@@ -1,0 +1,43 @@
+"""Rebuild the files that are generated from the code: the templates and the function reference.
+
+    python tools/rebuild.py [NAME ...]
+
+A name is a template's, or `functions`. With no name everything is rebuilt. It needs LibreOffice.
+"""
+
+import sys
+from pathlib import Path
+
+from xlriskadj.hosts.files import write_atomically
+from xlriskadj.hosts.libreoffice.recalculate import recalculate
+from xlriskadj.templates._function_reference import function_reference
+from xlriskadj.templates._template import templates
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def main(names: list[str]) -> int:
+    known = [*templates(), "functions"]
+    if unknown := sorted(set(names) - set(known)):
+        print(f"Unknown: {', '.join(unknown)}. Choose from: {', '.join(known)}", file=sys.stderr)
+        return 2
+    names = names or known
+    chosen = [template for name, template in templates().items() if name in names]
+    files = {ROOT / "docs" / "functions.md": function_reference().encode()} if "functions" in names else {}
+    status = 0
+    results = recalculate(*(template.build() for template in chosen)) if chosen else []
+    for template, result in zip(chosen, results, strict=True):
+        if problems := [*result.errors, *result.warnings]:
+            print(f"{template.name} was not written:", *problems, sep="\n- ", file=sys.stderr)
+            status = 1
+        else:
+            files[template.shipped_file] = result.content
+    for path, content in files.items():
+        if not path.exists() or path.read_bytes() != content:
+            write_atomically(path, content)
+            print(f"Rebuilt {path.relative_to(ROOT)}")
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
