@@ -3,6 +3,7 @@
 Command modules import the rest of the product inside their commands, so that `--help` is quick.
 """
 
+import io
 import sys
 from typing import Annotated
 
@@ -32,8 +33,11 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. The exit status is 2 for bad input, 1 for a fault of the machine, 130 if stopped."""
-    import_submodules(__name__)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A name that the console cannot show must not stop a run.
+            stream.reconfigure(errors="backslashreplace")
     try:
+        import_submodules(__name__)
         app(arguments, prog_name="xlriskadj")
     except InputError as error:
         count = len(error.problems)
@@ -43,6 +47,13 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(2)
     except HostError as error:
         typer.echo(str(error), err=True)
+        sys.exit(1)
+    except OSError as error:
+        place = f" ({error.filename})" if error.filename else ""
+        typer.echo(f"Could not read or write: {error.strerror or error}{place}.", err=True)
+        sys.exit(1)
+    except MemoryError:
+        typer.echo("The machine ran out of memory. Close other programs, or make the run smaller.", err=True)
         sys.exit(1)
     except (Cancelled, KeyboardInterrupt):
         typer.echo("Stopped. Nothing was written.", err=True)

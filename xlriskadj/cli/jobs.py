@@ -9,7 +9,8 @@ import typer
 
 from xlriskadj.cli import app
 from xlriskadj.cli._terminal import print_parts, progress_bar
-from xlriskadj.hosts.files import refuse_input_as_output, unused_path, write_atomically
+from xlriskadj.errors import Cancelled
+from xlriskadj.hosts.files import refuse_input_as_output, refuse_unwritable, unused_path, write_results
 from xlriskadj.inputs.files import open_book
 from xlriskadj.jobs._job import Job, Sources, jobs
 from xlriskadj.reports.xlsx import workbook_bytes
@@ -21,20 +22,31 @@ Output = Annotated[
 Prior = Annotated[
     Path | None, typer.Option("--prior", help="The last results workbook, to roll forward from.")
 ]
+Encoding = Annotated[
+    str | None, typer.Option("--encoding", help="The code page of CSV files that are not Unicode, as cp1251.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the results as one JSON object.")]
 
 
-def _run(job: Job[Any], source: Path, output: Path | None, prior: Path | None, as_json: bool) -> None:
+def _run(
+    job: Job[Any], source: Path, output: Path | None, prior: Path | None, as_json: bool, encoding: str | None
+) -> None:
+    if output is not None:
+        refuse_input_as_output(output, [source, *([prior] if prior else [])])
     if output is not None and output.suffix.lower() != ".xlsx":
         raise typer.BadParameter("results are written as a workbook: end the name in .xlsx.", param_hint="-o")
-    sources = Sources(open_book(source), None if prior is None else open_book(prior))
     output = output or unused_path(Path(f"{source.resolve().stem}-results.xlsx"))
-    refuse_input_as_output(output, [*sources.book.files, *(sources.prior.files if sources.prior else ())])
-    with progress_bar() as progress:
-        report = job.run(sources, progress)
-        progress(1.0, "Writing the results")
-        content = workbook_bytes(report.sheets)
-    write_atomically(output, content)
+    try:
+        sources = Sources(open_book(source, encoding), None if prior is None else open_book(prior))
+        refuse_unwritable(output)
+        with progress_bar() as progress:
+            report = job.run(sources, progress)
+            progress(1.0, "Writing the results")
+            content = workbook_bytes(report.sheets)
+        refuse_input_as_output(output, [*sources.book.files, *(sources.prior.files if sources.prior else ())])
+        write_results(output, content)
+    except KeyboardInterrupt:
+        raise Cancelled from None  # Typer would exit without a word.
     if as_json:
         typer.echo(json.dumps(report.summary, indent=1, allow_nan=False))
     else:
@@ -46,12 +58,18 @@ def _run(job: Job[Any], source: Path, output: Path | None, prior: Path | None, a
 
 def _add_command(job: Job[Any]) -> None:
     def with_prior(
-        source: Input, output: Output = None, prior: Prior = None, as_json: AsJson = False
+        source: Input,
+        output: Output = None,
+        prior: Prior = None,
+        as_json: AsJson = False,
+        encoding: Encoding = None,
     ) -> None:
-        _run(job, source, output, prior, as_json)
+        _run(job, source, output, prior, as_json, encoding)
 
-    def without_prior(source: Input, output: Output = None, as_json: AsJson = False) -> None:
-        _run(job, source, output, None, as_json)
+    def without_prior(
+        source: Input, output: Output = None, as_json: AsJson = False, encoding: Encoding = None
+    ) -> None:
+        _run(job, source, output, None, as_json, encoding)
 
     app.command(job.name, help=job.help)(with_prior if job.takes_prior else without_prior)
 

@@ -13,13 +13,17 @@ _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
 
 
 class Book:
-    """Sheets by name, in any case and spacing. Each is loaded when first asked for, starting at A1."""
+    """Sheets by name, in any case and spacing. Each is loaded when first asked for, starting at A1.
+
+    `warnings` gathers what the readers passed over or found doubtful, for the report.
+    """
 
     def __init__(
         self, name: str, loaders: Mapping[str, Callable[[], Block]], files: tuple[Path, ...] = ()
     ) -> None:
         self.name = name
         self.files = files
+        self.warnings: list[str] = []
         self._loaders = loaders
         self._read: dict[str, Block] = {}
 
@@ -39,6 +43,10 @@ class Book:
             self._read[matches[0]] = self._loaders[matches[0]]().trimmed()
         return self._read[matches[0]]
 
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
     def hashes(self) -> dict[str, str]:
         """The SHA-256 of the values on each sheet read so far. Formats and the host do not change it."""
         return {name: _hash(block) for name, block in sorted(self._read.items())}
@@ -47,13 +55,12 @@ class Book:
 def _hash(block: Block) -> str:
     digest = hashlib.sha256()
     for row in block.rows:
-        digest.update(repr([_canonical(cell) for cell in row]).encode())
+        cells = [c if type(c) is float or (type(c) is str and c.strip()) else _canonical(c) for c in row]
+        digest.update(repr(cells).encode())
     return digest.hexdigest()
 
 
 def _canonical(cell: Cell) -> object:
-    if type(cell) is float:
-        return cell
     if isinstance(cell, dt.date):
         moment = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
         return (moment - _EXCEL_EPOCH) / dt.timedelta(days=1)

@@ -4,7 +4,10 @@ import datetime as dt
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
+
+import numpy as np
 
 from xlriskadj.errors import InputError
 
@@ -19,6 +22,9 @@ class ErrorCell:
 NOT_CALCULATED = ErrorCell("a formula with no stored value")
 
 Cell = float | int | str | bool | dt.date | dt.time | dt.timedelta | ErrorCell | None
+
+_PLAIN = {float, int, str, bool, type(None)}
+_STRIDE = 1024
 
 
 def is_blank(cell: Cell) -> bool:
@@ -57,11 +63,13 @@ class Block:
     """A rectangle of cells, with its place on a sheet where that is known.
 
     `formula` is the top left cell's formula; hosts give it for an argument that is a reference.
+    `comma_separated` marks the cells of a file with commas between its fields.
     """
 
     rows: Sequence[Sequence[Cell]]
     origin: Origin | None = None
     formula: str | None = None
+    comma_separated: bool = False
 
     @classmethod
     def of(cls, value: Any) -> "Block":
@@ -70,9 +78,17 @@ class Block:
             return value
         if hasattr(value, "to_numpy"):
             value = value.to_numpy()
+        if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
+            value = value.tolist()
         items = _items(value)
         if items is None:
             return cls([[_plain(value)]])
+        kinds = set(map(type, items))
+        if items and kinds <= _PLAIN:
+            return cls([items])
+        even = kinds <= {list, tuple} and len(set(map(len, items))) == 1 and items[0]
+        if even and set(map(type, chain.from_iterable(items))) <= _PLAIN:
+            return cls(items)
         rows = [_items(item) for item in items]
         if all(row is None for row in rows):
             return cls([[_plain(item) for item in items] or [None]])
@@ -96,13 +112,21 @@ class Block:
     def trimmed(self) -> "Block":
         """The block without its trailing blank rows and columns; nothing is left of a blank one."""
         height = len(self.rows)
+        while height > _STRIDE and _all_none(self.rows[height - _STRIDE : height]):
+            height -= _STRIDE
         while height and all(map(is_blank, self.rows[height - 1])):
             height -= 1
         rows = self.rows[:height]
         width = full_width = len(rows[0]) if rows else 0
         while width and all(is_blank(row[width - 1]) for row in rows):
             width -= 1
-        return Block(rows if width == full_width else [row[:width] for row in rows], self.origin)
+        kept = rows if width == full_width else [row[:width] for row in rows]
+        return Block(kept, self.origin, comma_separated=self.comma_separated)
+
+
+def _all_none(rows: Sequence[Sequence[Cell]]) -> bool:
+    """A quick test for the million empty cells of a whole column."""
+    return set(map(type, chain.from_iterable(rows))) == {type(None)}
 
 
 def _items(value: Any) -> list[Any] | None:

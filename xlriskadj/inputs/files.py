@@ -1,68 +1,87 @@
-"""Opening a workbook, or a folder of CSV files, as a `Book`."""
+"""Opening a workbook, a text file or a folder of text files as a `Book`."""
 
-import csv
-import io
-import warnings
-import zipfile
+from collections import defaultdict
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.book import Book
-from xlriskadj.inputs.cells import NOT_CALCULATED, Block, Cell, ErrorCell, Origin
+from xlriskadj.inputs.cells import Block
+from xlriskadj.inputs.limits import UNPACKED_BYTES
+from xlriskadj.inputs.text_files import decode, delimited
+from xlriskadj.inputs.workbooks import is_workbook, sheet_loaders
+
+_TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
-def open_book(path: Path) -> Book:
-    """The sheets of a workbook, or of a folder with one CSV file a sheet. Nothing is ever written."""
+def open_book(path: Path, encoding: str | None = None) -> Book:
+    """The sheets of a workbook, or of a folder with one file a sheet. Nothing is ever written.
+
+    A file's content says what it is, not its name. `encoding` is the code page of text that is not Unicode.
+    """
     if path.is_dir():
-        files = sorted(file for file in path.iterdir() if file.suffix.lower() == ".csv")
-        return Book(path.resolve().name, {file.stem: partial(_csv, file) for file in files}, tuple(files))
-    import openpyxl
+        return _folder(path, encoding)
+    content = read_bytes(path)
+    if is_workbook(content):
+        return Book(path.name, sheet_loaders(path.name, content), (path,))
+    if path.suffix.lower() not in _TEXT_SUFFIXES and (path.suffix.lower() != ".xls" or not content):
+        kinds = ", ".join(_WORKBOOK_SUFFIXES)
+        raise InputError(
+            Problem(str(path), f"is not a workbook ({kinds}). Give one, or a folder of CSV files.")
+        )
+    return Book(path.name, {path.stem: partial(text_sheet, path, content, encoding)}, (path,))
 
-    content = _content(path)
+
+def read_bytes(path: Path) -> bytes:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
-    except (zipfile.BadZipFile, KeyError, OSError):
-        message = "is not an .xlsx workbook. Give a workbook, or a folder of CSV files."
-        raise InputError(Problem(str(path), message)) from None
-    loaders = {sheet.title: partial(_sheet, sheet, formulas[sheet.title]) for sheet in values.worksheets}
-    return Book(path.name, loaders, (path,))
-
-
-def _content(path: Path) -> bytes:
-    try:
+        UNPACKED_BYTES.check(path.stat().st_size, str(path))
         return path.read_bytes()
     except OSError as error:
-        raise InputError(Problem(str(path), f"cannot be read: {error.strerror}. Check the name.")) from None
+        raise _unreadable(path, error) from None
 
 
-def _csv(path: Path) -> Block:
+def text_sheet(path: Path, content: bytes, encoding: str | None) -> Block:
     try:
-        text = _content(path).decode("utf-8-sig")
-    except UnicodeDecodeError:
-        raise InputError(Problem(path.name, "is not UTF-8 text. Save it as CSV UTF-8.")) from None
-    return _block([list(row) for row in csv.reader(io.StringIO(text, newline=""))], path.stem)
+        return delimited(decode(content, encoding), path.stem)
+    except InputError as error:
+        raise error.at(path.name) from None
 
 
-def _sheet(values: Any, formulas: Any) -> Block:
-    values.reset_dimensions()
-    formulas.reset_dimensions()
-    rows = [list(map(_cell, *pair)) for pair in zip(values.rows, formulas.rows, strict=True)]
-    return _block(rows, values.title)
+def _unreadable(path: Path, error: OSError) -> InputError:
+    remedy = "Close it in other programs." if isinstance(error, PermissionError) else "Check the name."
+    return InputError(Problem(str(path), f"cannot be read: {error.strerror}. {remedy}"))
 
 
-def _cell(stored: Any, typed: Any) -> Cell:
-    if stored.data_type == "e":
-        return ErrorCell(stored.value)
-    if stored.value is None and typed.data_type == "f" and stored.data_type != "str":
-        return NOT_CALCULATED
-    value: Cell = stored.value
-    return value
+def _folder(path: Path, encoding: str | None) -> Book:
+    try:
+        files = sorted(file for file in path.iterdir() if file.is_file())
+    except OSError as error:
+        raise _unreadable(path, error) from None
+    named = defaultdict(list)
+    for file in files:
+        if file.suffix.lower() in _TEXT_SUFFIXES + _WORKBOOK_SUFFIXES and not file.name.startswith(
+            (".", "~$")
+        ):
+            named[file.stem].append(file)
+
+    def load(stem: str) -> Block:
+        book.files += tuple(file for file in named[stem] if file not in book.files)
+        return _only_sheet(named[stem], encoding)
+
+    # A workbook in the folder counts as an input only once it is read: it may be the last run's results.
+    texts = tuple(file for file in files if file.suffix.lower() in _TEXT_SUFFIXES)
+    book = Book(path.resolve().name, {stem: partial(load, stem) for stem in named}, texts)
+    return book
 
 
-def _block(rows: list[list[Cell]], name: str) -> Block:
-    width = max(map(len, rows), default=0)
-    return Block([row + [None] * (width - len(row)) for row in rows], Origin(name))
+def _only_sheet(files: list[Path], encoding: str | None) -> Block:
+    path = files[0]
+    if len(files) > 1:
+        listed = " and ".join(file.name for file in files)
+        raise InputError(Problem(str(path.parent), f"{listed} could both be {path.stem}. Keep one."))
+    book = open_book(path, encoding)
+    block = book.sheet(book.sheet_names[0] if len(book.sheet_names) == 1 else path.stem)
+    if block is None:
+        raise InputError(Problem(path.name, f"has no sheet named {path.stem}. Rename the one that is meant."))
+    return block

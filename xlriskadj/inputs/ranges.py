@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from itertools import chain
 from typing import Generic
 
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.errors import InputError, Problem
-from xlriskadj.inputs.cells import Block, is_blank
+from xlriskadj.errors import InputError
+from xlriskadj.inputs.cells import Block
+from xlriskadj.inputs.columns import REQUIRED, Column, refuse_percent_curve, settle
+from xlriskadj.inputs.limits import RANGE_CELLS
 from xlriskadj.inputs.values import Parser, T, number
 
 _MOST_PROBLEMS = 10
@@ -41,19 +44,23 @@ class Matrix:
         rows = block.trimmed().rows
         if not rows:
             raise InputError("is empty. Give at least one number.")
-        values: list[float] = []
-        problems: list[Problem] = []
-        for i, row in enumerate(rows):
-            for j, cell in enumerate(row):
-                try:
-                    values.append(math.nan if self.gaps and is_blank(cell) else self.parse(cell))
-                except InputError as error:
-                    problems += error.at(block.where(i, j)).problems
-                    if len(problems) == _MOST_PROBLEMS:
-                        raise InputError(*problems, "later cells were not checked.") from None
-        if problems:
-            raise InputError(*problems)
-        return np.array(values, dtype=np.float64).reshape(len(rows), -1)
+        width = len(rows[0])
+        RANGE_CELLS.check(len(rows) * width)
+        column = Column(
+            list(chain.from_iterable(rows)),
+            self.parse,
+            lambda index: block.where(*divmod(index, width)),
+            math.nan if self.gaps else REQUIRED,
+        )
+        settle([column])
+        if len(column.values) > 1:
+            refuse_percent_curve(column)
+        if column.faults:
+            first = sorted(column.faults)[:_MOST_PROBLEMS]
+            problems = [found for i in first for found in column.faults[i].at(column.where(i)).problems]
+            more = len(column.faults) - len(first)
+            raise InputError(*problems, *([f"{more:,} later cells are faulty too."] if more else []))
+        return np.array(column.values, dtype=np.float64).reshape(len(rows), width)
 
 
 @dataclass(frozen=True)

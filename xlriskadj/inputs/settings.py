@@ -7,6 +7,7 @@ from typing import Any
 from xlriskadj.inputs import values
 from xlriskadj.inputs.book import Book
 from xlriskadj.inputs.cells import is_blank
+from xlriskadj.inputs.columns import Column, settle
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.specs import Field, TableSpec
 from xlriskadj.inputs.tables import read_table, unknown_name
@@ -49,6 +50,7 @@ def read_settings(book: Book, sheet: str, fields: Sequence[Field], problems: Pro
     found = {field.name: field.default for field in fields}
     places: dict[str, str] = {}
     seen: dict[str, str] = {}
+    entered: dict[str, Column] = {}
     for record in table.records():
         field = known.get(values.fold(record["setting"]))
         if field is None:
@@ -60,8 +62,13 @@ def read_settings(book: Book, sheet: str, fields: Sequence[Field], problems: Pro
             seen[field.name] = record.where("setting")
             if not (field.optional and is_blank(record["value"])):
                 places[field.name], found[field.name] = record.where("value"), None
-                with problems.at(f"{record.where('value')} ({field.name})"):
-                    found[field.name] = field.parse(record["value"])
+                entered[field.name] = Column([record["value"]], field.parse, str)
+    settle(entered.values(), table.comma_separated)
+    for name, column in entered.items():
+        if column.faults:
+            problems.add_error(column.faults[0], f"{places[name]} ({name})")
+        else:
+            found[name] = column.values[0]
     for field in fields:
         if table.sound and not field.optional and field.name not in seen:
             problems.add(sheet, f'the setting "{field.name}" is missing. Add a row for it. {field.help}')

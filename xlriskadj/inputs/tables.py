@@ -1,20 +1,27 @@
 """A sheet into a checked table that remembers the cell of every value."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import difflib
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
-from xlriskadj.errors import InputError
+from xlriskadj.errors import Problem
 from xlriskadj.inputs import values
 from xlriskadj.inputs.book import Book
-from xlriskadj.inputs.cells import Block, Cell, is_blank
+from xlriskadj.inputs.cells import Block, is_blank
+from xlriskadj.inputs.columns import REQUIRED, Column, refuse_percent_curve, settle
+from xlriskadj.inputs.headers import Header, read_header, unknown_name
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.specs import Field, TableSpec
+from xlriskadj.inputs.totals import totals_rows
 
-_REMARKS = {"note", "notes", "comment", "comments", "description"}
-_FAULT = object()
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Record", "Table", "list_faults", "read_table", "unknown_name"]
+
+_MOST_LISTED = 100
+_HIGH_RATE = 0.2
 
 
 @dataclass(frozen=True)
@@ -45,8 +52,14 @@ class Table:
     def records(self) -> list["Record"]:
         return [Record(self, index) for index in range(len(self))]
 
-    def frame(self) -> pd.DataFrame:
+    @property
+    def comma_separated(self) -> bool:
+        return self._block.comma_separated
+
+    def frame(self) -> "pd.DataFrame":
         """The rows as a frame, whose index is what `where` takes."""
+        import pandas as pd
+
         return pd.DataFrame(dict(self.columns))
 
     def where(self, index: int, column: str) -> str:
@@ -76,132 +89,120 @@ class Record:
 
 def read_table(book: Book, spec: TableSpec, problems: Problems) -> Table:
     """Read a table, adding its faults to `problems`. An absent optional table has no rows."""
-    before = len(problems)
     with problems.at():
         block = book.sheet(spec.name)
         if block is not None and block.rows:
-            table = _read(block, spec, problems)
-            if table is not None:
-                return table
-        elif not spec.optional:
+            return _read(book, block, spec, problems)
+        if block is None and (near := _misspelt(spec.name, book.sheet_names)):
+            problems.add(near, f'looks like the table "{spec.name}". Give it that name, or one unlike it.')
+        elif spec.optional:
+            return _no_rows(spec, sound=True)
+        else:
             needed = ", ".join(column.name for column in spec.columns if not column.optional)
             problems.add(spec.name, f"the table is missing. Add a sheet or CSV file with columns {needed}.")
-    return Table(spec, {column.name: [] for column in spec.columns}, sound=len(problems) == before)
+    return _no_rows(spec, sound=False)
 
 
-def _read(block: Block, spec: TableSpec, problems: Problems) -> Table | None:
+def _read(book: Book, block: Block, spec: TableSpec, problems: Problems) -> Table:
     before = len(problems)
-    header_row = _find_header(block, spec)
-    places, others, labels = _read_header(block, header_row, spec, problems)
-    fields = [*spec.columns]
-    if spec.other_columns is not None:
-        fields += [Field(name, spec.other_columns, "") for name in others]
-    wide = spec.wide if labels and spec.wide else ()
-    missing = [f.name for f in fields if not f.optional and f.name not in places and f.name not in wide]
-    for name in missing:
-        problems.add(block.where(header_row, 0), f'the header row has no column "{name}". Add it.')
-    if missing:
-        return None
-
-    def parse(column: Field, row: int, place: int | None) -> Any:
-        cell = None if place is None else block.rows[row][place]
-        if column.optional and is_blank(cell):
-            return column.default
-        try:
-            return column.parse(cell)
-        except InputError as error:
-            problems.add_error(error, f"{block.where(row, place or 0)} ({column.name})")
-            return _FAULT
-
-    rows, wide_places, records = [], [], []
-    for row, place in _entries(block, header_row, list(labels)):
-        record = [
-            labels[place]
-            if wide and column.name == wide[0]
-            else parse(column, row, place if column.name in wide else places.get(column.name))
-            for column in fields
-        ]
-        if not any(value is _FAULT for value in record):
-            rows.append(row)
-            wide_places.append(place)
-            records.append(record)
-    if not records and not spec.optional and len(problems) == before:
-        problems.add(block.where(header_row + 1, 0), "the table has no rows. Fill it in below its header.")
-    columns = {column.name: [record[i] for record in records] for i, column in enumerate(fields)}
-    sound = len(problems) == before
+    header = read_header(block, spec, problems)
+    if header is None:
+        return _no_rows(spec, sound=False)
+    block = header.block
+    rows, wide_places = _entries(header)
+    columns = {field.name: _column(header, field, rows, wide_places) for field in header.fields}
+    settle(columns.values(), block.comma_separated)
+    totals = totals_rows(header, rows, columns, problems)
+    for name, column in columns.items():
+        refuse_percent_curve(column)
+        _warn_of_high_rates(book, column)
+        list_faults(name, column, [i for i in sorted(column.faults) if rows[i] not in totals], problems)
+    parsed = {name: column.values for name, column in columns.items()}
+    faulty = set[int]().union(*(column.faults for column in columns.values()))
+    if faulty or totals:
+        kept = [index for index, row in enumerate(rows) if index not in faulty and row not in totals]
+        parsed = {name: [cells[index] for index in kept] for name, cells in parsed.items()}
+        rows, wide_places = [rows[i] for i in kept], [wide_places[i] for i in kept] if wide_places else []
+    if not rows and not spec.optional and len(problems) == before:
+        problems.add(block.where(header.row + 1, 0), "the table has no rows. Fill it in below its header.")
+    sound = not (faulty or totals) and len(problems) == before
     table = Table(
-        spec,
-        columns,
-        True,
-        sound,
-        tuple(others),
-        block,
-        header_row,
-        rows,
-        places,
-        wide_places if wide else (),
+        spec, parsed, True, sound, header.others, block, header.row, rows, header.places, wide_places
     )
     _refuse_duplicates(table, problems)
+    _pass_over_unknown(book, table, header, problems)
     return table
 
 
-def _find_header(block: Block, spec: TableSpec) -> int:
-    """The row with the most of the declared column names, among the first fifty."""
-    names = {values.fold(column.name) for column in spec.columns}
-
-    def score(row: Sequence[Cell]) -> tuple[int, bool]:
-        found = {values.fold(cell) for cell in row if isinstance(cell, str)} & names
-        return len(found), not all(map(is_blank, row))
-
-    return max(range(min(len(block.rows), 50)), key=lambda row: score(block.rows[row]))
+def _no_rows(spec: TableSpec, sound: bool) -> Table:
+    return Table(spec, {column.name: [] for column in spec.columns}, sound=sound)
 
 
-def _read_header(
-    block: Block, header_row: int, spec: TableSpec, problems: Problems
-) -> tuple[dict[str, int], list[str], dict[int, Any]]:
-    """Each column's place; the names of the user's own columns; a wide table's labels, by place."""
-    known = {values.fold(column.name): column for column in spec.columns}
-    header = block.rows[header_row]
-    folded = {values.fold(cell) for cell in header if isinstance(cell, str)}
-    wide = spec.wide if spec.wide and not folded & set(map(values.fold, spec.wide)) else None
-    places: dict[str, int] = {}
-    others: list[str] = []
-    labels: dict[int, Any] = {}
-    seen: set[object] = set()
-    for place, cell in enumerate(header):
-        if is_blank(cell) and all(is_blank(row[place]) for row in block.rows[header_row:]):
-            continue
-        with problems.at(block.where(header_row, place)):
-            if is_blank(cell):
-                raise InputError("this column has values but no header. Name it, or clear it.")
-            name = values.text(cell)
-            identity: object = values.fold(name)
-            if identity in _REMARKS and identity not in known:
-                continue
-            if values.fold(name) in known:
-                places.setdefault(known[values.fold(name)].name, place)
-            elif wide and any(character.isdigit() for character in name):
-                identity = labels[place] = known[values.fold(wide[0])].parse(cell)
-            elif spec.other_columns is not None:
-                others.append(name)
-                places[name] = place
-            else:
-                raise InputError(unknown_name("column", name, [column.name for column in spec.columns]))
-            if identity in seen:
-                raise InputError(f'the column "{name}" stands twice. Remove or rename one.')
-            seen.add(identity)
-    return places, others, labels
+def _misspelt(name: str, sheets: Sequence[str]) -> str | None:
+    """A sheet that was surely meant as this table, which a default would otherwise replace unseen."""
+    wanted = values.fold(name)
+    for sheet in sheets:
+        found = values.fold(sheet).removesuffix("matrix").removesuffix("table").removesuffix(".csv")
+        if found[:1] == wanted[:1] and difflib.SequenceMatcher(None, wanted, found).ratio() >= 0.88:
+            return sheet
+    return None
 
 
-def _entries(block: Block, header_row: int, label_places: list[int]) -> Iterator[tuple[int, int]]:
-    """Each record's row, with its column in a wide table, where a row may stop early."""
-    for row in range(header_row + 1, len(block.rows)):
-        cells = block.rows[row]
-        if all(map(is_blank, cells)):
-            continue
-        filled = [i for i, place in enumerate(label_places) if not is_blank(cells[place])]
-        for place in label_places[: max(filled, default=0) + 1] or [0]:
-            yield row, place
+def _entries(header: Header) -> tuple[list[int], list[int]]:
+    """Each record's row and, in a wide table, its column. There a row may stop early."""
+    cells = header.block.rows
+    used = [*header.places.values(), *header.labels]
+    filled = [
+        row
+        for row in range(header.row + 1, len(cells))
+        if not (is_blank(cells[row][used[0]]) and all(is_blank(cells[row][place]) for place in used))
+    ]
+    if not header.labels:
+        return filled, []
+    places = sorted(header.labels, key=header.labels.__getitem__)
+    rows: list[int] = []
+    wide_places: list[int] = []
+    for row in filled:
+        length = len(places)
+        while length > 1 and is_blank(cells[row][places[length - 1]]):
+            length -= 1
+        rows += [row] * length
+        wide_places += places[:length]
+    return rows, wide_places
+
+
+def _column(header: Header, field: Field, rows: list[int], wide_places: list[int]) -> Column:
+    block, blank = header.block, field.default if field.optional else REQUIRED
+    places = wide_places if field.name in header.wide else [header.places.get(field.name, 0)] * len(rows)
+
+    def where(index: int) -> str:
+        return block.where(rows[index], places[index])
+
+    if header.wide and field.name == header.wide[0]:
+        return Column.of_values([header.labels[place] for place in places], where)
+    if field.name not in header.places and field.name not in header.wide:
+        return Column.of_values([field.default] * len(rows), where)
+    cells = block.rows
+    return Column([cells[r][p] for r, p in zip(rows, places, strict=True)], field.parse, where, blank)
+
+
+def list_faults(name: str, column: Column, indices: list[int], problems: Problems) -> None:
+    """Report those of a column's faults: the first hundred one by one, and the rest by their span."""
+    for index in indices[:_MOST_LISTED]:
+        problems.add_error(column.faults[index], f"{column.where(index)} ({name})")
+    if rest := indices[_MOST_LISTED:]:
+        message = f"is the first of {len(rest):,} more faulty cells in this column, down to "
+        problems.add(f"{column.where(rest[0])} ({name})", f"{message}{column.where(rest[-1])}.")
+
+
+def _warn_of_high_rates(book: Book, column: Column) -> None:
+    if column.parse is values.interest_rate:
+        for index, rate in enumerate(column.values):
+            if rate is not None and rate > _HIGH_RATE:
+                book.warn(
+                    f"{column.where(index)} is read as {rate:.1%} a year. Check that it is not in percent."
+                )
+                return
 
 
 def _refuse_duplicates(table: Table, problems: Problems) -> None:
@@ -211,12 +212,20 @@ def _refuse_duplicates(table: Table, problems: Problems) -> None:
         if first.setdefault(entry, index) != index:
             named = ", ".join(f"{k} {v}" for k, v in zip(key, entry, strict=True) if v is not None)
             earlier = table.where(first[entry], key[0])
-            problems.add(table.where(index, key[0]), f"{named} already stands at {earlier}. Keep one row.")
+            message = f"{named} already stands at {earlier}. Keep one row, and remove the duplicate."
+            problems.add(table.where(index, key[0]), message)
 
 
-def unknown_name(kind: str, name: str, known: Sequence[str]) -> str:
-    """The message for a name that is not among the known ones, with the nearest of them."""
-    near = values.nearest(name, known)
-    listed = ", ".join(known[:12]) + (", ..." if len(known) > 12 else "")
-    remedy = f'Did you mean "{near}"?' if near else f"Use one of: {listed}."
-    return f'the {kind} "{name}" is not known. {remedy}'
+def _pass_over_unknown(book: Book, table: Table, header: Header, problems: Problems) -> None:
+    """Leave out an unknown column, unless it may be all that tells two rows apart, as a run's name does."""
+    if not header.unknown:
+        return
+    labels = [cells for cells in table.columns.values() if not any(type(cell) is float for cell in cells)]
+    distinct = table.spec.key or len(set(zip(*labels, strict=True))) == len(table)
+    for place, name in header.unknown.items():
+        where = header.block.where(header.row, place)
+        if distinct or len({repr(header.block.rows[row][place]) for row in table._rows}) <= 1:
+            book.warn(str(Problem(where, f'the column "{name}" is not known, and was not read.')))
+        else:
+            message = unknown_name("column", name, [column.name for column in table.spec.columns])
+            problems.add(where, f'{message} To have it passed over, start its header with "note".')

@@ -7,6 +7,7 @@ import datetime as dt
 import difflib
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,22 +15,29 @@ from typing import Generic, TypeVar
 
 from xlriskadj.errors import InputError
 from xlriskadj.inputs.cells import NOT_CALCULATED, Cell, ErrorCell, is_blank
+from xlriskadj.inputs.notation import Ambiguous, written_date, written_number
 
 T = TypeVar("T")
 Word = TypeVar("Word", bound=str)
 Parser = Callable[[Cell], T]
 
+# Excel's errors in English and in the main European languages, and LibreOffice's numbered ones.
 _ERROR_TEXT = re.compile(
-    r"#(N/A|(NULL|DIV/0|VALUE|REF|NUM|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|PYTHON)!|NAME\?"
-    r"|GETTING_DATA)|Err:\d{3}"
+    r"#(N/[ABD]|NV|GETTING_DATA|SAKNAS!|[¡¿]?[A-ZÀ-Ý][A-ZÀ-Ý./0]+[!?])|#{3,}|(Err|Fehler) ?: ?\d{3}"
 )
-_NUMBER_TEXT = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*(%?)", re.ASCII)
+_INVISIBLE = " \t\r\n\x00\u200b\ufeff"
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 
 
 def fold(name: str) -> str:
     """A name with case, spaces, hyphens and underscores taken out, for matching."""
-    return re.sub(r"[\s_-]+", "", name).casefold()
+    return re.sub(r"[\s_\u200b\ufeff-]+", "", unicodedata.normalize("NFC", name)).casefold()
+
+
+def quoted(cell: Cell) -> str:
+    """A cell's content for a message: in quotes, on one line, and cut short if it is long."""
+    shown = "".join(c if c.isprintable() else " " for c in str(cell)[:61])
+    return f'"{shown[:57]}..."' if len(shown) > 60 else f'"{shown}"'
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
@@ -47,7 +55,7 @@ def error_code(cell: Cell) -> str | None:
 
 
 def _require_content(cell: Cell, wanted: str) -> None:
-    if cell == NOT_CALCULATED:
+    if isinstance(cell, ErrorCell) and cell == NOT_CALCULATED:
         raise InputError("holds a formula with no stored value. Recalculate the workbook and save it.")
     if code := error_code(cell):
         raise InputError(f"shows the error {code}. Mend that cell first.")
@@ -56,18 +64,26 @@ def _require_content(cell: Cell, wanted: str) -> None:
 
 
 def number(cell: Cell) -> float:
-    """A finite number, or one typed as text such as `" 90 "` or `"75%"`."""
+    """A finite number, or one typed as text such as `" 90 "`, `"75%"` or `"(1.234,50 €)"`."""
     if type(cell) is float and math.isfinite(cell):
         return cell
-    _require_content(cell, "a number")
-    if isinstance(cell, bool):
-        raise InputError(f"holds {str(cell).upper()}. Enter a number.")
-    if isinstance(cell, str) and (match := _NUMBER_TEXT.fullmatch(cell.strip())):
-        value = float(Decimal(match[1]).scaleb(-2 if match[2] else 0))
-    elif isinstance(cell, int | float | Decimal):
-        value = float(Decimal(cell))
+    if isinstance(cell, str) and (readings := sorted(set(written_number(cell).readings.values()), key=abs)):
+        if len(readings) > 1:
+            small, large = readings
+            raise Ambiguous(
+                f"holds {quoted(cell)}, which is ambiguous: it could be {large:.0f} or {small:.15g}, and "
+                f"nothing beside it shows the decimal mark. Write {large:.0f} or {small:.4f}."
+            )
+        value = readings[0]
     else:
-        raise InputError(f'holds "{cell}", which is not a number. Enter a number such as 1234.5 or 75%.')
+        _require_content(cell, "a number")
+        if isinstance(cell, bool):
+            raise InputError(f"holds {str(cell).upper()}. Enter a number.")
+        if not isinstance(cell, int | float | Decimal):
+            dash = isinstance(cell, str) and re.fullmatch(r"\W*[-\u2013\u2014]\W*", cell[:20])
+            remedy = "If it stands for zero, enter 0." if dash else "Enter a number such as 1234.5 or 75%."
+            raise InputError(f"holds {quoted(cell)}, which is not a number. {remedy}")
+        value = float(Decimal(cell))
     if not math.isfinite(value):
         raise InputError(f"holds {value}, which is not a finite number. Enter a number.")
     return value
@@ -88,8 +104,14 @@ class Within:
         above = value >= self.low if self.closed[0] else value > self.low
         below = value <= self.high if self.closed[1] else value < self.high
         if not (above and below) or (self.whole and not value.is_integer()):
-            raise InputError(f"holds {value:.15g}. Enter {self.describe()}. {self.remedy}".rstrip())
+            held = f"holds {value:.15g}{self._likeness(value)}"
+            raise InputError(f"{held}. Enter {self.describe()}. {self.remedy}".rstrip())
         return int(value) if self.whole else value
+
+    def _likeness(self, value: float) -> str:
+        if self.whole or self.high != 1 or not self.low <= value / 1000 <= 1 or abs(value) <= 1:
+            return ""
+        return f", which looks like a rate in {'percent or ' if abs(value) <= 100 else ''}per mille"
 
     def describe(self) -> str:
         low = f"{'at least' if self.closed[0] else 'above'} {self.low:,.15g}"
@@ -109,13 +131,16 @@ correlation = Within(-1, 1, remedy=_PERCENT)
 
 
 def text(cell: Cell) -> str:
-    """A name. Text stays as typed but for spaces at its ends; a whole number loses its `.0`."""
+    """A name. Text stays as typed but for what cannot be seen; a whole number loses its `.0`."""
     _require_content(cell, "a name")
     if isinstance(cell, str):
-        return cell.strip()
-    if isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
+        name = unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip().strip(_INVISIBLE)
+        if not name or re.search(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]", name):
+            raise InputError(f"holds {quoted(cell)} with a control character in it. Type it again.")
+        return name
+    if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e300:
         return str(int(cell)) if cell == int(cell) else repr(cell)
-    raise InputError(f"holds {cell}, which is not text. Format the cell as text and type it again.")
+    raise InputError(f"holds {quoted(cell)}, which is not text. Format the cell as text and type it again.")
 
 
 @dataclass(frozen=True)
@@ -130,24 +155,32 @@ class Choice(Generic[Word]):
         for option in self.options:
             if isinstance(cell, str) and fold(cell) == fold(option):
                 return option
-        raise InputError(f'holds "{cell}". Enter one of {listed}.')
+        raise InputError(f"holds {quoted(cell)}. Enter one of {listed}.")
 
 
 def yes_no(cell: Cell) -> bool:
     """A switch: yes or no, TRUE or FALSE."""
-    if isinstance(cell, bool):
-        return cell
+    if isinstance(cell, int | float) and cell in (0, 1):  # An .ods file may hold TRUE as 1.
+        return bool(cell)
     return Choice(("yes", "no", "true", "false"))(cell) in ("yes", "true")
 
 
 def date(cell: Cell) -> dt.date:
-    """A date cell, an Excel serial number from 1950 to 2199, or text such as 2025-12-31."""
+    """A date cell, an Excel serial number from 1950 to 2199, or text such as 2025-12-31 or 31 Dec 2025."""
     _require_content(cell, "a date")
     if isinstance(cell, dt.date):
         return cell.date() if isinstance(cell, dt.datetime) else cell
+    if isinstance(cell, str) and re.fullmatch(r"\s*[0-9]{5}([.,][0-9]+)?\s*", cell):
+        cell = float(cell.replace(",", "."))
     if isinstance(cell, int | float) and 18_264 <= cell < 109_575:
         return _EXCEL_EPOCH + dt.timedelta(days=int(cell))
-    try:
-        return dt.datetime.fromisoformat(str(cell).strip()).date()
-    except ValueError:
-        raise InputError(f'holds "{cell}", which is not a date. Enter it as 2025-12-31.') from None
+    readings = sorted(set(written_date(str(cell).removesuffix(".0")).readings.values()))
+    if len(readings) > 1:
+        first, second = readings
+        raise Ambiguous(
+            f"holds {quoted(cell)}, which is ambiguous: it could be {first.day} {first:%B} or {second.day} "
+            f"{second:%B}, and nothing beside it shows which. Write {first} or {second}."
+        )
+    if not readings:
+        raise InputError(f"holds {quoted(cell)}, which is not a date. Enter it as 2025-12-31.")
+    return readings[0]

@@ -67,6 +67,7 @@ class Job(Generic[Inputs]):
         inputs = self.read(sources)
         hashes = sources.book.hashes()
         report = self.compute(inputs, progress)
+        report = replace(report, warnings=[*sources.book.warnings, *report.warnings])
         run = [
             Fact("Product version", __version__),
             Fact("Job", self.name),

@@ -1,0 +1,68 @@
+"""`xlriskadj import`: a published file as a plain table."""
+
+import csv
+import io
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xlriskadj.cli import app
+
+Text = str | None
+
+
+@app.command("import")
+def import_(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="mortality, experience or curve.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The file as it was downloaded.")],
+    sex: Annotated[Text, typer.Option(help="male, female or total.")] = None,
+    year: Annotated[Text, typer.Option(help="A life table's year or period; years of experience.")] = None,
+    age: Annotated[Text, typer.Option(help="The ages of experience to keep, as 60-100.")] = None,
+    table: Annotated[Text, typer.Option(help="A table's number in its file, or its sheet.")] = None,
+    issue_age: Annotated[Text, typer.Option(help="Select rates from this age, then ultimate ones.")] = None,
+    currency: Annotated[Text, typer.Option(help="A curve's currency or country. Default: EUR.")] = None,
+    va: Annotated[bool, typer.Option("--va", help="The curve with the volatility adjustment.")] = False,
+    exposures: Annotated[Path | None, typer.Option(help="The exposures, if not beside the deaths.")] = None,
+    event: Annotated[
+        Text, typer.Option(help="Policies: the status to count, or several with commas.")
+    ] = None,
+    until: Annotated[Text, typer.Option(help="Policies: the last day of the study.")] = None,
+    entry: Annotated[Text, typer.Option(help="Policies: the column of entry dates.")] = None,
+    exit: Annotated[Text, typer.Option(help="Policies: the column of exit dates.")] = None,
+    status: Annotated[Text, typer.Option(help="Policies: the column that says why each ended.")] = None,
+    birth: Annotated[Text, typer.Option(help="Policies: the column of birth dates.")] = None,
+) -> None:
+    """Print a published mortality table, experience or yield curve as CSV."""
+    import numpy as np
+
+    from xlriskadj.inputs.published import Options, import_table
+
+    options = Options(
+        sex=sex,
+        year=year,
+        age=age,
+        table=table,
+        issue_age=issue_age,
+        currency=currency,
+        va=va,
+        exposures=exposures,
+        event=event,
+        until=until,
+        entry=entry,
+        exit=exit,
+        status=status,
+        birth=birth,
+    )
+    imported = import_table(kind, file, options)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(imported.header)
+    for row in imported.rows:
+        writer.writerow(
+            np.format_float_positional(cell, 15, fractional=False, trim="-") if type(cell) is float else cell
+            for cell in row
+        )
+    typer.echo(text.getvalue(), nl=False)
+    for line in (f"Read {imported.description}: {len(imported.rows):,} rows.", *imported.notes):
+        typer.echo(line, err=True)

@@ -1,0 +1,188 @@
+"""Finding a table's header on its sheet, and what each of its columns is."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from xlriskadj.errors import InputError
+from xlriskadj.inputs import values
+from xlriskadj.inputs.cells import Block, Cell, is_blank
+from xlriskadj.inputs.notation import written_number
+from xlriskadj.inputs.problems import Problems
+from xlriskadj.inputs.specs import Field, TableSpec
+
+_SEARCHED_ROWS = 100
+_REMARK = r"(note|comment|remark|description)s?"
+_TOTAL = (
+    r"(grand|sub)?(totals?|sum|summe|gesamt(summe|ergebnis)?|totaal|totale|total(général|geral)|somme|soma)"
+)
+_SCALE = r"%|‰|\b(per ?cent|pct|per ?mille|per 1[,. ]?000|bps?|thousands?|millions?)\b|'?000s?\)"
+
+
+def is_total(cell: Cell) -> bool:
+    """Whether a cell is only the label of a total."""
+    return isinstance(cell, str) and bool(re.fullmatch(_TOTAL, values.fold(cell).strip(":*=")))
+
+
+class _Turned(Block):
+    """A sheet's columns as rows, with each cell's true address."""
+
+    def where(self, row: int, column: int) -> str:
+        return super().where(column, row)
+
+
+@dataclass
+class Header:
+    """Where a table's columns stand in `block`.
+
+    `labels` holds a wide table's labels by place, and `wide` the two columns that they stand for.
+    `unknown` holds the headers that are nothing like a declared one.
+    """
+
+    block: Block
+    row: int
+    fields: list[Field]
+    places: dict[str, int] = field(default_factory=dict)
+    others: tuple[str, ...] = ()
+    labels: dict[int, Any] = field(default_factory=dict)
+    wide: tuple[str, ...] = ()
+    unknown: dict[int, str] = field(default_factory=dict)
+
+
+def read_header(block: Block, spec: TableSpec, problems: Problems) -> Header | None:
+    """The header, or `None` if a column that the table needs is not there."""
+    block = _upright(block, spec)
+    header = Header(block, _header_row(block, spec), [*spec.columns])
+    cells = list(block.rows[header.row])
+    _name_corner(cells, header, spec)
+    present = {_identity(cell) for cell in cells if isinstance(cell, str)}
+    wide = spec.wide if spec.wide and not present & set(map(values.fold, spec.wide)) else None
+    seen: set[object] = set()
+    for place, cell in enumerate(cells):
+        with problems.at(block.where(header.row, place)):
+            if is_blank(cell):
+                _refuse_stray_values(header, place)
+            elif (identity := _place(header, spec, wide, present, place, cell)) is not None:
+                if identity in seen:
+                    raise InputError(f"the column {values.quoted(cell)} stands twice. Remove or rename one.")
+                seen.add(identity)
+    header.wide = wide if wide and header.labels else ()
+    found = {*header.places, *header.wide}
+    missing = [column.name for column in spec.columns if not column.optional and column.name not in found]
+    for name in missing:
+        problems.add(block.where(header.row, 0), f'the header row has no column "{name}". Add it.')
+    if not found and not missing:
+        problems.add(block.where(header.row, 0), "the header row names no column of this table. Add them.")
+    return header if found and not missing else None
+
+
+def unknown_name(kind: str, name: str, known: Sequence[str]) -> str:
+    """The message for a name that is not among the known ones, with the nearest of them."""
+    near = values.nearest(name, known)
+    listed = ", ".join(known[:12]) + (", ..." if len(known) > 12 else "")
+    remedy = f'Did you mean "{near}"?' if near else f"Use one of: {listed}."
+    return f'the {kind} "{name}" is not known. {remedy}'
+
+
+def _identity(name: str) -> str:
+    """A header for matching, without a currency after it, as in "Amount (EUR)"."""
+    unit = re.fullmatch(r"(.{1,200})[(\[](.{1,4})[)\]]\s*", name)
+    return values.fold(unit[1] if unit and written_number(f"1 {unit[2]}").currency else name)
+
+
+def _named(cells: Sequence[Cell], names: set[str]) -> int:
+    return len({_identity(cell) for cell in cells if isinstance(cell, str)} & names)
+
+
+def top_rows(block: Block) -> list[int]:
+    """The rows among which a header is sought."""
+    filled = (row for row, cells in enumerate(block.rows) if not all(map(is_blank, cells)))
+    return list(islice(filled, _SEARCHED_ROWS))
+
+
+def _upright(block: Block, spec: TableSpec) -> Block:
+    """The block, turned if the names of the columns run down it and not across."""
+    needed = {values.fold(column.name) for column in spec.columns if not column.optional}
+    top = [block.rows[row] for row in top_rows(block)]
+    if len(needed) < 2 or any(_named(cells, needed) > 1 for cells in top):
+        return block
+    for place in range(min(block.shape[1], 10)):
+        down = [cells[place] for cells in top]
+        if _named(down, needed) == len(needed):
+            first = next(row for row, cells in enumerate(block.rows) if any(cells[place + 1 :]))
+            untitled = [
+                cells if row >= first else [None] * len(cells) for row, cells in enumerate(block.rows)
+            ]
+            return _Turned(list(zip(*untitled, strict=True)), block.origin, None, block.comma_separated)
+    return block
+
+
+def _header_row(block: Block, spec: TableSpec) -> int:
+    """The row with the most declared names; failing that, the first that is about as wide as the table."""
+    names = {values.fold(column.name) for column in spec.columns}
+    rows = top_rows(block)
+    widths = {row: sum(not is_blank(cell) for cell in block.rows[row]) for row in rows}
+    least = min(max(widths.values()), max(2, max(widths.values()) - 1))
+    return max(rows, key=lambda row: (_named(block.rows[row], names), widths[row] >= least))
+
+
+def _name_corner(cells: list[Cell], header: Header, spec: TableSpec) -> None:
+    """A matrix or a wide table often has nothing in its top left corner, above the rows' names."""
+    if not (spec.columns and (spec.other_columns or spec.wide)):
+        return
+    first, corner = spec.columns[0], next(i for i, cell in enumerate(cells) if not is_blank(cell)) - 1
+    absent = not first.optional and not _named(cells, {values.fold(first.name)})
+    below = header.block.rows[header.row + 1 :]
+    if corner >= 0 and absent and first.parse is values.text and not all(is_blank(r[corner]) for r in below):
+        cells[corner] = first.name
+
+
+def _refuse_stray_values(header: Header, place: int) -> None:
+    block = header.block
+    row = next((r for r in range(header.row, len(block.rows)) if not is_blank(block.rows[r][place])), None)
+    if row is not None:
+        hint = " A number with a comma in it needs quotes around it." if block.comma_separated else ""
+        raise InputError(
+            f"this column has values but no header, first at {block.where(row, place)}. "
+            f"Name it, or clear it.{hint}"
+        )
+
+
+def _place(
+    header: Header, spec: TableSpec, wide: tuple[str, str] | None, present: set[str], place: int, cell: Cell
+) -> object:
+    """Enter one column in the header, and return what no other column may share with it."""
+    known = {values.fold(column.name): column for column in spec.columns}
+    name = values.text(cell)
+    identity = _identity(name)
+    if identity in known:
+        header.places.setdefault(known[identity].name, place)
+        return identity
+    if re.fullmatch(_REMARK if spec.other_columns else rf"{_REMARK}(\b|[_\d]).*", name, re.I | re.S):
+        return None
+    if wide and any(map(is_total, [name, *name.split()])):
+        raise InputError("this is a totals column, which would count each amount twice. Remove it.")
+    if wide and (
+        label := re.fullmatch(rf"(?:{re.escape(wide[0])}|year|[pty])?[ _=]*([+-]?\d.*)", name, re.I)
+    ):
+        header.labels[place] = known[values.fold(wide[0])].parse(label[1] if isinstance(cell, str) else cell)
+        return (header.labels[place],)
+    if spec.other_columns is not None:
+        header.others += (name,)
+        header.places[name] = place
+        header.fields.append(Field(name, spec.other_columns, ""))
+        return identity
+    absent = {folded: column.name for folded, column in known.items() if folded not in present}
+    if re.search(_SCALE, name, re.I) and any(folded in identity for folded in absent):
+        raise InputError(
+            f'the header "{name}" says that its figures are scaled, as in percent, per mille or thousands. '
+            "Enter them in full (0.025 or 2.5%), under the plain name."
+        )
+    near = difflib.get_close_matches(identity, absent, 1, 0.7) or [one for one in absent if one in identity]
+    if near or (wide and any(map(str.isdigit, name))):
+        raise InputError(unknown_name("column", name, [absent[one] for one in near] or [*absent.values()]))
+    header.unknown[place] = name
+    return None

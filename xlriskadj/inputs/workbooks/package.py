@@ -1,0 +1,72 @@
+"""The zip archive that holds an .xlsx, .xlsm, .xlsb or .ods workbook."""
+
+import io
+import posixpath
+import zipfile
+from collections.abc import Callable
+from xml.parsers import expat
+
+from xlriskadj.inputs.limits import UNPACKED_BYTES, XML_ENTITIES
+
+_CHUNK = 1 << 20
+
+
+class Package:
+    """Parts by name, in any case."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        self._parts = {part.filename.replace("\\", "/").lower(): part for part in archive.infolist()}
+
+    def __contains__(self, name: str) -> bool:
+        return name.lower() in self._parts
+
+    def read(self, name: str) -> bytes:
+        return self._archive.read(self._parts[name.lower()])
+
+    def targets(self, relationships: str) -> dict[str, str]:
+        """The part that each of the workbook's relationships leads to."""
+        return {
+            link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/")
+            for link in elements(self.read(relationships), "Relationship")
+        }
+
+
+def open_package(content: bytes) -> Package:
+    """Open the archive, once its size and its XML are within the limits and every part is whole."""
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    UNPACKED_BYTES.check(sum(part.file_size for part in archive.infolist()))
+    for part in archive.infolist():
+        with archive.open(part) as stream:
+            head = stream.read(_CHUNK)
+            if part.filename.lower().endswith((".xml", ".rels")):
+                XML_ENTITIES.check(head.count(b"<!ENTITY"), part.filename)
+            while stream.read(_CHUNK):  # Reading to the end checks the stated size and the checksum.
+                pass
+    return Package(archive)
+
+
+def walk(
+    xml: bytes,
+    start: Callable[[str, dict[str, str]], None],
+    end: Callable[[str], None] | None = None,
+    text: Callable[[str], None] | None = None,
+) -> None:
+    """Go through XML without building a tree. Names keep their prefixes."""
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.EntityDeclHandler = lambda *_: XML_ENTITIES.check(1)
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
+    parser.Parse(xml, True)
+
+
+def elements(xml: bytes, name: str) -> list[dict[str, str]]:
+    """The attributes of each element of that name, all without prefixes."""
+    found = []
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if tag.rpartition(":")[2] == name:
+            found.append({key.rpartition(":")[2]: value for key, value in attributes.items()})
+
+    walk(xml, start)
+    return found
