@@ -85,7 +85,8 @@ def close(closing: Closing, prior: Prior | None = None, progress: Progress = no_
             closing, net, score_table(net), max(float(booked.net.sum()), 0.0), during(0.55, 0.6)
         )
     alternatives = [
-        _alternative(valuation, name, table, ra, during(0.6, 0.65)) for name in get_args(Aggregation)
+        _alternative(valuation, name, table, ra, levels.level, during(0.6, 0.65))
+        for name in get_args(Aggregation)
     ]
 
     held = remaining(valuation, net=False)
@@ -123,11 +124,18 @@ def close(closing: Closing, prior: Prior | None = None, progress: Progress = no_
 
 
 def _alternative(
-    valuation: Valuation, aggregation: Aggregation, table: FloatArray, ra: float, progress: Progress
+    valuation: Valuation,
+    aggregation: Aggregation,
+    table: FloatArray,
+    ra: float,
+    disclosed: float | None,
+    progress: Progress,
 ) -> Alternative:
     closing, side = valuation.closing, valuation.gross
     method = replace(valuation.method, aggregation=aggregation, diversification="entity")
-    level = entity_level(closing, aggregation, table, ra, progress)
+    level = (
+        disclosed if method == valuation.method else entity_level(closing, aggregation, table, ra, progress)
+    )
     try:
         joined = diversified(closing, method, side, table, progress)
     except AccuracyError:
@@ -143,4 +151,4 @@ def _horizon(valuation: Valuation) -> str:
     horizons = {row.horizon for row, size in zip(rows, sizes, strict=True) if size}
     if len(horizons) == 1:
         return horizons.pop()
-    return f"mixed: one year for {one_year:.0%} of the stand-alone RA, lifetime for the rest"
+    return f"one year for {one_year:.0%} of the stand-alone RA, lifetime for the rest"

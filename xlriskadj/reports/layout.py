@@ -1,6 +1,7 @@
 """A report placed on cells. Every host writes this same layout."""
 
 import datetime as dt
+import itertools
 import math
 import numbers
 import textwrap
@@ -14,7 +15,8 @@ from xlriskadj.reports.styles import Style
 
 CHART_WIDTH, CHART_HEIGHT = 480, 300  # pixels
 _CHART_ROWS = 16
-_LINE_HEIGHT = 13.5  # points
+_LINE_HEIGHT, _ROW_HEIGHT, _PAGE_HEIGHT = 13.5, 15.0, 490  # points
+_PAGE_WIDTH = 1026  # pixels, on A4 landscape
 _TEXT_WIDTH = 110  # characters across a note
 _WIDEST_COLUMN = 70
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
@@ -59,6 +61,7 @@ class SheetLayout:
     """Rows and columns count from 0. Widths are in characters and heights in points.
 
     `header_row` is set on a sheet that is one long table: it is frozen, and repeated in print.
+    `page_breaks` are the rows that start a printed page, so that no chart or short table is cut in two.
     """
 
     name: str
@@ -67,6 +70,7 @@ class SheetLayout:
     heights: dict[int, float] = field(default_factory=dict)
     charts: list[PlacedChart] = field(default_factory=list)
     header_row: int | None = None
+    page_breaks: list[int] = field(default_factory=list)
 
 
 def lay_out(sheets: Sequence[Sheet]) -> list[SheetLayout]:
@@ -95,7 +99,9 @@ class _Placer:
         self.row = 0
         self._line(sheet.title, styles.TITLE)
         self._line(sheet.subtitle, styles.SUBTITLE)
+        starts = []
         for part in sheet.parts:
+            starts.append(self.row)
             if isinstance(part, Chart):
                 self._chart(part)
                 continue
@@ -110,8 +116,24 @@ class _Placer:
                 self._notes(part)
         if self.row > _SHEET_ROWS or len(self.layout.widths) > _SHEET_COLUMNS:
             raise InputError(f'the sheet "{sheet.name}" would be larger than Excel allows. Split the input.')
+        self._break_pages(sorted({*starts, self.row}))
         if len(self.tables) == 1 and self.tables[0][1] <= 8:
             self.layout.header_row = self.tables[0][1] - 1
+
+    def _break_pages(self, edges: list[int]) -> None:
+        """`edges` are the rows between parts. A wide sheet is shrunk in print, so more rows fit."""
+        widths = [
+            sum(7 * width + 5 for width in self.layout.widths),
+            *(x + CHART_WIDTH for *_, x in self.charts),
+        ]
+        page = _PAGE_HEIGHT * max(max(widths) / _PAGE_WIDTH, 1)
+        used = _ROW_HEIGHT * edges[0] + 11
+        for start, end in itertools.pairwise(edges):
+            height = sum(self.layout.heights.get(row, _ROW_HEIGHT) for row in range(start, end))
+            if used + height > page and height <= page and start > edges[0]:
+                self.layout.page_breaks.append(start)
+                used = 0
+            used = (used + height) % page
 
     def _put(self, column: int, values: Sequence[Value], style: Style, span: int = 1) -> None:
         cells = [[_cell(value)] for value in values]
@@ -199,8 +221,8 @@ def _column_widths(sheet: Sheet) -> list[float]:
                 amounts = [value for row in rows if isinstance(value := row[place], int | float)]
                 samples = [*texts, *([min(amounts), max(amounts)] if amounts else [])]
                 needs += [(place, len(styles.shown(value, column.format))) for value in samples]
-                needs += [(place, len(word)) for word in column.header.split()]
-                needs += [(place, min(len(column.header), 12 if column.format != "general" else 14))]
+                needs += [(place, len(word) + 1) for word in column.header.split()]
+                needs += [(place, min(len(column.header) + 1, 15))]
     widths = [10.0] * (max((place for place, _ in needs), default=0) + 1)
     for place, length in needs:
         widths[place] = max(widths[place], min(length, _WIDEST_COLUMN) + 2)

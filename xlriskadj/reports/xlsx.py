@@ -86,6 +86,7 @@ class Writer:
         for placed in layout.charts:
             position = {"x_offset": placed.left, "object_position": 2, "description": placed.chart.title}
             sheet.insert_chart(placed.row, 0, self.chart(placed), position)
+        sheet.set_h_pagebreaks(layout.page_breaks)
         if layout.header_row is not None:
             sheet.freeze_panes(layout.header_row + 1, 0)
             sheet.repeat_rows(layout.header_row)
