@@ -105,19 +105,12 @@ def test_the_bridge_takes_one_difference_at_a_time():
         Treaties=[{"treaty": "Q", "type": "quota share", "share": 1}],
         Cessions=[{"treaty": "Q", "group": "B"}],
     )
-    # At 4%, the driver of a flow in year 2 has grown by 4% after a year.
-    cost = lambda first, second: 0.06 * (first / 1.04 + second / 1.04**2)  # noqa: E731
-    level = stats.norm.ppf(0.99) / stats.norm.ppf(0.995)
-    expected = [
-        15,
-        cost(85, 31.2 * 85 / 75),
-        cost(75, 31.2),
-        cost(85, 52),
-        cost(50, 52),
-        6,
-        4,
-        4 * level,
-        5.6 * level,
-    ]
+    # Given losses are present values on our curve, 0%. At 4% they move with their drivers: each is discounted
+    # from its group's one flow, and grows by 4% after a year.
+    a, b, p = 30 / 1.04**2, 40 / 1.04**2, 45 / 1.04
+    cost = lambda first, second: 0.06 * (first / 1.04 + 1.04 * second / 1.04**2)  # noqa: E731
+    net, level = cost(a + p, a), stats.norm.ppf(0.99) / stats.norm.ppf(0.995)
+    expected = [15, net * (1 + 10 / (a + p)), net, cost(math.hypot(a + p, b), math.hypot(a, b))]
+    expected += [cost(math.hypot(a, b), math.hypot(a, b)), 6, 4, 4 * level, 5.6 * level]
     assert [step["amount"] for step in summary["bridge"]] == pytest.approx(expected)
     assert summary["total"]["ra"] == pytest.approx(expected[-1])
