@@ -5,8 +5,6 @@ import math
 from dataclasses import dataclass
 from typing import get_args
 
-import numpy as np
-
 from xlriskadj.core.arrays import Progress
 from xlriskadj.core.comparison import Case, Driver
 from xlriskadj.core.distribution import TailMeasure
@@ -16,7 +14,7 @@ from xlriskadj.core.simulation.replicates import Estimate, Replicates
 from xlriskadj.errors import AccuracyError, NumericalError
 
 SENSITIVITY_PATHS = 2**14
-_BINS = 30
+_MOST_BINS = 40
 _HISTOGRAM_TAIL = 0.001
 _CLOSED_FORM_DIGITS = 1e-9
 
@@ -136,10 +134,14 @@ def _named(progress: Progress, step: str) -> Progress:
 
 
 def _histogram(sample: Replicates) -> list[Bin]:
-    """Equal bins over all but the outer tails; none if the loss is certain."""
+    """Bins of one round width over all but the outer tails; none if the loss is certain."""
     try:
         low, high = sample.quantile(_HISTOGRAM_TAIL).value, sample.quantile(1 - _HISTOGRAM_TAIL).value
     except AccuracyError:
         return []
-    edges = np.linspace(low, high, _BINS + 1).tolist() if low < high else []
+    if low == high:
+        return []
+    decade = 10.0 ** math.floor(math.log10((high - low) / _MOST_BINS))
+    width = next(step * decade for step in (2, 5, 10, 20) if step * decade * _MOST_BINS >= high - low)
+    edges = [(place - 0.5) * width for place in range(round(low / width), round(high / width) + 2)]
     return [Bin(start, end, sample.chance_between(start, end)) for start, end in itertools.pairwise(edges)]
