@@ -1,5 +1,6 @@
 """A range into a checked scalar, vector or matrix. Each reader names the cells that it refuses."""
 
+import heapq
 import math
 from dataclasses import dataclass
 from itertools import chain
@@ -56,7 +57,7 @@ class Matrix:
         if len(column.values) > 1:
             refuse_percent_curve(column)
         if column.faults:
-            first = sorted(column.faults)[:_MOST_PROBLEMS]
+            first = heapq.nsmallest(_MOST_PROBLEMS, column.faults)
             problems = [found for i in first for found in column.faults[i].at(column.where(i)).problems]
             more = len(column.faults) - len(first)
             raise InputError(*problems, *([f"{more:,} later cells are faulty too."] if more else []))

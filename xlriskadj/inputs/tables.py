@@ -13,7 +13,7 @@ from xlriskadj.inputs.columns import REQUIRED, Column, refuse_percent_curve, set
 from xlriskadj.inputs.headers import Header, read_header, unknown_name
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.specs import Field, TableSpec
-from xlriskadj.inputs.totals import totals_rows
+from xlriskadj.inputs.stray_rows import remark_rows, totals_rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,20 +112,20 @@ def _read(book: Book, block: Block, spec: TableSpec, problems: Problems) -> Tabl
     rows, wide_places = _entries(header)
     columns = {field.name: _column(header, field, rows, wide_places) for field in header.fields}
     settle(columns.values(), block.comma_separated)
-    totals = totals_rows(header, rows, columns, problems)
+    strays = totals_rows(header, rows, columns, problems) or remark_rows(header, rows, columns, problems)
     for name, column in columns.items():
         refuse_percent_curve(column)
         _warn_of_high_rates(book, column)
-        list_faults(name, column, [i for i in sorted(column.faults) if rows[i] not in totals], problems)
+        list_faults(name, column, [i for i in sorted(column.faults) if rows[i] not in strays], problems)
     parsed = {name: column.values for name, column in columns.items()}
     faulty = set[int]().union(*(column.faults for column in columns.values()))
-    if faulty or totals:
-        kept = [index for index, row in enumerate(rows) if index not in faulty and row not in totals]
+    if faulty or strays:
+        kept = [index for index, row in enumerate(rows) if index not in faulty and row not in strays]
         parsed = {name: [cells[index] for index in kept] for name, cells in parsed.items()}
         rows, wide_places = [rows[i] for i in kept], [wide_places[i] for i in kept] if wide_places else []
     if not rows and not spec.optional and len(problems) == before:
         problems.add(block.where(header.row + 1, 0), "the table has no rows. Fill it in below its header.")
-    sound = not (faulty or totals) and len(problems) == before
+    sound = not (faulty or strays) and len(problems) == before
     table = Table(
         spec, parsed, True, sound, header.others, block, header.row, rows, header.places, wide_places
     )

@@ -20,7 +20,7 @@ _MARKS = (
 )
 # What another code page, or UTF-8 with a stray byte, turns into when it is read as Windows-1252.
 _NOT_WESTERN = (
-    r"[À-ÿ]{4}|(?<![A-Za-z])[À-ÿ]{3}|[\ufffd¤¦¨¬¯\xb8¹¼¾†‡\u02c6\u02dcƒ]"
+    r"[À-ÿ]{4}|(?<![A-Za-z])[À-ÿ]{3}|[\ufffd¤¦¨¬¯\xb8¹¼¾†‡\u02c6\u02dcƒ\u201a\u2039\u203a]|”\w"
     r"|[a-z][£¥³¿][a-z]|Ã[\xa0-¿]|â€|[^\0-\xa0]{5}"
 )
 _SAMPLE = 200_000

@@ -60,7 +60,8 @@ def _require_content(cell: Cell, wanted: str) -> None:
     if code := error_code(cell):
         raise InputError(f"shows the error {code}. Mend that cell first.")
     if is_blank(cell):
-        raise InputError(f"is blank, and a blank is never read as zero. Enter {wanted}.")
+        why = ", and a blank is never read as zero" if wanted == "a number" else ""
+        raise InputError(f"is blank{why}. Enter {wanted}.")
 
 
 def number(cell: Cell) -> float:

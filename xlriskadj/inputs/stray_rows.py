@@ -1,4 +1,4 @@
-"""Finding the totals rows of a table, which would count its figures twice."""
+"""Finding the rows of a table that are not records: totals, units and notes."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,6 +7,7 @@ from xlriskadj.inputs import values
 from xlriskadj.inputs.cells import is_blank
 from xlriskadj.inputs.columns import Column
 from xlriskadj.inputs.headers import Header, is_total
+from xlriskadj.inputs.notation import Ambiguous
 from xlriskadj.inputs.problems import Problems
 
 _REMEDY = "Remove it: it would count the figures twice."
@@ -42,6 +43,29 @@ def totals_rows(
         found[rows[-1]] = block.where(rows[-1], min(header.places.values()))
         problems.add(found[rows[-1]], f"this looks like a totals row, the sum of those above. {_REMEDY}")
     return set(found)
+
+
+def remark_rows(
+    header: Header, rows: Sequence[int], columns: Mapping[str, Column], problems: Problems
+) -> set[int]:
+    """Report a row of units below the header, or a note below the table, as one fault and not as several."""
+    found = set()
+    given = [column for column in columns.values() if column.parse is not Column.as_given]
+    for index, what in ((0, "a row of units or a second header"), (len(rows) - 1, "a note below the table")):
+        if not rows or rows[0] == rows[-1] or sum(index in column.faults for column in given) < 2:
+            continue
+        filled = [(c, c.cells[index]) for c in given if not is_blank(c.cells[index])]
+        words = all(isinstance(cell, str) and not values.error_code(cell) for _, cell in filled)
+        read = [column for column, _ in filled if index not in column.faults]
+        unread = not any(isinstance(column.faults.get(index), Ambiguous) for column in given)
+        if filled and words and unread and (not read if index == 0 else len(filled) == 1):
+            column, cell = filled[0]
+            message = (
+                f"holds {values.quoted(cell)}, in what looks like {what}. Remove the row, or complete it."
+            )
+            problems.add(column.where(index), message)
+            found.add(rows[index])
+    return found
 
 
 def _has_no_other_label(columns: Mapping[str, Column], index: int) -> bool:
