@@ -1,0 +1,213 @@
+"""The contagion parameters from lapse counts by period, by Gaussian quasi-likelihood.
+
+Only the forecasts' means and variances enter, so the estimates do not rest on the counts being normal, and
+the standard errors are of the sandwich kind. The search is over the logs of the structural rate, beta, the
+branching ratio 1 / (beta gamma) and 1/delta.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import betainc, chdtrc, gammaln, kolmogorov, pdtr, xlogy
+
+from xlriskadj.core.arrays import FloatArray, Progress, no_progress
+from xlriskadj.core.contagion.filter import Forecasts, forecasts
+from xlriskadj.errors import AccuracyError, InputError
+
+FEWEST_PERIODS = 24
+FEWEST_LAPSES = 30
+LAGS = 12
+
+_BETAS = (1e-3, 30.0)
+_RATIOS = (1e-4, 3.0)
+_WIDEST_ERROR = 0.5  # relative; the 95% range then spans a factor of 7
+_EVIDENCE = 4.0  # the gain in log likelihood that contagion must show over Poisson
+_STEP = 1e-3
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`doubt` says why the data cannot identify the parameter, and is empty if they can."""
+
+    value: float
+    standard_error: float | None
+    doubt: str = ""
+
+
+@dataclass(frozen=True)
+class ModelFit:
+    """How a model's one-step forecasts fare. Each p-value is small if the data speak against the model.
+
+    `dispersion` is the mean squared residual, `serial_p` is Ljung and Box's test of the residuals, and
+    `shape_p` is Kolmogorov's test that the counts' forecast probabilities are uniform.
+    """
+
+    parameters: int
+    mean: FloatArray
+    std: FloatArray
+    residuals: FloatArray
+    log_likelihood: float
+    dispersion: float
+    serial_p: float
+    shape_p: float
+
+    @property
+    def aic(self) -> float:
+        return 2 * (self.parameters - self.log_likelihood)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`estimates` are per period. `lambda0` and `lambda_inf` are as at the end of the last period."""
+
+    estimates: Mapping[str, Estimate]
+    lambda0: float
+    lambda_inf: float
+    contagion: ModelFit
+    poisson: ModelFit
+    poisson_rate: Estimate
+
+
+def check_history(lapses: FloatArray) -> None:
+    """Refuse a history that is too thin to fit."""
+    if len(lapses) < FEWEST_PERIODS or lapses[1:].sum() < FEWEST_LAPSES:
+        raise InputError(
+            f"a fit needs at least {FEWEST_PERIODS} periods, with {FEWEST_LAPSES} lapses after the first. "
+            f"There are {len(lapses)} and {lapses[1:].sum():.0f}. Give a longer history, or pool products."
+        )
+
+
+def calibrate(
+    lapses: FloatArray, exposure: FloatArray, hits: FloatArray | None = None, progress: Progress = no_progress
+) -> Calibration:
+    """Fit the process to consecutive periods. Without `hits`, the external jumps by period, it is Hawkes."""
+    from scipy.optimize import minimize
+
+    check_history(lapses)
+    jumps = np.zeros_like(lapses) if hits is None else hits
+    seen, crude = lapses[1:], float(lapses[1:].sum() / exposure[1:].sum())
+    size = 4 if jumps[1:].any() else 3
+    typical = math.sqrt(seen.var() + seen.mean()) / max(float(jumps.max()), 1.0)
+    bounds = np.log([(1e-4 * crude, 3 * crude), _BETAS, _RATIOS, (1e-4 * typical, 1e3 * typical)][:size])
+
+    def forecast(logs: FloatArray) -> Forecasts:
+        rate, beta, ratio, *external = np.exp(logs).tolist()
+        return forecasts(lapses, rate * exposure, jumps, beta, beta * ratio, sum(external))
+
+    def losses(logs: FloatArray) -> FloatArray:
+        with np.errstate(all="ignore"):
+            ahead = forecast(logs)
+            terms = (np.log(ahead.variance) + np.square(seen - ahead.mean) / ahead.variance) / 2
+        return np.nan_to_num(terms, nan=1e12, posinf=1e12, neginf=1e12)
+
+    def objective(logs: FloatArray) -> float:
+        return float(losses(logs).mean())
+
+    starts = [(beta, ratio) for beta in (0.1, 0.7, 4.0) for ratio in (0.3, 0.85)]
+    searches = []
+    for place, (beta, ratio) in enumerate(starts):
+        progress(place / len(starts), "Fitting")
+        start = np.log([crude * (1 - ratio), beta, ratio, typical / 2][:size])
+        searches.append(
+            minimize(
+                objective,
+                start,
+                method="L-BFGS-B",
+                bounds=bounds.tolist(),
+                options={"ftol": 1e-13, "gtol": 1e-7},
+            )
+        )
+    best = min(searches, key=lambda search: search.fun)
+    at_limit = np.abs(best.x[:, None] - bounds).min(axis=1) < 0.01
+    if np.abs(best.jac[~at_limit]).max(initial=0) > 1e-2:
+        raise AccuracyError(
+            "the search for the best parameters did not settle. Check the lapses and exposures."
+        )
+    ahead = forecast(best.x)
+    contagion = _judge(seen, ahead.mean, ahead.variance, size)
+    poisson = _judge(seen, crude * exposure[1:], crude * exposure[1:], 1)
+    shows = contagion.log_likelihood - poisson.log_likelihood > _EVIDENCE
+    estimates = _estimates(best.x, _covariances(losses, best.x, at_limit), at_limit, shows)
+    structural = estimates["structural rate"].value * float(exposure[-1])
+    rate = Estimate(crude, crude / math.sqrt(seen.sum()))
+    return Calibration(estimates, structural + ahead.excess, structural, contagion, poisson, rate)
+
+
+def _covariances(
+    losses: Callable[[FloatArray], FloatArray], logs: FloatArray, fixed: NDArray[np.bool_]
+) -> tuple[FloatArray, FloatArray]:
+    """The sandwich covariance of the logs, and the plain one. A flat direction gets a huge variance."""
+    steps = _STEP * np.eye(len(logs))[~fixed]
+
+    def scores(at: FloatArray) -> FloatArray:
+        slopes = [(losses(at + step) - losses(at - step)) / (2 * _STEP) for step in steps]
+        return np.array(slopes).reshape(len(steps), -1)
+
+    if not len(steps):
+        return np.zeros((len(logs),) * 2), np.zeros((len(logs),) * 2)
+    curvature = np.array([(scores(logs + step) - scores(logs - step)).sum(axis=1) for step in steps])
+    sizes, directions = np.linalg.eigh((curvature + curvature.T) / (4 * _STEP))
+    inverse = directions / np.maximum(sizes, 1e-6) @ directions.T
+    spread, place = inverse @ scores(logs), steps / _STEP
+    return place.T @ spread @ spread.T @ place, place.T @ inverse @ place
+
+
+def _estimates(
+    logs: FloatArray, covariances: tuple[FloatArray, FloatArray], at_limit: NDArray[np.bool_], shows: bool
+) -> dict[str, Estimate]:
+    powers = {
+        "structural rate": [1, 0, 0, 0],
+        "beta": [0, 1, 0, 0],
+        "gamma": [0, -1, -1, 0],
+        "branching ratio": [0, 0, 1, 0],
+        **({"delta": [0, 0, 0, -1]} if len(logs) == 4 else {}),
+    }
+    estimates = {}
+    for name, listed in powers.items():
+        power = np.array(listed[: len(logs)], dtype=np.float64)
+        value = math.exp(power @ logs)
+        error, plain = (math.sqrt(abs(float(power @ covariance @ power))) for covariance in covariances)
+        doubt = ""
+        if not shows and name != "structural rate":
+            doubt = "the counts show no more clustering than Poisson counts would"
+        elif power[1] and logs[1] > math.log(10):
+            doubt = "the effect of a lapse fades within one period, so shorter periods are needed"
+        elif at_limit[power != 0].any():
+            doubt = "the best fit lies at the edge of the range searched"
+        elif max(error, plain) > _WIDEST_ERROR:
+            doubt = "values several times larger or smaller fit about as well"
+        known = not at_limit[power != 0].any() and max(error, plain) < 10
+        estimates[name] = Estimate(value, value * error if known else None, doubt)
+    return estimates
+
+
+def _judge(seen: FloatArray, mean: FloatArray, variance: FloatArray, parameters: int) -> ModelFit:
+    """Each count is set against the negative binomial, or Poisson, law with the forecast's two moments."""
+    extra = variance - mean
+    poisson = extra <= 1e-6 * mean
+    shape = np.square(mean) / np.where(poisson, 1.0, extra)
+    chance = np.where(poisson, 0.5, mean / variance)
+    spread_out = gammaln(seen + shape) - gammaln(shape) + shape * np.log(chance) + xlogy(seen, 1 - chance)
+    logs = np.where(poisson, xlogy(seen, mean) - mean, spread_out) - gammaln(seen + 1)
+    up_to = np.where(poisson, pdtr(seen, mean), betainc(shape, seen + 1, chance))
+    # A count's own probability is shared out by a fixed draw, which makes the levels continuous.
+    count = len(seen)
+    levels = np.sort(up_to - np.exp(logs) * np.random.default_rng(0).random(count))
+    distance = float(np.abs(levels - (np.arange(count) + 0.5) / count).max()) + 0.5 / count
+    residuals = (seen - mean) / np.sqrt(variance)
+    centred, lags = residuals - residuals.mean(), np.arange(1, min(LAGS, count // 4) + 1)
+    echoes = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / max(centred @ centred, 1e-12)
+    ljung_box = count * (count + 2) * float((np.square(echoes) / (count - lags)).sum())
+    return ModelFit(
+        parameters,
+        mean,
+        np.sqrt(variance),
+        residuals,
+        float(logs.sum()),
+        float(np.square(residuals).mean()),
+        float(chdtrc(len(lags) - 2 * (parameters > 1), ljung_box)),
+        float(kolmogorov(math.sqrt(count) * distance + 1 / (6 * math.sqrt(count)))),
+    )

@@ -1,0 +1,63 @@
+"""The parameters of the contagion process, as the formulas, the job and the closing all take them."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from xlriskadj.core.contagion.process import Contagion, ExternalJumps
+from xlriskadj.errors import InputError, Problem
+from xlriskadj.inputs import values
+from xlriskadj.inputs.specs import Field
+
+_EXTERNAL = ("delta", "barrier", "drift", "volatility")
+
+PARAMETERS = (
+    Field(
+        "lambda0", values.non_negative, "The lapse intensity now: lapses of all policies per unit of time."
+    ),
+    Field("lambda_inf", values.non_negative, "The structural intensity, to which it decays between jumps."),
+    Field("beta", values.positive, "The rate at which a jump in the intensity decays, per unit of time."),
+    Field(
+        "gamma",
+        values.positive,
+        "Each lapse raises the intensity by 1/gamma on average. Leave it blank for no contagion.",
+        optional=True,
+    ),
+    Field(
+        "delta",
+        values.positive,
+        "Each external jump raises the intensity by 1/delta on average. Leave delta, barrier, drift and "
+        "volatility all blank for no external jumps.",
+        optional=True,
+    ),
+    Field(
+        "barrier",
+        values.positive,
+        "The relative rise of the interest rate over the credited rate that sets off an external jump: "
+        "10% is from 3% to 3.3%.",
+        optional=True,
+        format="percent",
+    ),
+    Field("drift", values.number, "The interest rate's relative drift, per unit of time.", optional=True),
+    Field(
+        "volatility",
+        values.non_negative,
+        "The interest rate's relative volatility, per square root of a unit of time.",
+        optional=True,
+    ),
+)
+
+
+def process_from(given: Callable[[str], Any], where: Callable[[str], str]) -> Contagion:
+    """The process, from each parameter's parsed value (`None` for a blank) and its place."""
+    blank = [name for name in _EXTERNAL if given(name) is None]
+    if 0 < len(blank) < len(_EXTERNAL):
+        message = (
+            "is blank, but external jumps need all of delta, barrier, drift and volatility. "
+            "Enter it, or clear all four."
+        )
+        raise InputError(*(Problem(where(name), message) for name in blank))
+    external = None if blank else ExternalJumps(*map(given, _EXTERNAL))
+    return Contagion(
+        given("lambda0"), given("lambda_inf"), given("beta"), given("gamma") or math.inf, external
+    )
