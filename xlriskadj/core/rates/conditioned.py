@@ -1,35 +1,45 @@
-"""The distribution of any sum of lognormal terms: exact along one direction, Sobol points across it."""
+"""The distribution of any sum of lognormal terms: exact along one direction, a lattice rule across it."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp, ndtr, ndtri
+from scipy.special import ndtri
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.distribution import TailMeasure
 from xlriskadj.core.rates import normal
-from xlriskadj.core.rates.bounds import direction
 from xlriskadj.core.rates.curve import QuantileCurve
-from xlriskadj.core.rates.lines import Crossings, Lines
+from xlriskadj.core.rates.frames import Frame, Surveyor
 from xlriskadj.core.rates.models import LognormalSum
-from xlriskadj.core.rates.points import MOST_DIMENSIONS, normal_blocks
-from xlriskadj.core.rates.roots import solve
+from xlriskadj.core.rates.points import COPIES, normal_points
 
-_REPLICATES = 8
-_STANDARD_ERRORS = 3.5
-_MOST_WORK = 1.5e8
-_PILOT = 128
+_STANDARD_ERRORS = 3.5  # Student's t at 99%, for eight copies.
+_FEWEST = 128
+_MOST_WORK = 2.5e8
 
 
 @dataclass(frozen=True)
-class Frame:
-    """The lines' direction, the axes across it in order of importance, and the centres of the points."""
+class _Cut:
+    """The integrals at one amount. `tails` and `excesses` hold one estimate for each copy of the lattice.
 
-    direction: FloatArray
-    axes: FloatArray
-    centres: FloatArray
+    The tail is the chance above the amount if `side` is 1, and below it if -1.
+    """
+
+    side: int
+    tails: FloatArray
+    pdf: float
+    excesses: FloatArray
+
+    @property
+    def score(self) -> float:
+        return -self.side * float(ndtri(np.clip(self.tails.mean(), 0, 1)))
+
+    @property
+    def slope(self) -> float:
+        """The rise of the quantile for a unit of score."""
+        return float(normal.density(self.score) / self.pdf)
 
 
 class Conditioned:
@@ -37,228 +47,144 @@ class Conditioned:
 
     def __init__(self, total: LognormalSum) -> None:
         self.total = total
-        self.paid = np.flatnonzero(total.amounts)
-        self.signs = np.sign(total.amounts[self.paid])
-        self.logs = np.log(np.abs(total.amounts[self.paid])) + total.log_medians[self.paid]
-        self.variances = total.log_variances[self.paid]
+        self.surveyor = Surveyor(total)
+        self.variances = total.log_variances[self.surveyor.paid]
 
     def measures(self, measure: TailMeasure, level: float) -> Iterator[tuple[float, float]]:
         """Ever better estimates of VaR or TVaR."""
         score = float(ndtri(level))
-        frame, amount = self._aim(score)
-        frame = self._cover(frame, amount, score, measure)
+        frame, amount = self.surveyor.for_score(score)
+        frame = self.surveyor.cover(frame, amount, score, measure)
+        last = None
         for count in self._counts(frame):
-            chances, pdf, excesses = self._integrate(frame, amount, count, score, measure)
-            # One Newton step in the normal score, from the amount at which the lines were cut.
-            reached = -float(ndtri(chances.mean()))
-            step = (score - reached) * float(normal.density(reached)) / pdf
-            bend = abs(step) * (abs(score - reached) * (1 + math.sqrt(self.variances.max())) + 0.002)
-            if measure == "var":
-                yield amount + step, _error(chances) / pdf + bend
-            else:
-                slip = step * (chances.mean() - (1 - level)) / 2
-                yield (
-                    amount + (excesses.mean() - slip) / (1 - level),
-                    (_error(excesses) + abs(slip) / 4) / (1 - level),
-                )
-            amount += step if abs(score - reached) < 0.5 else 0.0
+            for _ in range(4):
+                cut = self._cut(frame, amount, count, score, measure)
+                # One Newton step in the normal score. Its own error is taken from how the slope changes.
+                gap = score - cut.score
+                step = gap * cut.slope if abs(gap) < 1 else math.nan
+                change = abs(cut.slope / last.slope - 1) if last else 0.0
+                miss = abs(step) * (change + abs(gap) * (0.2 + math.sqrt(self.variances.max())))
+                if measure == "var":
+                    value, noise = amount + step, float(np.divide(_error(cut.tails), cut.pdf))
+                else:
+                    # TVaR is the least value of x + E max(S - x, 0) / (1 - level), so x hardly counts.
+                    miss = step * (cut.tails.mean() - (1 - level)) / 2 / (1 - level)
+                    value = amount + cut.excesses.mean() / (1 - level) - miss
+                    noise, miss = _error(cut.excesses) / (1 - level), abs(miss) / 2
+                yield float(value), float(noise + miss)
+                amount, last = amount + (step if math.isfinite(step) else 0.0), cut
+                if not miss > noise:
+                    break
 
     def probabilities(self, amount: float) -> Iterator[tuple[float, float]]:
         """Ever better estimates of the distribution function."""
-        frame = self._first_frame()
-        for _ in range(3):
-            crossings, frame = self._look(frame, amount)
-        score = -float(ndtri(np.clip(crossings.chances().mean(), 1e-16, 1 - 1e-16)))
-        frame = self._cover(frame, amount, score, "var")
+        frame, score = self.surveyor.for_amount(amount)
+        frame = self.surveyor.cover(frame, amount, score, "var")
         for count in self._counts(frame):
-            chances = self._integrate(frame, amount, count, score, "var")[0]
-            yield 1 - float(chances.mean()), _error(chances)
+            cut = self._cut(frame, amount, count, score, "var")
+            tail = float(cut.tails.mean())
+            yield tail if cut.side < 0 else 1 - tail, _error(cut.tails)
 
-    def curve(self) -> QuantileCurve:
-        """The quantile function of the loss, from a few hundred lines at each node."""
-        nodes: list[tuple[float, float, float]] = []
-        for score in np.concatenate([np.arange(-7.0, -3), np.arange(-3, 3.1, 0.5), np.arange(4.0, 9)]):
-            frame, amount = self._aim(score)
-            chances, pdf, _ = self._integrate(frame, amount, 128, score, "var")
-            reached = -float(ndtri(chances.mean()))
-            if (
-                math.isfinite(reached)
-                and pdf > 0
-                and (not nodes or (reached > nodes[-1][0] and amount > nodes[-1][1]))
-            ):
-                nodes.append((reached, amount, float(normal.density(reached)) / pdf))
-        scores, amounts, slopes = np.array(nodes).T
-        unit = (
-            float(np.min(np.hypot(amounts, slopes)))
-            if amounts[0] < 0 < amounts[-1]
-            else np.abs(amounts).min()
-        )
-        heights = np.arcsinh(amounts / unit)
-        best = math.fsum(self.total.amounts)
-        return QuantileCurve.through(-best, unit, scores, heights, slopes / np.hypot(unit, amounts))
+    def width(self, score: float) -> float:
+        """Roughly, the distance between the quantiles at minus and plus a score."""
+        return self.surveyor.for_score(score)[1] - self.surveyor.for_score(-score)[1]
+
+    def curve(self) -> QuantileCurve | None:
+        """The quantile function of the loss; `None` if even its middle is beyond the range of a float."""
+        nodes: dict[float, tuple[Frame, float, float, float]] = {}
+
+        def add(score: float, neighbour: float) -> None:
+            frame, amount = self.surveyor.for_score(
+                score, nodes[neighbour][0] if neighbour in nodes else None
+            )
+            covered = self.surveyor.cover(frame, amount, score, "var")
+            for count in (_FEWEST, 4 * _FEWEST, 16 * _FEWEST):
+                cut = self._cut(covered, amount, count, score, "var")
+                if not _error(cut.tails) > 1e-4 * math.sqrt(normal.density(cut.score)):
+                    break
+            if abs(cut.score - score) < 1 and 0 < cut.slope < math.inf:
+                nodes[score] = frame, cut.score, amount, cut.slope
+
+        def table() -> tuple[list[float], QuantileCurve]:
+            kept: list[float] = []
+            for key in sorted(nodes):
+                if not kept or (nodes[key][1] > nodes[kept[-1]][1] and nodes[key][2] > nodes[kept[-1]][2]):
+                    kept.append(key)
+            scores, amounts, slopes = np.array([nodes[key][1:] for key in kept]).T
+            crosses = amounts[0] <= 0 <= amounts[-1]
+            unit = float(np.hypot(amounts, slopes).min() if crosses else np.abs(amounts).min() / 1e3)
+            heights, slopes = np.arcsinh(amounts / unit), slopes / np.hypot(unit, amounts)
+            return kept, QuantileCurve.through(-math.fsum(self.total.amounts), unit, scores, heights, slopes)
+
+        for side in (1, -1):
+            scores = side * np.array([0.0, 0.75, 1.5, 2.25, 3.0, 4.0, 5.0, 6.5, 8.0])
+            for neighbour, score in zip([0.0, *scores], scores, strict=False):
+                if score not in nodes:
+                    add(score, neighbour)
+        if len({node[2] for node in nodes.values()}) < 3:
+            return None
+        for _ in range(4):
+            kept, curve = table()
+            # Where the mean of two slopes is far from the secant between them, a cubic may not be enough.
+            secants = np.diff(curve.heights) / np.diff(curve.scores)
+            bends = np.abs((curve.slopes[1:] + curve.slopes[:-1]) / 2 / secants - 1) * np.diff(curve.scores)
+            weights = np.sqrt(normal.density((curve.scores[1:] + curve.scores[:-1]) / 2))
+            for i in np.flatnonzero(bends * weights > 1e-3):
+                add((kept[i] + kept[i + 1]) / 2, kept[i])
+        return table()[1]
 
     def _counts(self, frame: Frame) -> Iterator[int]:
-        cost = _REPLICATES * len(frame.centres) * (len(self.total.amounts) + len(frame.direction) / 2 + 40)
-        count = 128
-        while count == 128 or count * cost <= _MOST_WORK:
+        cost = COPIES * len(frame.centres) * (len(self.total.amounts) + len(frame.direction) / 2 + 40)
+        count = _FEWEST
+        while count == _FEWEST or count * cost <= _MOST_WORK:
             yield count
-            count *= 4 if count * cost * 16 <= _MOST_WORK else 2
+            count *= 4 if count * cost * 8 <= _MOST_WORK else 2
 
-    def _first_frame(self) -> Frame:
-        along = direction(self.total, self.total.log_medians)
-        return Frame(along, np.empty((0, len(along))), np.zeros((1, len(along))))
+    def _cut(self, frame: Frame, amount: float, count: int, score: float, measure: TailMeasure) -> _Cut:
+        surveyor = self.surveyor
+        side = 1 if score >= 0 or measure == "tvar" else -1
+        slopes = surveyor.spread(frame.direction)
+        generator = np.random.default_rng(23)
+        weight, tail, pdf = np.zeros((3, COPIES))
+        size, share = np.zeros((2, COPIES, len(slopes)))
+        pull = np.zeros(len(slopes))
+        block = 2 * max(15_000 // max(len(self.total.amounts), 30), 32)
+        for copies, points, log_weights in normal_points(count, len(frame.axes), block):
+            across = frame.shocks(points, generator)
+            for centre in frame.centres:
+                shocks = across + centre
+                weights = np.exp(log_weights + frame.log_weights(shocks))
+                by_copy = (np.arange(COPIES)[:, None] == copies) * weights
+                lines = surveyor.lines(frame, shocks, score, measure)
+                crossings = lines.cross(amount)
+                weight += by_copy.sum(axis=1)
+                tail += by_copy @ crossings.chances(above=side > 0)
+                pdf += by_copy @ crossings.densities()
+                size += by_copy @ lines.factors
+                if measure == "tvar":
+                    share += by_copy @ (lines.factors * crossings.shares(slopes))
+                else:
+                    pull += (weights[crossings.lines] * normal.density(crossings.places)) @ crossings.terms
 
-    def _lines(self, frame: Frame, shocks: FloatArray, score: float = 0.0) -> Lines:
-        slopes = self.total.spread(frame.direction)[self.paid]
-        offsets = self.total.spread(shocks)[:, self.paid]
-        return Lines(self.signs, self.logs, slopes, offsets, math.hypot(score, 7.0))
-
-    def _shocks(self, frame: Frame, replicate: int, count: int, block: int) -> Iterator[FloatArray]:
-        """Points across the direction: Sobol's on the axes, and seeded normal draws on what they leave."""
-        generator = np.random.default_rng([23, replicate])
-        spanned = np.vstack([frame.direction, frame.axes])
-        for points in normal_blocks(replicate, count, len(frame.axes), block):
-            shocks = points @ frame.axes
-            if len(spanned) < len(frame.direction):
-                draws = generator.standard_normal((len(points) // 2, len(frame.direction)))
-                draws -= draws @ spanned.T @ spanned
-                shocks[::2] += draws
-                shocks[1::2] -= draws
-            yield shocks
-
-    def _pilot(self, frame: Frame, score: float = 0.0) -> Lines:
-        return self._lines(frame, next(self._shocks(frame, _REPLICATES, _PILOT, _PILOT)), score)
-
-    def _aim(self, score: float) -> tuple[Frame, float]:
-        """A frame for the quantile at a score, and that quantile roughly."""
-        frame = self._first_frame()
-        for _ in range(3):
-            lines = self._pilot(frame, score)
-            amount = _rough_quantile(lines, score)
-            turned = self._turn(frame, lines.cross(amount))
-            settled = len(frame.axes) and abs(turned.direction @ frame.direction) > 0.995
-            frame = turned
-            if settled:
-                break
-        return frame, amount
-
-    def _look(self, frame: Frame, amount: float) -> tuple[Crossings, Frame]:
-        crossings = self._pilot(frame).cross(amount)
-        return crossings, self._turn(frame, crossings)
-
-    def _turn(self, frame: Frame, crossings: Crossings) -> Frame:
-        """The frame whose direction is the main one of the total's gradient at the crossings."""
-        if not crossings.lines.size:
-            return frame
-        terms = np.zeros((len(crossings.lines), len(self.total.amounts)))
-        terms[:, self.paid] = crossings.terms / np.abs(crossings.terms).max(axis=1, keepdims=True)
-        gradients = self.total.gather(terms)
-        gradients /= np.linalg.norm(gradients, axis=1, keepdims=True)
-        weights = np.exp((np.min(crossings.places**2) - crossings.places**2) / 4)
-        gradients = np.nan_to_num(gradients * np.maximum(weights, 1e-3)[:, None])
-        axes = np.linalg.svd(gradients, full_matrices=False)[2][: MOST_DIMENSIONS + 1]
-        along = axes[0] * math.copysign(1, axes[0] @ frame.direction)
-        return Frame(along, axes[1:], frame.centres)
-
-    def _cover(self, frame: Frame, amount: float, score: float, measure: TailMeasure) -> Frame:
-        """Add centres where rare shocks across the direction carry a material part of the answer."""
-        axes = frame.axes[:3]
-        steps = np.array(np.meshgrid(*[[0.0, -2, 2, -4, 4]] * len(axes))).reshape(len(axes), 5 ** len(axes)).T
-        chosen = self.paid[np.unique(np.linspace(0, len(self.paid) - 1, 24).astype(int))]
-        loadings = self.total.gather(
-            (chosen[:, None] == np.arange(len(self.total.amounts))).astype(np.float64)
-        )
-        across = loadings - np.outer(loadings @ frame.direction, frame.direction)
-        lengths = np.maximum(np.linalg.norm(across, axis=1, keepdims=True), 1e-300)
-        rays = [across * (radius / lengths) for radius in (-4.5, -3, 3, 4.5)]
-        candidates = np.vstack([steps @ axes, across, *rays])
-        lines = self._lines(frame, candidates, score)
-        crossings = lines.cross(amount)
-        values = crossings.chances()
+        # Each term's mean is known. Correcting for the miss in it helps unless the lines turn back on
+        # themselves, so the steadier of the two estimates is kept.
+        tails, unseen = tail / weight, np.maximum(self.variances - slopes**2, 0.0)
+        ratios = size / weight[:, None] * np.exp(-unseen / 2)
+        excesses = np.zeros(COPIES)
         if measure == "tvar":
-            means = self.signs * np.exp(lines.exponents + lines.slopes**2 / 2)
-            values = (means * crossings.shares(lines.slopes)).sum(axis=1) - amount * values
-        elif score < 0:
-            values = 1 - values
-        logs = np.log(np.maximum(np.nan_to_num(values), 1e-300))
-        masses = logs - (candidates**2).sum(axis=1) / 2
-        centres = frame.centres
-        while len(centres) < 12:
-            missed = (logs + _log_weights(candidates, centres) > masses.max() + 4) & (
-                masses > masses.max() - 13
-            )
-            if not missed.any():
-                break
-            centres = np.vstack([centres, candidates[np.where(missed, masses, -np.inf).argmax()]])
-        return replace(frame, centres=centres)
-
-    def _integrate(
-        self, frame: Frame, amount: float, count: int, score: float, measure: TailMeasure
-    ) -> tuple[FloatArray, float, FloatArray]:
-        """By replicate, the chance of exceeding `amount` and the mean excess; and the density there."""
-        slopes = self.total.spread(frame.direction)[self.paid]
-        unseen = np.maximum(self.variances - slopes**2, 0.0)
-        block = 1 << max(int(math.log2(60_000 / max(len(self.total.amounts), 30))), 4)
-        weight, chance, pdf = np.zeros((3, _REPLICATES))
-        size, share, pull = np.zeros((3, _REPLICATES, len(slopes)))
-        for k in range(_REPLICATES):
-            for points in self._shocks(frame, k, count, block):
-                for centre in frame.centres:
-                    shocks = points + centre
-                    weights = np.exp(_log_weights(shocks, frame.centres))
-                    lines = self._lines(frame, shocks, score)
-                    crossings = lines.cross(amount)
-                    weight[k] += weights.sum()
-                    chance[k] += weights @ crossings.chances()
-                    pdf[k] += weights @ crossings.densities()
-                    size[k] += weights @ lines.factors
-                    if measure == "tvar":
-                        share[k] += weights @ (lines.factors * crossings.shares(slopes))
-                    else:
-                        pull[k] += (
-                            weights[crossings.lines] * normal.density(crossings.places)
-                        ) @ crossings.terms
-        chances = chance / weight
-        if measure == "tvar":
-            means = self.signs * np.exp(self.logs + self.variances / 2)
-            excesses = (share / size) @ means - amount * chances
-            return chances, float(pdf.sum() / weight.sum()), excesses
-        # Each term's mean is known, so the first-order effect of missing it is taken off.
-        missed = size / weight[:, None] * np.exp(-unseen / 2) - 1
-        chances = chances - missed @ np.where(unseen < 1, pull.sum(axis=0) / weight.sum(), 0.0)
-        return chances, float(pdf.sum() / weight.sum()), chances
+            means = surveyor.signs * np.exp(surveyor.logs + self.variances / 2)
+            shares = share / size
+            parts = np.where(shares == 0, 0.0, shares * means)
+            excesses = parts.sum(axis=1) - amount * tails
+            if np.abs(ratios.mean(axis=0) - 1).max() < 0.01:
+                excesses = min(excesses, (parts * ratios).sum(axis=1) - amount * tails, key=_error)
+        else:
+            corrections = np.where(unseen < 1, (ratios - 1) * pull, 0.0).sum(axis=1) / weight.sum()
+            tails = min(tails, tails - side * corrections, key=_error)
+        return _Cut(side, tails, pdf.sum() / weight.sum(), excesses)
 
 
-def _log_weights(shocks: FloatArray, centres: FloatArray) -> FloatArray:
-    """The log of the normal density over that of an equal mixture of normals at the centres."""
-    if len(centres) == 1:
-        return np.zeros(len(shocks))
-    logs: FloatArray = -logsumexp(shocks @ centres.T - (centres**2).sum(axis=1) / 2, axis=1)
-    return logs + math.log(len(centres))
-
-
-def _error(replicates: FloatArray) -> float:
-    scale = float(np.abs(replicates).max()) or 1.0
-    return _STANDARD_ERRORS * scale * float(np.std(replicates / scale, ddof=1)) / math.sqrt(len(replicates))
-
-
-def _rough_quantile(lines: Lines, score: float) -> float:
-    """The quantile of the total over these lines alone."""
-    totals = lines.totals().ravel()
-    order = np.argsort(totals)
-    masses = np.tile(normal.density(lines.grid), len(lines.values))[order]
-    side = 1 if score < 0 else -1
-    tails = np.cumsum(masses[::side]) / masses.sum()
-    places = tails.searchsorted(ndtr(side * (score + np.array([-1.2, 0.0, 1.2]))))
-    low, guess, high = totals[order][::side][np.minimum(places, len(tails) - 1)]
-    unit = max(min(abs(low), abs(guess), abs(high)) / 100, 1e-290)
-    span = math.asinh(high / unit) - math.asinh(low / unit)
-
-    def miss(x: FloatArray) -> tuple[FloatArray, FloatArray]:
-        crossings = lines.cross(float(unit * np.sinh(x[0] * span)))
-        reached = -ndtri(np.clip(crossings.chances().mean(keepdims=True), 0, 1))
-        slope = crossings.densities().mean() * unit * np.cosh(x * span) * span / normal.density(reached)
-        return reached - score, slope
-
-    ends = np.arcsinh(np.array([[low], [high], [guess]]) / unit) / span
-    return float(unit * np.sinh(span * solve(miss, ends[0], ends[1], ends[2], 1e-3)[0]))
+def _error(estimates: FloatArray) -> float:
+    scale = float(np.abs(estimates).max()) or 1.0
+    spread = float(np.std(estimates / scale, ddof=1))
+    return scale * (_STANDARD_ERRORS * spread / math.sqrt(len(estimates)) + 1e-14)

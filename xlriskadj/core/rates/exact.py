@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,14 +11,14 @@ from scipy.special import ndtr, ndtri
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.distribution import LossDistribution, TailMeasure
 from xlriskadj.core.rates import moments
-from xlriskadj.core.rates.bounds import lower_sum
+from xlriskadj.core.rates.bounds import lower_sum, upper_sum
 from xlriskadj.core.rates.conditioned import Conditioned
-from xlriskadj.core.rates.curve import QuantileCurve
 from xlriskadj.core.rates.models import LognormalSum, Model, RateSum
 from xlriskadj.core.rates.recursion import Recursion
 from xlriskadj.errors import AccuracyError, NumericalError
 
 ACCURACY = 1e-5
+_PATIENCE = 4
 
 # Below this spread of the logarithms the total is normal, to within the spread times a few.
 _NORMAL_SPREAD = 2e-8
@@ -59,6 +59,10 @@ class _SumLoss(LossDistribution):
     def std(self) -> float:
         return self._size * self._std
 
+    @property
+    def reliable_score(self) -> float:
+        return math.inf if self._closed else 7.0
+
     def quantile(self, level: float) -> float:
         return self._measure("var", level)[0]
 
@@ -70,7 +74,7 @@ class _SumLoss(LossDistribution):
 
     def cdf(self, loss: float) -> float:
         loss = float(loss) / self._size
-        if self._std == 0:
+        if self._spread == 0:
             return float(loss >= 0)
         if not self._support[0] < loss < self._support[1]:
             return float(loss >= self._support[1])
@@ -101,35 +105,49 @@ class _SumLoss(LossDistribution):
         return None
 
     @functools.cached_property
-    def _curve(self) -> QuantileCurve:
+    def _curve(self) -> Callable[[FloatArray], FloatArray]:
         curve = self._recursion.curve if self._recursion else None
-        return curve or Conditioned(self._total).curve()
+        return curve or Conditioned(self._total).curve() or self._comonotonic_quantiles
 
     def _measure(self, measure: TailMeasure, level: float) -> tuple[float, float]:
         if (measure, level) not in self._found:
             with np.errstate(all="ignore"):
                 value, error = self._first_accurate(measure, level)
             value = min(max(value, self._support[0]), self._support[1])
-            self._found[measure, level] = self._size * value, self._size * error
+            self._found[measure, level] = self._size * float(value), self._size * float(error)
         return self._found[measure, level]
 
     def _first_accurate(self, measure: TailMeasure, level: float) -> tuple[float, float]:
+        """The first estimate that is accurate for its size, or for the loss's spread if it is near zero.
+
+        A tenth of the middle's width is tried first. Only when that proves dear is the standard
+        deviation used, and even then not if a remote tail has inflated it.
+        """
         best = math.nan, math.inf
-        for value, error in self._estimates(measure, level):
+        width = functools.cache(self._width)
+
+        def tolerable(value: float, error: float) -> bool:
+            return error <= ACCURACY * abs(value) or (
+                error <= ACCURACY * width(2.0) and error <= ACCURACY * self._std
+            )
+
+        for attempt, (value, error) in enumerate(self._estimates(measure, level)):
             if math.isinf(value):
                 raise NumericalError("the risk adjustment is beyond the range of a number. Check sigma.")
-            if error <= ACCURACY * abs(value) or error <= ACCURACY * self._scale:
-                return float(value), float(error)
+            if error <= ACCURACY * abs(value) or error <= ACCURACY * width(0.5) / 10:
+                return value, error
             best = (value, error) if error < best[1] else best
+            if attempt >= _PATIENCE and tolerable(*best):
+                break
+        if tolerable(*best):
+            return best
         raise _refusal(f"the risk adjustment is about {best[0] * self._size:.6g}", best[1] * self._size)
 
-    @functools.cached_property
-    def _scale(self) -> float:
-        """What an error near zero is measured by: the standard deviation, unless a far tail inflates it."""
-        if self._spread < 1:
-            return self._std
-        low, high = self.score_quantiles(np.array([-2.0, 2.0])) / self._size
-        return min(self._std, float(high - low))
+    def _width(self, score: float) -> float:
+        """The distance between the quantiles at minus and plus a score."""
+        if self._closed or (self._recursion and self._recursion.curve):
+            return float(np.diff(self.score_quantiles(np.array([-score, score])))[0]) / self._size
+        return Conditioned(self._total).width(score)
 
     def _estimates(self, measure: TailMeasure, level: float) -> Iterator[tuple[float, float]]:
         if self._closed:
@@ -164,6 +182,10 @@ class _SumLoss(LossDistribution):
             return self._std * scores
         amount, log_median = self._only_term()
         return amount * np.expm1(log_median + math.copysign(self._spread, amount) * scores)
+
+    def _comonotonic_quantiles(self, scores: FloatArray) -> FloatArray:
+        """The last resort, where nearly every quantile is beyond the range of a float."""
+        return np.nan_to_num(upper_sum(self._total).losses(scores))
 
     def _only_term(self) -> tuple[float, float]:
         (i,) = np.flatnonzero(self._total.amounts)

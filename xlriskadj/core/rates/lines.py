@@ -13,9 +13,11 @@ from scipy.special import ndtr
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.rates import normal
+from xlriskadj.core.rates.points import Indices
+from xlriskadj.core.rates.products import product
 from xlriskadj.core.rates.roots import solve
 
-Indices = NDArray[np.intp]
+_MOST_CELLS = 1000
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,13 @@ class Crossings:
     terms: FloatArray
     flatness: FloatArray
 
-    def chances(self) -> FloatArray:
-        """Each line's chance of lying above the amount."""
+    def chances(self, above: bool = True) -> FloatArray:
+        """Each line's chance of lying above the amount, or else below it."""
         # Each crossing adds its nearer tail, so that small chances keep their digits.
         left = self.places < 0
-        whole = self.starts_above + self._by_line(self.signs * left)
-        return whole + self._by_line(np.where(left, -self.signs, self.signs) * ndtr(-np.abs(self.places)))
+        at_zero = self.starts_above + self._by_line(self.signs * left)
+        tails = self._by_line(np.where(left, -self.signs, self.signs) * ndtr(-np.abs(self.places)))
+        return at_zero + tails if above else (1 - at_zero) - tails
 
     def densities(self) -> FloatArray:
         """Each line's density at the amount."""
@@ -45,119 +48,128 @@ class Crossings:
 
     def shares(self, slopes: FloatArray) -> FloatArray:
         """For each line and term, the share of the term's mean that lies above the amount."""
-        shares = np.repeat(self.starts_above[:, None], len(slopes), axis=1)
+        shares = np.zeros((len(self.starts_above), len(slopes)))
+        at_mean = np.repeat(self.starts_above[:, None], len(slopes), axis=1)
         pending = np.arange(len(self.lines))
         while pending.size:
             lines, first = np.unique(self.lines[pending], return_index=True)
             taken, pending = pending[first], np.delete(pending, first)
-            shares[lines] += self.signs[taken, None] * ndtr(slopes - self.places[taken, None])
-        return shares
+            gaps, signs = self.places[taken, None] - slopes, self.signs[taken, None]
+            at_mean[lines] += signs * (gaps < 0)
+            shares[lines] += signs * np.copysign(ndtr(-np.abs(gaps)), gaps)
+        return at_mean + shares
 
     def _by_line(self, values: FloatArray) -> FloatArray:
         return np.bincount(self.lines, values, len(self.starts_above)).astype(np.float64)
 
 
 class Lines:
-    """Lines on which term i is signs[i] exp(logs[i] + offsets[line, i] + slopes[i] z)."""
+    """Lines on which term i is signs[i] exp(logs[i] + offsets[line, i] + slopes[i] z), for z in a range."""
 
     def __init__(
-        self, signs: FloatArray, logs: FloatArray, slopes: FloatArray, offsets: FloatArray, reach: float
+        self,
+        signs: FloatArray,
+        logs: FloatArray,
+        slopes: FloatArray,
+        offsets: FloatArray,
+        low: float,
+        high: float,
     ) -> None:
         self.signs, self.slopes = signs, slopes
-        self.exponents = logs + offsets
-        low, high = min(slopes.min(), 0.0), max(slopes.max(), 0.0)
-        self.rising = bool((signs * slopes).min() >= 0)
-        step = (4.0 if self.rising else 1.0) / max(4.0, 1.5 * (high - low))
-        first, last = max(low, -30.0) - reach, min(high, 30.0) + reach
-        self.grid = np.linspace(first, last, min(math.ceil((last - first) / step), 400) + 1)
+        self.exponents, self.factors = logs + offsets, np.exp(offsets)
+        self.powers = (signs * slopes ** np.arange(3)[:, None]).T
+        rising = (signs * slopes).min() >= 0
+        step = (2.0 if rising else 1.0) / max(4.0, 1.5 * (max(slopes.max(), 0.0) - min(slopes.min(), 0.0)))
+        self.grid = np.linspace(low, high, min(math.ceil((high - low) / step), _MOST_CELLS) + 1)
         # Each column of the grid has its own scale, which keeps h finite however steep it is.
         columns = logs[:, None] + np.multiply.outer(slopes, self.grid)
         self.log_scales = columns.max(axis=0)
-        columns = signs[:, None] * np.exp(columns - self.log_scales)
-        self.factors = np.exp(offsets)
-        self.values = self.factors @ columns
-        self.gradients = None if self.rising else self.factors @ (slopes[:, None] * columns)
+        columns = signs[:, None] * np.exp(np.maximum(columns - self.log_scales, -600.0))
+        self.values = product(self.factors, columns)
+        self.gradients = None if rising else product(self.factors, slopes[:, None] * columns)
 
     def totals(self) -> FloatArray:
         """h on the grid, a row for each line."""
-        totals: FloatArray = self.values * np.exp(np.minimum(self.log_scales, 400.0))
+        totals: FloatArray = np.nan_to_num(self.values * np.exp(np.minimum(self.log_scales, 650.0)))
         return totals
 
     def cross(self, amount: float) -> Crossings:
         """Every crossing of `amount`."""
-        log_amount = math.log(abs(amount)) if amount else -1e4
-        gaps = self.values - math.copysign(1, amount) * np.exp(
-            np.minimum(log_amount - self.log_scales, 700.0)
-        )
+        levels = np.sign(amount) * np.exp(np.minimum(_log_size(amount) - self.log_scales, 700.0))
+        gaps = self.values - levels
         above = gaps > 0
         changes = above[:, 1:] != above[:, :-1]
-        lines, cells = np.nonzero(changes)
-        lefts, rights, upwards = self.grid[cells], self.grid[cells + 1], above[lines, cells + 1]
-        rescale = np.exp(np.clip(np.diff(self.log_scales), -300, 300))
-        before, after = gaps[lines, cells], gaps[lines, cells + 1] * rescale[cells]
+        lines, cells = np.divmod(np.flatnonzero(changes), changes.shape[1])
+        lefts, rights = self.grid[cells], self.grid[cells + 1]
+        before, after = gaps[lines, cells], gaps[lines, cells + 1] * np.exp(np.diff(self.log_scales))[cells]
         starts = lefts + (rights - lefts) * np.nan_to_num(before / (before - after), nan=0.5)
-
-        def terms(lines: Indices, z: FloatArray) -> tuple[FloatArray, FloatArray]:
-            """The terms' sizes, and the factor by which they are scaled."""
-            log_scales = np.maximum(np.interp(z, self.grid, self.log_scales), log_amount)
-            sizes = self.exponents[lines]
-            sizes += np.column_stack([z, log_scales]) @ np.array([self.slopes, -np.ones(len(self.slopes))])
-            return np.exp(sizes, out=sizes), np.exp(np.minimum(-log_scales, 700.0))
-
-        powers = (self.signs * self.slopes ** np.arange(3)[:, None]).T
-
-        def derivatives(lines: Indices, z: FloatArray) -> FloatArray:
-            sizes, scales = terms(lines, z)
-            values: FloatArray = (sizes @ powers).T
-            values[0] -= amount * scales
-            return values
-
+        brackets = np.array([lines, lefts, rights, starts, above[lines, cells + 1]])
         if self.gradients is not None:
-            # h may cross and come back inside one cell. It then turns there, close to the amount.
-            climbs = self.gradients > 0
-            rows, cells = np.nonzero((climbs[:, 1:] != climbs[:, :-1]) & ~changes)
-            width = self.grid[1] - self.grid[0]
-            close = (above[rows, cells] != climbs[rows, cells]) & (
-                np.abs(gaps[rows, cells]) < 2 * width * np.abs(self.gradients[rows, cells])
-            )
-            rows, cells = rows[close], cells[close]
-            peak = climbs[rows, cells]
-            turns = solve(
-                lambda z: tuple(derivatives(rows, z)[1:]),
-                self.grid[cells + peak],
-                self.grid[cells + ~peak],
-                tolerance=1e-5,
-            )
-            height, _, bend = derivatives(rows, turns)
-            crossed = (height > 0) == peak
-            half = np.sqrt(np.abs(2 * height / bend))[crossed]
-            rows, cells, peak, turns = rows[crossed], cells[crossed], peak[crossed], turns[crossed]
-            lines = np.concatenate([lines, rows, rows])
-            lefts = np.concatenate([lefts, self.grid[cells], turns])
-            rights = np.concatenate([rights, turns, self.grid[cells + 1]])
-            upwards = np.concatenate([upwards, peak, ~peak])
-            starts = np.clip(np.concatenate([starts, turns - half, turns + half]), lefts, rights)
+            brackets = np.hstack([brackets, self._hidden(amount, gaps, self.gradients, changes)])
+        return self._polish(amount, above[:, 0].astype(np.float64), brackets)
 
-        # Halley's method, kept inside the cell. A crossing leaves the loop once its step is small.
-        places = starts
-        found, flatness = np.empty((len(lines), len(self.slopes))), np.empty(len(lines))
+    def _at(self, lines: Indices, z: FloatArray, amount: float) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """h - amount and its two derivatives; the terms' sizes; and the factor that scales them all."""
+        log_scales = np.maximum(np.interp(z, self.grid, self.log_scales), _log_size(amount))
+        sizes = self.exponents[lines]
+        sizes += np.column_stack([z, log_scales]) @ np.array([self.slopes, -np.ones(len(self.slopes))])
+        np.exp(sizes, out=sizes)
+        scales = np.exp(np.minimum(-log_scales, 700.0))
+        derivatives = product(sizes, self.powers).T
+        derivatives[0] -= amount * scales
+        return derivatives, sizes, scales
+
+    def _hidden(
+        self, amount: float, gaps: FloatArray, gradients: FloatArray, changes: NDArray[np.bool]
+    ) -> FloatArray:
+        """Brackets where h crosses and comes back inside one cell. It then turns there, near the amount."""
+        climbs = gradients > 0
+        lines, cells = np.divmod(
+            np.flatnonzero((climbs[:, 1:] != climbs[:, :-1]) & ~changes), changes.shape[1]
+        )
+        steps_away = -gaps[lines, cells] / gradients[lines, cells] / (self.grid[1] - self.grid[0])
+        close = (steps_away >= 0) & (steps_away < 3)
+        lines, cells = lines[close], cells[close]
+        if not lines.size:
+            return np.empty((5, 0))
+        peaks, lefts, rights = climbs[lines, cells], self.grid[cells], self.grid[cells + 1]
+
+        def slope(z: FloatArray) -> tuple[FloatArray, FloatArray]:
+            derivatives = self._at(lines, z, amount)[0]
+            return derivatives[1], derivatives[2]
+
+        turns = solve(slope, np.where(peaks, rights, lefts), np.where(peaks, lefts, rights), tolerance=1e-4)
+        height, _, bend = self._at(lines, turns, amount)[0]
+        half = np.nan_to_num(np.sqrt(np.abs(2 * height / bend)))
+        first = np.array([lines, lefts, turns, np.maximum(turns - half, lefts), peaks])
+        second = np.array([lines, turns, rights, np.minimum(turns + half, rights), ~peaks])
+        crossed = (height > 0) == peaks
+        return np.hstack([first[:, crossed], second[:, crossed]])
+
+    def _polish(self, amount: float, starts_above: FloatArray, brackets: FloatArray) -> Crossings:
+        """Halley's method in each bracket. A crossing leaves the loop once its step is small."""
+        lefts, rights, places = brackets[1:4]
+        lines, upwards = brackets[0].astype(np.intp), brackets[4] > 0
+        terms, flatness = np.empty((len(lines), len(self.slopes))), np.empty(len(lines))
         active = np.arange(len(lines))
-        for _ in range(60):
+        for attempt in range(60):
             z = places[active]
-            sizes, scales = terms(lines[active], z)
-            value, slope, bend = (sizes @ powers).T
-            value = value - amount * scales
+            (value, slope, bend), sizes, scales = self._at(lines[active], z, amount)
             past = (value > 0) == upwards[active]
             low, high = np.where(past, lefts[active], z), np.where(past, z, rights[active])
-            lefts[active], rights[active] = low, high
             moved = z - value / (slope - value * bend / (2 * slope))
-            inside = (moved >= low) & (moved <= high)
+            inside = (moved >= low) & (moved <= high) & (attempt < 20)
+            lefts[active], rights[active] = low, high
             places[active] = np.where(inside, moved, (low + high) / 2)
-            done = (inside & (np.abs(moved - z) * (0.1 + np.abs(bend / slope)) < 1e-3)) | (high - low < 1e-9)
+            done = (inside & (np.abs(moved - z) * (0.3 + np.abs(bend / slope)) < 2e-3)) | ~(high - low > 1e-9)
             steepness = np.maximum(np.abs(slope + (places[active] - z) * bend)[done], 1e-300)
-            found[active[done]] = sizes[done] * self.signs / steepness[:, None]
+            terms[active[done]] = sizes[done] / steepness[:, None]
             flatness[active[done]] = scales[done] / steepness
             active = active[~done]
             if not active.size:
                 break
-        return Crossings(above[:, 0].astype(np.float64), lines, places, 2.0 * upwards - 1, found, flatness)
+        return Crossings(starts_above, lines, places, 2.0 * upwards - 1, terms * self.signs, flatness)
+
+
+def _log_size(amount: float) -> float:
+    return math.log(abs(amount)) if amount else -1e4

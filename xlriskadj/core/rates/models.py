@@ -68,6 +68,11 @@ class RateSum(LognormalSum):
         t = self.periods
         return self.sigma**2 * (t if self.model == "lognormal" else t * (t + 1) * (2 * t + 1) / 6)
 
+    @property
+    def log_means(self) -> FloatArray:
+        t = self.periods
+        return self.sigma**2 * (0 * t if self.model == "lognormal" else t * (t * t - 1) / 6)
+
     def spread(self, shocks: FloatArray) -> FloatArray:
         sums = shocks.cumsum(axis=-1)
         return self.sigma * (sums if self.model == "lognormal" else sums.cumsum(axis=-1))

@@ -1,14 +1,16 @@
-"""The mean and variance of a sum of lognormal terms (Rodrigues 2023, 2.39 and 2.40)."""
+"""The mean and variance of a sum of lognormal terms (Rodrigues 2023, 2.39 to 2.42)."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import exprel
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.rates.models import LognormalSum, RateSum
+from xlriskadj.core.rates.one_factor import OneFactorSum
 
-_ROWS = 256
+_ROWS = 64
 
 
 def drift(total: LognormalSum) -> float:
@@ -32,26 +34,43 @@ def standard_deviation(total: LognormalSum) -> float:
         tails, variance = amounts[::-1].cumsum()[::-1], total.sigma**2
         steps = tails**2 @ np.exp(variance * np.arange(len(tails)))
         return size * total.sigma * math.sqrt(exprel(variance) * steps)
-    logs = np.log(np.abs(amounts[paid])) + total.log_means[paid]
-    top = float(np.max(logs + total.log_variances[paid] / 2))
-    variance = 0.0
-    for start in range(0, len(paid), _ROWS):
-        rows = slice(start, start + _ROWS)
+
+    def covariances(rows: slice) -> FloatArray:
         units = (paid[rows, None] == np.arange(len(amounts))).astype(np.float64)
-        covariances = total.spread(total.gather(units))[:, paid]
-        variance += float(
-            np.sign(amounts[paid[rows]])
-            @ scaled_growth(logs[rows, None] + logs - 2 * top, covariances)
-            @ np.sign(amounts[paid])
-        )
+        return total.spread(total.gather(units))[:, paid]
+
+    return _deviation(total.amounts[paid], total.log_means[paid], total.log_variances[paid], covariances)
+
+
+def one_factor_variance(bound: OneFactorSum) -> float:
+    """The variance of a lower or an upper sum (2.41, 2.42)."""
+    slopes = bound.slopes
+    if not slopes.size:
+        return 0.0
+    return (
+        _deviation(bound.amounts, bound.log_means, slopes**2, lambda rows: np.outer(slopes[rows], slopes))
+        ** 2
+    )
+
+
+def _deviation(
+    amounts: FloatArray,
+    log_means: FloatArray,
+    variances: FloatArray,
+    covariances: Callable[[slice], FloatArray],
+) -> float:
+    """The root of the sum of m_i m_j (exp(cov_ij) - 1), a few rows at a time and with no overflow."""
+    size = float(np.abs(amounts).max())
+    logs, signs = np.log(np.maximum(np.abs(amounts) / size, 1e-320)) + log_means, np.sign(amounts)
+    top = float(np.max(logs + variances / 2))
+    variance = 0.0
+    for start in range(0, len(amounts), _ROWS):
+        rows = slice(start, start + _ROWS)
+        block = covariances(rows)
+        gains = -np.sign(block) * np.expm1(-np.abs(block))
+        sizes = np.exp(logs[rows, None] + logs - 2 * top + np.maximum(block, 0.0))
+        variance += float(signs[rows] @ (sizes * gains) @ signs)
     return _times_exp(size * math.sqrt(max(variance, 0.0)), top)
-
-
-def scaled_growth(logs: FloatArray, covariances: FloatArray) -> FloatArray:
-    """exp(logs) (exp(covariances) - 1), with no overflow on the way."""
-    gains = -np.sign(covariances) * np.expm1(-np.abs(covariances))
-    values: FloatArray = np.exp(logs + np.maximum(covariances, 0.0)) * gains
-    return values
 
 
 def _times_exp(factor: float, exponent: float) -> float:

@@ -29,7 +29,7 @@ class OneFactorSum:
         """VaR."""
         turns = self._turns()
         return (
-            float(self._loss(np.array([ndtri(level)]))[0]) if turns is None else self._tail(level, turns)[0]
+            float(self.losses(np.array([ndtri(level)]))[0]) if turns is None else self._tail(level, turns)[0]
         )
 
     def tail_mean(self, level: float) -> float:
@@ -51,7 +51,8 @@ class OneFactorSum:
     def _exponents(self, z: FloatArray) -> FloatArray:
         return np.multiply.outer(z, self.slopes) + (self.log_means - self.slopes**2 / 2)
 
-    def _loss(self, z: FloatArray) -> FloatArray:
+    def losses(self, z: FloatArray) -> FloatArray:
+        """g at each value of N."""
         return np.expm1(self._exponents(z)) @ self.amounts
 
     def _derivatives(self, z: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -78,7 +79,7 @@ class OneFactorSum:
     def _tail(self, level: float, turns: FloatArray) -> tuple[float, FloatArray, FloatArray]:
         """The quantile, and the intervals of N on which g exceeds it."""
         with np.errstate(all="ignore"):
-            ends = np.nan_to_num(self._loss(turns), nan=0.0)
+            ends = np.nan_to_num(self.losses(turns), nan=0.0)
             ends[[0, -1]] = np.where(self._derivatives(turns[[0, -1]])[0] * [-1, 1] > 0, np.inf, -np.inf)
             rising = ends[1:] > ends[:-1]
             bottoms, tops = np.where(rising, turns[:-1], turns[1:]), np.where(rising, turns[1:], turns[:-1])
@@ -94,13 +95,13 @@ class OneFactorSum:
                 below = np.where(loss >= most, tops, bottoms)
                 above = np.where(loss <= least, bottoms, tops)
                 start = np.clip(crossings, np.minimum(below, above), np.maximum(below, above))
-                crossings = solve(lambda z: (self._loss(z) - loss, rate(z)), below, above, start, 1e-11)
+                crossings = solve(lambda z: (self.losses(z) - loss, rate(z)), below, above, start, 1e-11)
                 chance = np.abs(normal.mass(np.minimum(crossings, tops), np.maximum(crossings, tops))).sum()
                 pdf = np.sum(normal.density(crossings) / np.abs(rate(crossings)), where=below != above)
                 return np.array([1 - level - chance]), pdf * unit * np.cosh(scaled)
 
             z = np.linspace(-_REACH, _REACH, 201)
-            losses = self._loss(z)
+            losses = self.losses(z)
             order = np.argsort(losses)
             cumulative = np.cumsum(normal.density(z)[order]) * (z[1] - z[0])
             guess = losses[order[min(int(np.searchsorted(cumulative, level)), len(z) - 1)]]

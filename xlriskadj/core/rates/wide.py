@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.rates import normal
@@ -58,16 +58,22 @@ class LogGrid:
 
 @dataclass(frozen=True)
 class LogSpectrum:
-    """A total of mean `best_estimate`, by (psi - 1) / w on a grid. Its methods speak of the loss."""
+    """A total of mean `best_estimate`, by (psi - 1) / w on a grid. Its methods speak of the loss.
+
+    The total's size is below `reach`, and the grid's lowest frequency serves no larger amount.
+    """
 
     grid: LogGrid
     ratios: ComplexArray
     best_estimate: float
+    reach: float
 
     def at(self, losses: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The distribution function (Gil-Pelaez), the density and the mean excess at each loss."""
-        cdf, pdf, distance = self._at_totals(losses + self.best_estimate)
-        return cdf, pdf, (distance - losses) / 2
+        totals = losses + self.best_estimate
+        inside = np.clip(totals, -self.reach, self.reach)
+        cdf, pdf, distance = self._at_totals(inside)
+        return cdf, pdf, (distance + np.abs(totals - inside) - losses) / 2
 
     def _at_totals(self, totals: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         w, step = self.grid.frequencies(), self.grid.step
@@ -84,7 +90,7 @@ class LogSpectrum:
 
     def curve(self, least: float) -> QuantileCurve:
         """The quantiles whose tail probability exceeds `least`. Cells are halved until the spline fits."""
-        lowest, top = self.grid.lowest, self.grid.lowest + self.grid.step * self.grid.count
+        top = self.grid.lowest + self.grid.step * self.grid.count
         (below,), (pdf,), _ = self._at_totals(np.zeros(1))
         chance = min(below, 1 - below)
         unit = max(chance / pdf if chance > least and pdf > 0 else 0.0, math.exp(-top))
@@ -101,7 +107,7 @@ class LogSpectrum:
             return QuantileCurve.through(-self.best_estimate, unit, *table[:, rising])
 
         edge = -float(ndtri(least)) - 1e-3
-        table = nodes(np.linspace(-1, 1, 9) * (min(-lowest, 60.0) - math.log(unit)))
+        table = nodes(np.linspace(-1, 1, 9) * math.asinh(min(self.reach, 1e25) / unit))
         for _ in range(60):
             cells = np.flatnonzero(np.diff(table[0]) > 0.4)
             if not cells.size:
@@ -129,7 +135,8 @@ def wide_spectrum(amounts: FloatArray, sigma: float, score: float) -> LogSpectru
     sizes = np.log(np.abs(amounts[paid]))
     band = math.sqrt(2) * score / sigma
     step = math.pi / (band + score**2)
-    lowest = -float(logsumexp(sizes + spreads**2 / 2 + score * spreads)) - score**2 / 6
+    largest = float(np.logaddexp.reduce(sizes + spreads**2 / 2 + score * spreads))
+    lowest = -largest - score**2 / 6
     # Any one flow smooths the total, though it may have shrunk first; later flows may grow after it.
     shrinking = spreads**2 / 2 + score * spreads - sizes
     growth = float(np.max(score * spreads - spreads**2 / 2, initial=0.0))
@@ -153,4 +160,4 @@ def wide_spectrum(amounts: FloatArray, sigma: float, score: float) -> LogSpectru
         real = np.concatenate([real[0] * falls, real, real[-1] * falls[::-1]])
         imaginary = np.concatenate([np.full(reach, imaginary[0]), imaginary, imaginary[-1] * falls[::-1]])
         ratios.real, ratios.imag = np.correlate(real, kernel), np.correlate(imaginary, kernel)
-    return LogSpectrum(grid, ratios, math.fsum(amounts))
+    return LogSpectrum(grid, ratios, math.fsum(amounts), math.exp(min(largest, 500.0)))
