@@ -27,12 +27,21 @@ def group_flows(groups: int) -> np.ndarray:
 
 def write_inputs(path: Path, flows: np.ndarray) -> None:
     names = [f"Group {number}" for number in range(len(flows))]
-    settings = {"valuation date": "2025-12-31", "method": "confidence level", "measure": "var", "level": LEVEL}
+    settings = {
+        "valuation date": "2025-12-31",
+        "method": "confidence level",
+        "measure": "var",
+        "level": LEVEL,
+    }
     tables = {
         "Settings": [("setting", "value"), *settings.items()],
         "Curve": [("maturity", "rate"), *((year, RATE) for year in range(1, YEARS + 1))],
         "CashFlows": [("group", "period", "amount")]
-        + [(name, t, x) for name, row in zip(names, flows.tolist(), strict=True) for t, x in enumerate(row, 1)],
+        + [
+            (name, t, x)
+            for name, row in zip(names, flows.tolist(), strict=True)
+            for t, x in enumerate(row, 1)
+        ],
         "Risks": [("group", "risk", "basis", "sigma")]
         + [(name, risk, "rates", sigma) for name in names for risk, sigma in RISKS.items()],
     }
@@ -53,7 +62,11 @@ def close(groups: int) -> tuple[float, float, dict]:
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
             summary = json.load(process.stdout)
             usage = os.wait4(process.pid, 0)[2]
-        return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), summary
+        return (
+            time.perf_counter() - start,
+            usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3),
+            summary,
+        )
 
 
 def simulate(groups: int) -> tuple[float, np.ndarray]:
@@ -73,7 +86,9 @@ def main() -> None:
     plain, simulated = simulate(2_000)
     exact = np.array([row["standalone_ra"] for row in summary["risks"][:SAMPLED_ROWS]])
     total = summary["total"]
-    print(f"2,000 groups: {large:.1f} s and {megabytes:.0f} MB; {large / small:.1f} times as long as 200 groups")
+    print(
+        f"2,000 groups: {large:.1f} s and {megabytes:.0f} MB; {large / small:.1f} times as long as 200 groups"
+    )
     print(f"{PATHS:,} plain paths a row: {plain:.1f} s, so the closing is {plain / large:.1f} times faster")
     print(
         f"Relative error: closing {total['numerical_error'] / total['standalone_ra']:.0e} (its own estimate), "

@@ -1,5 +1,6 @@
 """What a basis is: its columns on `Risks`, its own tables and settings, and how it reads a row."""
 
+import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -81,6 +82,7 @@ def register(basis: Basis) -> Basis:
     return basis
 
 
+@functools.cache
 def bases() -> Mapping[str, Basis]:
     """Every basis, by name."""
     import_submodules("xlriskadj.closing.bases")
