@@ -31,7 +31,7 @@ End Function
 
 ' The first of the arguments stands for the calling cell, and is filled in here.
 Public Function XlrCall(ByVal functionName As String, ByVal arguments As Variant) As Variant
-    Dim home As Range
+    Dim home As Range, fault As String
     If TypeName(Application.Caller) = "Range" Then
         Set home = Application.Caller
         arguments(0) = Array(Empty, home.Worksheet.Parent.Name, home.Worksheet.Name, home.Row, home.Column, "")
@@ -41,7 +41,8 @@ Public Function XlrCall(ByVal functionName As String, ByVal arguments As Variant
     Exit Function
 Failed:
     If functionName = "RA_EXPLAIN" Then
-        XlrCall = "Python did not answer. Run xlriskadj doctor in a terminal. " & Err.Description
+        fault = Err.Description
+        XlrCall = IIf(HasFunctions(), "Python did not answer. " & DOCTOR_ADVICE & " ", "") & fault
     Else
         XlrCall = CVErr(xlErrValue)
     End If

@@ -3,6 +3,11 @@ Attribute VB_Name = "Common"
 Option Explicit
 Option Private Module
 
+Public Const DOCTOR_ADVICE As String = "Run xlriskadj doctor in a terminal."
+
+Private held As Boolean
+Private heldCalculation As Long, heldScreen As Boolean, heldEvents As Boolean
+
 ' A macro's name in a form that no other open workbook can answer to.
 Public Function OwnMacro(ByVal macroName As String) As String
     OwnMacro = "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!" & macroName
@@ -18,4 +23,63 @@ Public Sub OfferHelp()
     End If
 Finished:
     ThisWorkbook.Saved = True
+End Sub
+
+Public Sub Inform(ByVal message As String)
+    MsgBox message, vbInformation, PRODUCT_TITLE
+End Sub
+
+Public Sub Warn(ByVal message As String)
+    MsgBox message, vbExclamation, PRODUCT_TITLE
+End Sub
+
+Public Function HasWorkbook() As Boolean
+    If ActiveWorkbook Is Nothing Then
+        Warn "Open a workbook first. If it is in Protected View, press Enable Editing."
+    Else
+        HasWorkbook = True
+    End If
+End Function
+
+' A worksheet or a chart sheet, or Nothing.
+Public Function SheetNamed(ByVal book As Workbook, ByVal sheetName As String) As Object
+    On Error GoTo Absent
+    Set SheetNamed = book.Sheets(sheetName)
+    Exit Function
+Absent:
+    Set SheetNamed = Nothing
+End Function
+
+' Clear and Copy skip the rows that a filter hides. Each table has a filter of its own.
+Public Sub ClearFilters(ByVal target As Worksheet)
+    Dim listed As ListObject
+    For Each listed In target.ListObjects
+        If listed.ShowAutoFilter Then
+            If listed.AutoFilter.FilterMode Then listed.AutoFilter.ShowAllData
+        End If
+    Next listed
+    If target.FilterMode Then target.ShowAllData
+End Sub
+
+' Stops calculation, drawing and events until ReleaseExcel.
+Public Sub HoldExcel()
+    If held Then Exit Sub
+    heldCalculation = Application.Calculation
+    heldScreen = Application.ScreenUpdating
+    heldEvents = Application.EnableEvents
+    held = True
+    Application.Calculation = xlCalculationManual
+    Application.ScreenUpdating = False
+    Application.EnableEvents = False
+End Sub
+
+' With no workbook open, Excel refuses a calculation mode, and takes that of the next one opened.
+Public Sub ReleaseExcel()
+    If Not held Then Exit Sub
+    held = False
+    On Error Resume Next
+    Application.ScreenUpdating = heldScreen
+    Application.EnableEvents = heldEvents
+    Application.Calculation = heldCalculation
+    On Error GoTo 0
 End Sub

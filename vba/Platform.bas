@@ -1,11 +1,10 @@
 Attribute VB_Name = "Platform"
-' The only module that starts Python. Its commands are fixed when the add-in is built: no cell, sheet,
-' workbook name or file beside a workbook enters them, and no command shell reads them on Windows.
+' What differs between Windows and macOS. Only this module starts Python, and its commands are fixed when
+' the add-in is built: no cell, sheet, workbook name or file beside a workbook enters them.
 Option Explicit
 Option Private Module
 
-#If Mac Then
-#Else
+#If Not Mac Then
     #If Win64 Then
         Private Const BRIDGE_DLL As String = "xlwings64-{{xlwings}}.dll"
         Private Declare PtrSafe Function XLPyDLLActivateAuto Lib "xlwings64-{{xlwings}}.dll" (ByRef server As Variant, ByVal commandLine As String, ByVal activation As Long) As Long
@@ -14,6 +13,7 @@ Option Private Module
         Private Declare PtrSafe Function XLPyDLLActivateAuto Lib "xlwings32-{{xlwings}}.dll" (ByRef server As Variant, ByVal commandLine As String, ByVal activation As Long) As Long
     #End If
     Private Declare PtrSafe Function LoadLibraryW Lib "kernel32" (ByVal fileName As LongPtr) As LongPtr
+    Private Declare PtrSafe Function GetCurrentProcessId Lib "kernel32" () As Long
 
     Private dllLoaded As Boolean
 #End If
@@ -27,6 +27,13 @@ Public Function HasFunctions() As Boolean
     HasFunctions = True
 #End If
 End Function
+
+Public Sub DescribeFunction(ByVal functionName As String, ByVal summary As String, ByVal helps As Variant)
+#If Not Mac Then
+    Application.MacroOptions Macro:=OwnMacro(functionName), Description:=summary, Category:=PRODUCT_TITLE, _
+        ArgumentDescriptions:=helps
+#End If
+End Sub
 
 ' xlwings' COM server. Its DLL starts one for each Excel, and ends it when Excel ends.
 Public Function PythonServer() As Object
@@ -45,3 +52,14 @@ Public Function PythonServer() As Object
     Set PythonServer = server
 #End If
 End Function
+
+' Returns at once. The process number tells Python which Excel to call back.
+Public Sub StartPython(ByVal ticket As String)
+#If Mac Then
+    If AppleScriptTask("xlriskadj.applescript", "startJob", ticket) <> "started" Then
+        Err.Raise ADDIN_FAULT, , "The start-up script did not answer."
+    End If
+#Else
+    Shell PythonCommand() & " run " & ticket & " " & GetCurrentProcessId(), vbHide
+#End If
+End Sub

@@ -1,9 +1,14 @@
 """The built add-in, checked as a file."""
 
 import re
+import zipfile
+from types import SimpleNamespace
 
 import pytest
-from openxml_audit import OpenXmlValidator
+from lxml import etree
+from openxml_audit import FileFormat, OpenXmlValidator
+from openxml_audit.context import ValidationContext
+from openxml_audit.schema.validator import SchemaValidator, get_constraint_for_tag
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.interpreter import parse_module
@@ -28,24 +33,49 @@ def addin(tmp_path_factory):
     return path
 
 
+def ribbon_errors(xml):
+    """The package validator passes over the Ribbon part, so its schema validator is given it directly."""
+    part = SimpleNamespace(xml=etree.fromstring(xml), uri="/customUI/customUI14.xml", parse_error=None)
+    context = ValidationContext(file_format=FileFormat.OFFICE_2019)
+    SchemaValidator().validate_part(part, context)
+    errors = [error.description for error in context.errors]
+    for element in part.xml.iter("{*}button", "{*}menu"):  # It checks no attribute names on these two.
+        declared = {item.local_name for item in get_constraint_for_tag(element.tag, element).attributes}
+        errors += sorted(set(element.attrib) - declared)
+    return errors
+
+
+def test_the_ribbon_is_valid_and_related_to_the_package(addin):
+    with zipfile.ZipFile(addin) as package:
+        related = etree.fromstring(package.read("_rels/.rels"))
+        (target,) = (item.get("Target") for item in related if item.get("Type").endswith("ui/extensibility"))
+        xml = package.read(target)
+    assert ribbon_errors(xml) == []
+    for right, wrong in [(b"supertip=", b"tip="), (b'"large"', b'"huge"'), (b"<button ", b"<tab ")]:
+        assert ribbon_errors(xml.replace(right, wrong)) != []
+
+
 def test_the_package_is_valid(addin):
     assert OpenXmlValidator().validate(addin).errors == []
     with ExcelFile(addin) as opened:
         assert opened.validate() == []
-        assert opened.vba_modules() == built_modules()
+        assert opened.vba_modules() == built_modules(None)
 
 
 @pytest.mark.parametrize("platform", PLATFORMS)
 def test_the_vba_passes_both_checkers(addin, platform):
-    for name, source in built_modules().items():
+    for name, source in built_modules(None).items():
         parse_module(strip_directives(source, constants=PLATFORMS[platform]), name=name)
     constants = ConditionalCompilationEnvironment({"VBA7": True, **PLATFORMS[platform]})
-    found = analyze_office_file(addin, conditional_compilation=constants)
-    assert [(name, item.code, item.message) for name, items in found.items() for item in items] == []
+    varying = [name for name, source in built_modules(None).items() if "#If" in source]
+    only = None if platform == "64-bit Windows" else varying
+    found = analyze_office_file(addin, only=only, conditional_compilation=constants)
+    messages = [f"{name}: {item.message}" for name, items in found.items() for item in items]
+    assert [text for text in messages if "'AppleScriptTask'" not in text] == []  # It knows only Windows' VBA.
 
 
 def test_the_vba_keeps_to_the_compilers_limits():
-    for name, source in built_modules().items():
+    for name, source in built_modules(None).items():
         assert source.isascii(), name
         assert max(map(len, source.splitlines())) <= 1023, name
         assert not re.search(r"(.* _\r\n){25}", source), name

@@ -1,16 +1,52 @@
-"""Values between the VBA interpreter and Python, converted as pywin32 converts them."""
+"""The VBA interpreter's values and objects, as pywin32 would show them to Python."""
 
 import datetime as dt
 import decimal
+import functools
 
 from pyopenvba import interpreter as vba
 
+from tests.support.xlwings_windows import ComError
+
 _ERROR_BASE = 0x800A0000 - 2**32
+
+
+class Dispatch:
+    """A COM object: its properties are attributes, and calling it calls `Item`."""
+
+    def __init__(self, target):
+        vars(self)["_target"] = target
+
+    def _invoke(self, name, *arguments, **named):
+        try:
+            given = {key: to_vba(value) for key, value in named.items()}
+            return to_python(self._target.vba_get(name, [to_vba(value) for value in arguments], given))
+        except vba.VBARuntimeError as error:
+            raise ComError(str(error)) from error
+
+    def __getattr__(self, name):
+        member = self._target.vba_member(name)
+        if member is None:
+            raise AttributeError(name)
+        if member.kind == "method" or name == "Range":
+            return functools.partial(self._invoke, name)
+        return self._invoke(name)
+
+    def __setattr__(self, name, value):
+        self._target.vba_set(name, to_vba(value))
+
+    def __call__(self, *arguments):
+        return self._invoke("Item", *arguments)
+
+    def __iter__(self):
+        return map(to_python, self._target.vba_iterate())
 
 
 def to_python(value):
     if value is vba.EMPTY or value is vba.NULL or value is vba.NOTHING:
         return None
+    if isinstance(value, vba.VBAObject):
+        return Dispatch(value)
     if isinstance(value, vba.VBAErrorValue):
         return _ERROR_BASE + value.number
     if isinstance(value, vba.VBADate):
@@ -28,6 +64,8 @@ def to_python(value):
 def to_vba(value):
     if value is None:
         return vba.EMPTY
+    if isinstance(value, Dispatch):
+        return value._target
     if type(value) is int:
         return vba.VBAInt(value, "Long")
     if isinstance(value, dt.datetime):

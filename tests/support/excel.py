@@ -1,33 +1,43 @@
 """The built add-in, loaded in pyOpenVBA's model of Excel. It is a model: nothing here runs Excel itself.
 
-A formula in a cell calls the add-in's own VBA, which calls xlwings' real `CallUDF`. Only the two
-functions that the VBA declares from DLLs are replaced.
+A formula in a cell calls the add-in's own VBA, which calls xlwings' real `CallUDF`. A button runs its
+macro, and the command that this starts runs here, through xlwings' real Windows engine. Of our own code,
+only the functions that the VBA declares from DLLs are replaced.
 """
 
+import contextlib
 import functools
 import re
 import tempfile
 from pathlib import Path
+from unittest import mock
+from xml.etree import ElementTree
 
+import xlwings
 from pyopenvba import ExcelFile
 from pyopenvba import interpreter as vba
 from pyopenvba._a1 import Area
-from pyopenvba.apps.excel import Application, ExcelApplication, Range
+from pyopenvba.apps.excel import ExcelApplication, Range
 from pyopenvba.apps.excel._engine_book import ERROR_NUMBERS, scalar
 from pyopenvba.formula._calc import registry, values
 from pyopenvba.formula._calc.cells import CellError
-from pyopenvba.interpreter._objects import MemberSpec
 from pyopenvba.interpreter._preprocess import strip_directives
 
-from tests.support import xlwings_windows
-from tests.support.com import to_python, to_vba
+from tests.support import excel_members, xlwings_windows
+from tests.support.com import Dispatch, to_python, to_vba
+from xlriskadj.hosts.excel.__main__ import main
 from xlriskadj.hosts.excel.build import addin_bytes
 from xlriskadj.hosts.excel.environment import Environment
+from xlriskadj.hosts.excel.ribbon import ribbon_xml
 from xlriskadj.udfs._catalogue import catalogue
 
 _DLLS = """
 Public Function LoadLibraryW(fileName)
     LoadLibraryW = TestLoadLibrary(fileName)
+End Function
+
+Public Function GetCurrentProcessId()
+    GetCurrentProcessId = 4242
 End Function
 
 Public Function XLPyDLLActivateAuto(ByRef server, commandLine, activation)
@@ -42,13 +52,38 @@ End Function
 
 
 @functools.cache
-def built_modules(environment=None):
+def built_modules(environment):
     """The VBA modules, read back from a built add-in."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "xlriskadj.xlam")
         path.write_bytes(addin_bytes(environment or Environment.current()))
         with ExcelFile(path) as addin:
             return addin.vba_modules()
+
+
+@functools.cache
+def _parsed_modules(environment, mac):
+    modules = []
+    for name, source in (built_modules(environment) | {"Dlls": _DLLS}).items():
+        compiled = strip_directives(source, constants={"Mac": mac})
+        modules.append(vba.parse_module(re.sub(r"(?m)^ *Private Declare .*$", "", compiled), name=name))
+    return modules
+
+
+@functools.cache
+def ribbon_buttons():
+    return [item.attrib for item in ElementTree.fromstring(ribbon_xml().encode()).iterfind(".//{*}button")]
+
+
+class Control(vba.VBAObject):
+    vba_type_name = "IRibbonControl"
+
+    def __init__(self, tag):
+        self.tag = tag
+
+    @vba.member
+    def Tag(self):
+        return self.tag
 
 
 class Server(vba.VBAObject):
@@ -71,28 +106,56 @@ class Excel:
         self.application._this_workbook = self.addin
         self.book = self.model.add_workbook()
         self.callers, self.commands, self.libraries, self.wizard = [], [], [], {}
-        self.timers = []
+        self.timers, self.started, self.statuses, self.files = [], [], [], []
+        self.before_request = lambda *request: None
         self.python_starts = True
         self.model.interpreter._intrinsics = self.model.interpreter._intrinsics | {
             "strptr": lambda _, given, __: given[0],
             "testloadlibrary": lambda _, given, __: self.libraries.append(given[0]) or 1.0,
             "teststart": lambda _, given, __: self.commands.append(given[0]) or self.python_starts,
+            "shell": lambda _, given, __: self.started.append(given[0]),
+            "applescripttask": lambda _, given, __: self.started.append(f"run {given[2]}") or "started",
+            "dir": lambda _, given, __: Path(given[0]).name * Path(given[0]).exists(),
             "testserver": lambda *_: Server(),
         }
-        for name, source in built_modules(environment).items():
-            compiled = strip_directives(source, constants={"Mac": mac})
-            compiled = re.sub(r"^ *Private Declare .*$", "", compiled, flags=re.MULTILINE)
-            if not name.startswith("Sheet"):
-                self.model.add_module(
-                    compiled, name=name, kind="document" if name == "ThisWorkbook" else "standard"
-                )
-        self.model.add_module(_DLLS, name="Dlls")
+        for module in _parsed_modules(environment, mac):
+            self.model.interpreter.modules[module.name.lower()] = vba.ModuleRuntime(
+                module, self.model.interpreter
+            )
 
     def run(self, macro, *arguments):
         """`Application.Run`, which Excel gives the add-in's name with the macro's."""
         book, _, name = macro.rpartition("!")
         assert book == "'xlriskadj.xlam'"
+        if name == "AnswerPython":
+            self.statuses.append(self.application.status_bar)
+            self.before_request(*map(to_python, arguments[1:]))
         return self.model.interpreter.run(name, arguments)
+
+    def open(self, path):
+        self.book = self.model.open_workbook(path)
+
+    def press(self, label, finish=True):
+        """Press a Ribbon button, let its Python finish, and return the messages shown."""
+        (button,) = (item for item in ribbon_buttons() if item["label"] == label)
+        shown = len(self.model.dialogs)
+        self.model.interpreter.run(button["onAction"], [Control(button.get("tag", ""))])
+        if finish:
+            self.finish()
+        self.book = self.application.active_book
+        return "\n".join(dialog[1] for dialog in self.model.dialogs[shown:])
+
+    def finish(self):
+        """Run the commands that the VBA has started."""
+        app = xlwings.App(impl=xlwings._xlwindows.App(xl=Dispatch(self.application)))
+        apps = mock.MagicMock(active=app, __getitem__=lambda _, process: {4242: app}[process])
+        while self.started:
+            with mock.patch.object(xlwings, "apps", apps), contextlib.chdir(Path.cwd()):
+                main(["run", *self.started.pop(0).rpartition("run ")[2].split()])
+
+    @property
+    def sheet_names(self):
+        return [sheet.name for sheet in self.book.sheets_]
 
     def wait(self):
         """Let the time of every `OnTime` call come."""
@@ -151,35 +214,9 @@ def _in_cell(name, context, *given):
         excel.callers.pop()
 
 
-def add_member(owner, name, getter=None, setter=None, parameters=(), kind="property"):
-    """Give the model a member that Excel has and pyOpenVBA lacks."""
-    owner._vba_members[name.lower()] = MemberSpec(name, kind, getter, setter, parameters=parameters)
-
-
-def _macro_options(application, macro, description, category, helps):
-    if application.active_book is None:
-        raise vba.VBARuntimeError(1004, "Cannot edit a macro on a hidden workbook.")
-    application.test.wizard[macro] = (description, category, () if helps is vba.MISSING else to_python(helps))
-    return vba.EMPTY
-
-
 xlwings_windows.load()
+excel_members.add_all()
 for _name, _function in catalogue().items():
     registry.function(_name, registry.R, minimum=0, maximum=len(_function.arguments))(
         functools.partial(_in_cell, _name)
     )
-add_member(
-    Application,
-    "OnTime",
-    lambda self, _, macro: self.test.timers.append(macro),
-    parameters=("EarliestTime", "Procedure"),
-    kind="method",
-)
-add_member(Application, "Caller", lambda self: (self.test.callers or [vba.VBAErrorValue(2023)])[-1])
-add_member(
-    Application,
-    "MacroOptions",
-    _macro_options,
-    parameters=("Macro", "Description", "Category", "ArgumentDescriptions"),
-    kind="method",
-)

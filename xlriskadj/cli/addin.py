@@ -1,26 +1,73 @@
-"""`xlriskadj addin`: building the add-in."""
+"""`xlriskadj addin`: building, installing and removing the add-in."""
 
+import enum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from xlriskadj.cli import app
+from xlriskadj.hosts.excel.computer import Computer
+from xlriskadj.hosts.excel.environment import ADDIN_NAME, Environment
 from xlriskadj.hosts.files import write_atomically
 
 addin = typer.Typer(no_args_is_help=True, help="Build, install or remove the add-in.")
 app.add_typer(addin, name="addin")
 
 
+class Host(enum.StrEnum):
+    EXCEL = "excel"
+    LIBREOFFICE = "libreoffice"
+
+
+HostOption = Annotated[
+    Host | None, typer.Option("--host", help="Default: Excel on Windows and macOS, LibreOffice elsewhere.")
+]
+
+
+def means_excel(host: Host | None) -> bool:
+    return Computer.current().has_excel_desktop if host is None else host is Host.EXCEL
+
+
 @addin.command()
 def build(
-    output: Annotated[Path, typer.Option("--output", "-o", help="The add-in file.")] = Path("xlriskadj.xlam"),
+    output: Annotated[Path, typer.Option("--output", "-o", help="The add-in file.")] = Path(ADDIN_NAME),
 ) -> None:
     """Write the Excel add-in for this Python, without installing it."""
     from xlriskadj.hosts.excel.build import addin_bytes
-    from xlriskadj.hosts.excel.environment import Environment
 
     if output.suffix.lower() != ".xlam":
         raise typer.BadParameter("an add-in's name ends in .xlam.", param_hint="-o")
     write_atomically(output, addin_bytes(Environment.current()))
     typer.echo(f"Add-in written to {output}")
+    if output.name != ADDIN_NAME:
+        typer.echo(f"Warning: the Ribbon's jobs work only when the file is named {ADDIN_NAME}.", err=True)
+
+
+@addin.command()
+def install(host: HostOption = None) -> None:
+    """Install the add-in for this user, or bring it up to date. Close the spreadsheet program first."""
+    from xlriskadj.hosts.excel import install as excel
+    from xlriskadj.hosts.libreoffice import install as libreoffice
+
+    if not means_excel(host):
+        typer.echo(f"Functions installed in {libreoffice.install()}. Start LibreOffice Calc to use them.")
+        return
+    computer = Computer.current()
+    typer.echo(f"Add-in installed as {excel.install(computer, Environment.current())}")
+    typer.echo("Start Excel, and press Self-test on the Risk Adjustment tab. If it fails: xlriskadj doctor")
+    if computer.system == "darwin":
+        typer.echo(
+            "On macOS the Ribbon works but the worksheet functions do not, as xlwings has none there. "
+            "For those, use LibreOffice Calc: xlriskadj addin install --host libreoffice"
+        )
+
+
+@addin.command()
+def uninstall(host: HostOption = None) -> None:
+    """Remove the add-in. No workbook is touched."""
+    from xlriskadj.hosts.excel import install as excel
+    from xlriskadj.hosts.libreoffice import install as libreoffice
+
+    removed = excel.uninstall(Computer.current()) if means_excel(host) else libreoffice.uninstall()
+    typer.echo("Add-in removed." if removed else "The add-in was not installed.")

@@ -8,10 +8,15 @@ from pathlib import Path
 
 from pyopenvba import ExcelFile  # type: ignore[import-untyped]
 
-from xlriskadj.hosts.excel.environment import Environment
+from xlriskadj.hosts.excel.environment import ADDIN_NAME, Environment
+from xlriskadj.hosts.excel.ribbon import ribbon_xml
 from xlriskadj.hosts.excel.vba_source import modules
 
-ADDIN_NAME = "xlriskadj.xlam"
+_RIBBON_PART = "customUI/customUI14.xml"
+_RIBBON_RELATIONSHIP = (
+    f'<Relationship Id="ribbon" Target="{_RIBBON_PART}" '
+    'Type="http://schemas.microsoft.com/office/2007/relationships/ui/extensibility"/>'
+)
 
 
 def addin_bytes(environment: Environment) -> bytes:
@@ -21,6 +26,9 @@ def addin_bytes(environment: Environment) -> bytes:
     parts["docProps/core.xml"] = re.sub(
         rb"(<dc:creator>|<cp:lastModifiedBy>)[^<]*", rb"\1xlriskadj", parts["docProps/core.xml"]
     )
+    parts[_RIBBON_PART] = ribbon_xml().encode()
+    end = b"</Relationships>"
+    parts["_rels/.rels"] = parts["_rels/.rels"].replace(end, _RIBBON_RELATIONSHIP.encode() + end)
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as package:
         for name, part in parts.items():

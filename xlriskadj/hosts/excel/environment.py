@@ -7,10 +7,11 @@ from pathlib import Path
 
 from xlriskadj._package import shipped_folder
 
+ADDIN_NAME = "xlriskadj.xlam"
+
 # -E ignores PYTHONPATH and -P keeps the working folder off the import path. -I would also hide
 # packages installed with `pip install --user`.
-PYTHON_OPTIONS = ("-E", "-P")
-ENTRY_MODULE = "xlriskadj.hosts.excel"
+PYTHON_ARGUMENTS = ("-E", "-P", "-m", "xlriskadj.hosts.excel")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,141 @@
+"""Members that Excel has and pyOpenVBA's model lacks. Names are checked against its list of Excel's."""
+
+from pathlib import Path
+
+from pyopenvba import interpreter as vba
+from pyopenvba.apps.excel import Application, Range, Workbook, Worksheet
+from pyopenvba.apps.excel._io import save_workbook
+from pyopenvba.apps.excel._model import Workbooks
+from pyopenvba.interpreter._inventory import member_exists
+from pyopenvba.interpreter._objects import MemberSpec
+
+from tests.support.com import to_python, to_vba
+
+_TYPES = {"Format": "ChartFormat", "Line": "LineFormat", "Fill": "FillFormat", "ForeColor": "ColorFormat"}
+_TYPES |= {"Axes": "Axis", "MajorGridlines": "Gridlines"}
+
+
+def _require_member(type_name, name):
+    unlisted = type_name in ("Workbooks", "LineFormat", "FillFormat", "ColorFormat")
+    assert unlisted or member_exists(type_name, name, "excel"), f"{type_name} has no {name}"
+
+
+class Recorded(vba.VBAObject):
+    """An object of a chart, which only remembers what it was given."""
+
+    def __init__(self, type_name, siblings=None):
+        self.vba_type_name, self.siblings, self.given = type_name, siblings, {}
+        self.series = RecordedList("SeriesCollection", "Series") if type_name == "Chart" else None
+
+    def vba_get(self, name, args=(), named=None):
+        _require_member(self.vba_type_name, name)
+        if name == "Delete":
+            return self.siblings.remove(self)
+        if name == "SeriesCollection":
+            return self.series.vba_get("Item", args) if args else self.series
+        return self.given.setdefault(name + "".join(map(str, args)), Recorded(_TYPES.get(name, name)))
+
+    def vba_set(self, name, value, args=(), named=None, *, by_ref=False):
+        _require_member(self.vba_type_name, name)
+        self.given[name] = value
+
+
+class RecordedList(vba.VBACollection):
+    def __init__(self, type_name, item_type):
+        self.vba_type_name, self.item_type, self.items = type_name, item_type, []
+
+    def vba_items(self):
+        return self.items
+
+    @vba.method
+    def Add(self, Left, Top, Width, Height):
+        return self.NewSeries()
+
+    @vba.method
+    def NewSeries(self):
+        self.items.append(Recorded(self.item_type, self.items))
+        return self.items[-1]
+
+
+def chart_objects(sheet, index=vba.MISSING):
+    charts = vars(sheet).setdefault("recorded_charts", RecordedList("ChartObjects", "ChartObject"))
+    return charts if index is vba.MISSING else charts.vba_get("Item", [index])
+
+
+def _macro_options(application, macro, description, category, helps):
+    if application.active_book is None:
+        raise vba.VBARuntimeError(1004, "Cannot edit a macro on a hidden workbook.")
+    application.test.wizard[macro] = (description, category, to_python(helps))
+
+
+def _chosen_file(application, *_):
+    return str(application.test.files.pop(0)) if application.test.files else False
+
+
+def _add_workbook(workbooks, template):
+    return workbooks.Open(template) if isinstance(template, str) else workbooks.Add(template)
+
+
+def _copy(source, destination):
+    """The model copies neither a whole sheet nor merged cells. Excel does both."""
+    if not (source.first.whole_rows and source.first.whole_columns):
+        return source.copy_to(destination)
+    old, new = source.sheet, destination.sheet
+    merged, old.merged_areas = old.merged_areas, []
+    used = old.vba_get("UsedRange")
+    used.copy_to(new.vba_get("Range", [used.vba_get("Address")]))
+    old.merged_areas, new.merged_areas = merged, list(merged)
+    return vba.EMPTY
+
+
+def _whole_area(cells, clipped=Range.bounded):
+    """The model clips every range that it reads to the used range. Excel does not."""
+    return cells.first if cells.first.rows * cells.first.columns <= 20_000 else clipped(cells)
+
+
+def _value2(cells):
+    assert cells.first.rows < 1_048_576, "Excel would hand over a million cells"
+    return cells.Value2()
+
+
+def _add(owner, name, getter, *parameters):
+    _require_member(owner.__name__, name)
+    kind = "method" if parameters else "property"
+    owner._vba_members[name.lower()] = MemberSpec(name, kind, getter, parameters=parameters)
+
+
+def add_all():
+    _add(Application, "Caller", lambda self: (self.test.callers or [vba.VBAErrorValue(2023)])[-1])
+    _add(
+        Application,
+        "MacroOptions",
+        _macro_options,
+        "Macro",
+        "Description",
+        "Category",
+        "ArgumentDescriptions",
+    )
+    _add(
+        Application,
+        "OnTime",
+        lambda self, _, macro: self.test.timers.append(macro),
+        "EarliestTime",
+        "Procedure",
+    )
+    _add(Application, "GetOpenFilename", _chosen_file, "FileFilter", "FilterIndex", "Title")
+    _add(Application, "GetSaveAsFilename", _chosen_file, "InitialFilename", "FileFilter")
+    _add(Application, "Hwnd", lambda self: to_vba(1))
+    _add(Application, "OperatingSystem", lambda self: "a model of Excel")
+    _add(Application, "PathSeparator", lambda self: "/")
+    Application._vba_members["run"] = MemberSpec(
+        "Run", "method", lambda self, *given: self.test.run(*given), varargs=True
+    )
+    Range.bounded = _whole_area
+    Range._vba_members["value2"].getter = _value2
+    _add(Range, "Top", lambda self: 15.0 * (self.first.top - 1))
+    _add(Range, "Copy", _copy, "Destination")
+    _add(Workbook, "SaveCopyAs", lambda self, path: save_workbook(self, Path(path)), "Filename")
+    _add(Workbooks, "Add", _add_workbook, "Template")
+    _add(Workbooks, "Open", lambda self, path, _: self.Open(path), "Filename", "UpdateLinks")
+    _add(Worksheet, "ChartObjects", chart_objects, "Index")
+    _add(Worksheet, "PageSetup", lambda self: Recorded("PageSetup"))

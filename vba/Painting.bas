@@ -1,0 +1,169 @@
+Attribute VB_Name = "Painting"
+' The look of results: hosts/excel/writing.py says what, and this module applies it. Number formats must
+' be set from VBA, because from outside Excel reads them in the user's own language and separators.
+Option Explicit
+Option Private Module
+
+Private Const CHART_PREFIX As String = "xlriskadj chart "
+Private Const NO_COLOUR As Long = -1
+
+Private chartPlans As Collection, seriesPlans As Collection
+
+' look: sheet, addresses, number format, size, bold, colour, fill, right, wrap, rule above, rule below, merge
+Public Sub PaintCells(ByVal target As Worksheet, ByVal look As Variant)
+    Dim place As Variant
+    For Each place In Split(CStr(look(1)), " ")
+        With target.Range(CStr(place))
+            If CBool(look(11)) Then .Merge
+            .NumberFormat = CStr(look(2))
+            SetFont .Font, CLng(look(3)), CBool(look(4)), CLng(look(5))
+            If CLng(look(6)) <> NO_COLOUR Then .Interior.Color = CLng(look(6))
+            .HorizontalAlignment = IIf(CBool(look(7)), xlRight, xlLeft)
+            .VerticalAlignment = xlCenter
+            .WrapText = CBool(look(8))
+            DrawRule .Borders(xlEdgeTop), CLng(look(9))
+            DrawRule .Borders(xlEdgeBottom), CLng(look(10))
+            If .Rows.Count > 1 Then DrawRule .Borders(xlInsideHorizontal), CLng(look(10))
+        End With
+    Next place
+End Sub
+
+Private Sub SetFont(ByVal lettering As Object, ByVal points As Long, ByVal isBold As Boolean, ByVal colour As Long)
+    lettering.Name = FONT_NAME
+    lettering.Size = points
+    lettering.Bold = isBold
+    lettering.Color = colour
+End Sub
+
+Private Sub DrawRule(ByVal edge As Object, ByVal colour As Long)
+    If colour = NO_COLOUR Then Exit Sub
+    edge.LineStyle = xlContinuous
+    edge.Color = colour
+End Sub
+
+Public Sub ShowSheet(ByVal target As Worksheet)
+    If target.Visible <> xlSheetVisible Then Exit Sub
+    target.Parent.Activate
+    target.Activate
+End Sub
+
+' Gridlines and frozen rows belong to the window, so the sheet has to be shown.
+Public Sub SetUpView(ByVal target As Worksheet, ByVal headerRow As Long)
+    If target.Visible <> xlSheetVisible Then Exit Sub
+    ShowSheet target
+    With ActiveWindow
+        .DisplayGridlines = False
+        .FreezePanes = False
+        .Split = False
+        .ScrollRow = 1
+        .ScrollColumn = 1
+        If headerRow > 0 Then
+            .SplitRow = headerRow
+            .FreezePanes = True
+        End If
+    End With
+End Sub
+
+' Excel refuses this on a machine with no printer.
+Public Sub SetUpPrinting(ByVal target As Worksheet)
+    On Error GoTo NoPrinter
+    With target.PageSetup
+        .Orientation = xlLandscape
+        .Zoom = False
+        .FitToPagesWide = 1
+        .FitToPagesTall = False
+    End With
+NoPrinter:
+End Sub
+
+' plan: sheet, row, left, width, height, Excel's chart type, title, title across, title up
+Public Sub PlanChart(ByVal plan As Variant)
+    If chartPlans Is Nothing Then ForgetCharts
+    chartPlans.Add plan
+End Sub
+
+' plan: the chart's number, sheet, address of x, address of y, name, colour
+Public Sub PlanSeries(ByVal plan As Variant)
+    seriesPlans.Add plan
+End Sub
+
+Public Sub ForgetCharts()
+    Set chartPlans = New Collection
+    Set seriesPlans = New Collection
+End Sub
+
+' The user's own charts stay.
+Public Sub DeleteCharts(ByVal target As Worksheet)
+    Dim i As Long
+    For i = target.ChartObjects.Count To 1 Step -1
+        If Left$(target.ChartObjects(i).Name, Len(CHART_PREFIX)) = CHART_PREFIX Then target.ChartObjects(i).Delete
+    Next i
+End Sub
+
+Public Sub DrawCharts(ByVal book As Workbook)
+    Dim i As Long
+    If chartPlans Is Nothing Then Exit Sub
+    For i = 1 To chartPlans.Count
+        DrawChart book, i, chartPlans(i)
+    Next i
+End Sub
+
+Private Sub DrawChart(ByVal book As Workbook, ByVal serial As Long, ByVal plan As Variant)
+    Dim target As Worksheet, frame As ChartObject, drawn As Chart, entry As Variant, kind As Long, i As Long
+    Set target = book.Worksheets(CStr(plan(0)))
+    Set frame = target.ChartObjects.Add(CDbl(plan(2)), target.Cells(CLng(plan(1)), 1).Top, CDbl(plan(3)), CDbl(plan(4)))
+    frame.Name = CHART_PREFIX & serial
+    frame.Placement = xlMove
+    Set drawn = frame.Chart
+    kind = CLng(plan(5))
+    For i = drawn.SeriesCollection.Count To 1 Step -1 ' Excel may have plotted the selection.
+        drawn.SeriesCollection(i).Delete
+    Next i
+    drawn.ChartType = kind
+    For Each entry In seriesPlans
+        If CLng(entry(0)) = serial Then DrawSeries drawn.SeriesCollection.NewSeries, book.Worksheets(CStr(entry(1))), entry, kind
+    Next entry
+    drawn.ChartArea.Format.Line.ForeColor.RGB = RULE_COLOUR
+    drawn.HasTitle = True
+    drawn.ChartTitle.Text = CStr(plan(6))
+    SetFont drawn.ChartTitle.Characters.Font, 11, True, NAVY_COLOUR
+    drawn.HasLegend = drawn.SeriesCollection.Count > 1
+    If drawn.SeriesCollection.Count > 1 Then drawn.Legend.Position = xlLegendPositionBottom
+    DrawAxis drawn.Axes(xlCategory), CStr(plan(7)), False
+    DrawAxis drawn.Axes(xlValue), CStr(plan(8)), True
+    If kind = xlBarClustered Then
+        drawn.Axes(xlCategory).ReversePlotOrder = True
+        drawn.Axes(xlValue).TickLabelPosition = xlTickLabelPositionHigh
+    End If
+End Sub
+
+Private Sub DrawSeries(ByVal drawn As Series, ByVal source As Worksheet, ByVal plan As Variant, ByVal kind As Long)
+    drawn.Values = source.Range(CStr(plan(3)))
+    drawn.XValues = source.Range(CStr(plan(2)))
+    drawn.Name = "=""" & Replace(CStr(plan(4)), """", """""") & """"
+    Select Case kind
+        Case xlLine, xlXYScatterLinesNoMarkers
+            drawn.Format.Line.ForeColor.RGB = CLng(plan(5))
+            drawn.Format.Line.Weight = 1.75
+        Case xlXYScatter
+            drawn.MarkerStyle = xlMarkerStyleCircle
+            drawn.MarkerSize = 4
+            drawn.MarkerBackgroundColor = CLng(plan(5))
+            drawn.MarkerForegroundColor = CLng(plan(5))
+        Case Else
+            drawn.InvertIfNegative = False
+            drawn.Format.Fill.ForeColor.RGB = CLng(plan(5))
+    End Select
+End Sub
+
+Private Sub DrawAxis(ByVal drawn As Axis, ByVal title As String, ByVal withGrid As Boolean)
+    drawn.TickLabelPosition = xlTickLabelPositionLow
+    SetFont drawn.TickLabels.Font, 9, False, GREY_COLOUR
+    drawn.Border.Color = RULE_COLOUR
+    drawn.HasMajorGridlines = withGrid
+    If withGrid Then drawn.MajorGridlines.Border.Color = RULE_COLOUR
+    drawn.HasTitle = title <> ""
+    If title = "" Then Exit Sub
+    drawn.AxisTitle.Text = title
+    SetFont drawn.AxisTitle.Characters.Font, 9, False, GREY_COLOUR
+End Sub

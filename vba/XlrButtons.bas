@@ -1,0 +1,65 @@
+Attribute VB_Name = "XlrButtons"
+' The Ribbon's callbacks. A button's tag names its job, template or kind of file.
+Option Explicit
+Option Private Module
+
+Public Sub OnNewFromTemplate(ByVal control As IRibbonControl)
+    Dim book As Workbook, mended As Long, refused As Long, firstRefused As String
+    If Not CanStart() Then Exit Sub
+    On Error GoTo Failed
+    Set book = Workbooks.Add(TemplateFolder() & Application.PathSeparator & control.Tag & ".xlsx")
+    If HasFunctions() Then Repaired book, mended, refused, firstRefused
+    Exit Sub
+Failed:
+    Warn "The template could not be opened. " & Err.Description & " " & DOCTOR_ADVICE
+End Sub
+
+Public Sub OnImport(ByVal control As IRibbonControl)
+    StartWithFile "import " & control.Tag, "Import", "Choose the file, as you downloaded it"
+End Sub
+
+Public Sub OnCheckInputs(ByVal control As IRibbonControl)
+    StartRun "check", "Check Inputs"
+End Sub
+
+Public Sub OnRunJob(ByVal control As IRibbonControl)
+    StartRun "job " & control.Tag, JobLabel(control.Tag)
+End Sub
+
+Public Sub OnRunJobWithPrior(ByVal control As IRibbonControl)
+    StartWithFile "job " & control.Tag, JobLabel(control.Tag), "Choose the workbook with the last period's results"
+End Sub
+
+Public Sub OnCancel(ByVal control As IRibbonControl)
+    CancelRun
+End Sub
+
+Public Sub OnExplainError(ByVal control As IRibbonControl)
+    ExplainActiveCell
+End Sub
+
+Public Sub OnRepairLinks(ByVal control As IRibbonControl)
+    RepairActiveWorkbook
+End Sub
+
+Public Sub OnFreezeValues(ByVal control As IRibbonControl)
+    FreezeActiveWorkbook
+End Sub
+
+Public Sub OnFunctionHelp(ByVal control As IRibbonControl)
+    If Not CanStart() Then Exit Sub
+    Workbooks.Add xlWBATWorksheet
+    StartRun "help", "Function Help"
+End Sub
+
+Public Sub OnSelfTest(ByVal control As IRibbonControl)
+    RunSelfTest
+End Sub
+
+Private Sub StartWithFile(ByVal action As String, ByVal label As String, ByVal prompt As String)
+    Dim chosen As Variant
+    If Not CanStart() Then Exit Sub
+    If Not HasWorkbook() Then Exit Sub
+    chosen = Application.GetOpenFilename(Title:=prompt)
+    If VarType(chosen) <> vbBoolean Then StartRun action, label, CStr(chosen)
+End Sub

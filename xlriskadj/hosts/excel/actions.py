@@ -1,0 +1,110 @@
+"""What each Ribbon button does, in the process that its macro starts."""
+
+import contextlib
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+
+from xlriskadj.errors import Cancelled, HostError, InputError, Problem
+from xlriskadj.hosts.excel import checking, importing, self_test
+from xlriskadj.hosts.excel.link import Link
+from xlriskadj.hosts.excel.reading import LiveWorkbook
+from xlriskadj.hosts.excel.writing import write_drafts
+from xlriskadj.inputs.files import open_book
+from xlriskadj.jobs._job import Sources, jobs
+from xlriskadj.reports.layout import lay_out
+from xlriskadj.reports.model import Column, Sheet, Table
+from xlriskadj.udfs._catalogue import catalogue
+
+_CHECK_OWNER = "check"  # vba/Drafts.bas removes this owner's sheet when a job succeeds.
+
+
+def run(link: Link) -> None:
+    """Do what the button asked. Whatever happens, Excel is told, since it restores its settings then."""
+    with contextlib.suppress(Cancelled):
+        try:
+            _act(link)
+        except Cancelled:
+            raise
+        except (InputError, HostError) as error:
+            link.fail(f"Nothing was written. {error}")
+        except MemoryError:
+            link.fail("Nothing was written. The computer ran out of memory. Make the run smaller.")
+        except Exception as error:  # noqa: BLE001 - this process has no window in which to show it.
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            link.fail(
+                f"Nothing was written. Internal fault at {Path(place.filename).name}, line {place.lineno}. "
+                f"Please report it; Ctrl+C copies this message.\n\n{error!r}"
+            )
+
+
+def _act(link: Link) -> None:
+    match link.request("action").split():
+        case ["job", name] if name in jobs():
+            _run_job(link, name, link.request("argument"))
+        case ["check"]:
+            _check_inputs(link)
+        case ["import", kind]:
+            _import_file(link, kind, Path(link.request("argument")))
+        case ["help"]:
+            _publish(link, [_function_help()], "", "")
+        case ["self-test"]:
+            sheet, outcome = self_test.report(LiveWorkbook(link).book())
+            _publish(link, [sheet], "", outcome)
+        case _:
+            raise HostError("The add-in and the Python package differ. Run xlriskadj addin install.")
+
+
+def _publish(link: Link, sheets: Sequence[Sheet], owner: str, message: str, is_fault: bool = False) -> None:
+    write_drafts(link, lay_out(sheets))
+    link.publish(owner, message, is_fault)
+
+
+def _run_job(link: Link, name: str, prior: str) -> None:
+    job = jobs()[name]
+    try:
+        sources = Sources(LiveWorkbook(link).book(), open_book(Path(prior)) if prior else None)
+        report = job.run(sources, link.progress)
+    except InputError as error:
+        heading = f"{job.label} found {checking.counted(error.problems)}. The last results are unchanged."
+        _show_problems(link, heading, [(job.label, problem) for problem in error.problems])
+        return
+    warnings = [f"{job.label} is done, with warnings. All are on {job.audit_sheet}.", *report.warnings]
+    write_drafts(link, lay_out(report.sheets))
+    link.publish(f"job {name}", "\n\n".join(warnings) if report.warnings else "", seal=job.audit_sheet)
+
+
+def _import_file(link: Link, kind: str, path: Path) -> None:
+    imported = importing.ask_and_import(link, kind, path)
+    taken = LiveWorkbook(link).book().sheet_names
+    _publish(link, [importing.imported_sheet(imported, kind, taken)] if imported else [], "", "")
+
+
+def _check_inputs(link: Link) -> None:
+    verdicts = checking.verdicts(LiveWorkbook(link).book)
+    summary = "\n\n".join(map(str, verdicts)) or "No job finds its sheets here. Start with New from Template."
+    found = [(verdict.job.label, problem) for verdict in verdicts for problem in verdict.problems]
+    if found:
+        _show_problems(link, summary, found)
+    else:
+        link.publish(
+            _CHECK_OWNER, summary, any(item.stored not in (None, item.fingerprint) for item in verdicts)
+        )
+
+
+def _show_problems(link: Link, heading: str, found: Sequence[tuple[str, Problem]]) -> None:
+    try:
+        message = f'{heading}\n\nThe sheet "{checking.PROBLEM_SHEET}" lists them.'
+        _publish(link, [checking.problem_sheet(found)], _CHECK_OWNER, message, is_fault=True)
+    except HostError:  # The workbook will not take the sheet.
+        link.fail("\n\n".join([heading, *(str(problem) for _, problem in found)]))
+
+
+def _function_help() -> Sheet:
+    columns = [Column("Argument", "text"), Column("Meaning", "text")]
+    parts = []
+    for function in sorted(catalogue().values(), key=lambda function: function.topic):
+        rows = [(f"[{item.name}]" if item.optional else item.name, item.help) for item in function.arguments]
+        note = " ".join([function.summary, *function.details])
+        parts.append(Table(repr(function), columns, [*rows, ("Returns", function.returns)], note=note))
+    return Sheet("Function Help", "Worksheet functions", parts, "Arguments in brackets may be left out")

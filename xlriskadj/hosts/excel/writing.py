@@ -1,0 +1,104 @@
+"""Laid-out sheets onto draft sheets of an open workbook. `Link.publish` then puts them in place."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from xlriskadj.hosts.excel.link import Link, patiently
+from xlriskadj.hosts.excel.reading import CELLS_A_BLOCK
+from xlriskadj.inputs.cells import column_letters
+from xlriskadj.reports import styles
+from xlriskadj.reports.layout import CHART_HEIGHT, CHART_WIDTH, Area, PlacedChart, Series, SheetLayout
+from xlriskadj.reports.model import Value
+
+_CHART_TYPES = {"column": 51, "stacked column": 52, "bar": 57, "line": 4, "curve": 75, "scatter": -4169}
+_POINTS_A_PIXEL = 0.75
+_ADDRESSES_A_REQUEST = 12  # so that no text passed to a macro is longer than 255 characters
+_TALLEST_ROW = 409
+
+
+def write_drafts(link: Link, layouts: Sequence[SheetLayout]) -> None:
+    workbook = link.workbook()
+    for layout in layouts:
+        link.request("progress", f"Writing {layout.name}")
+        draft = link.request("draft", layout.name, 0 if layout.header_row is None else layout.header_row + 1)
+        patiently(partial(_fill, workbook, draft, layout))
+        _paint(link, draft, layout.areas)
+    charts = [(layout.name, placed) for layout in layouts for placed in layout.charts]
+    for number, (sheet, placed) in enumerate(charts, 1):
+        _plan_chart(link, number, sheet, placed)
+
+
+def colour_number(colour: str | None) -> int:
+    """`#RRGGBB` as Excel numbers it, or -1 for none."""
+    return -1 if colour is None else int.from_bytes(bytes.fromhex(colour[1:]), "little")
+
+
+def _fill(workbook: Any, draft: str, layout: SheetLayout) -> None:
+    sheet = workbook.sheets[draft]
+    for top, rows in _blocks(layout):
+        sheet.range((top + 1, 1)).value = rows
+    for column, width in enumerate(layout.widths, 1):
+        sheet.range((1, column)).column_width = width
+    for row, height in layout.heights.items():
+        sheet.range((row + 1, 1)).row_height = min(height, _TALLEST_ROW)
+
+
+def _blocks(layout: SheetLayout) -> Iterator[tuple[int, list[list[Any]]]]:
+    height = max(area.row + len(area.values) for area in layout.areas)
+    width = max(area.column + len(area.values[0]) for area in layout.areas)
+    grid: list[list[Any]] = [[None] * width for _ in range(height)]
+    for area in layout.areas:
+        for row, values in enumerate(area.values, area.row):
+            grid[row][area.column : area.column + len(values)] = map(_entry, values)
+    step = max(CELLS_A_BLOCK // width, 1)
+    for top in range(0, height, step):
+        yield top, grid[top : top + step]
+
+
+def _entry(value: Value) -> Any:
+    """Excel reads what it is given as if typed. After an apostrophe, any text stays as it is."""
+    if isinstance(value, str):
+        return f"'{value}" if value else None
+    if isinstance(value, dt.date) and not isinstance(value, dt.datetime):
+        return dt.datetime.combine(value, dt.time())
+    return float(value) if isinstance(value, int) else value
+
+
+def _paint(link: Link, draft: str, areas: Sequence[Area]) -> None:
+    """One request for many areas of a style, since each costs a round trip between two processes."""
+    places: dict[tuple[styles.Style, bool], list[str]] = defaultdict(list)
+    for area in areas:
+        bottom, right = area.row + len(area.values) - 1, area.column + max(area.span, len(area.values[0])) - 1
+        places[area.style, area.span > 1].append(_address(area.row, area.column, bottom, right))
+    for (style, merged), addresses in places.items():
+        for first in range(0, len(addresses), _ADDRESSES_A_REQUEST):
+            link.request(
+                "paint",
+                draft,
+                " ".join(addresses[first : first + _ADDRESSES_A_REQUEST]),
+                *(styles.NUMBER_FORMATS[style.format], style.size, style.bold),
+                *(colour_number(style.colour), colour_number(style.fill), style.align == "right", style.wrap),
+                *(colour_number(style.rule_above), colour_number(style.rule_below), merged),
+            )
+
+
+def _plan_chart(link: Link, number: int, sheet: str, placed: PlacedChart) -> None:
+    chart = placed.chart
+    box = (pixels * _POINTS_A_PIXEL for pixels in (placed.left, CHART_WIDTH, CHART_HEIGHT))
+    titles = (chart.title, "" if placed.x.format == "text" else placed.x.name, chart.y_title)
+    as_text = (f" {title}" if title.startswith("=") else title for title in titles)
+    link.request("chart", sheet, placed.row + 1, *box, _CHART_TYPES[chart.kind], *as_text)
+    for index, series in enumerate(placed.y):
+        colour = colour_number(styles.SERIES_COLOURS[index % len(styles.SERIES_COLOURS)])
+        link.request("series", number, series.sheet, _column(placed.x), _column(series), series.name, colour)
+
+
+def _column(series: Series) -> str:
+    return _address(series.first_row, series.column, series.last_row, series.column)
+
+
+def _address(top: int, left: int, bottom: int, right: int) -> str:
+    return f"{column_letters(left)}{top + 1}:{column_letters(right)}{bottom + 1}"
