@@ -1,7 +1,8 @@
 """`xlriskadj import` on the published files, as downloaded. Expected values are read from them apart."""
 
-import csv
+import io
 import datetime as dt
+import json
 import re
 import shutil
 from collections import Counter
@@ -11,6 +12,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from tests.support import closing
+from tests.support.closing import flows, grids, write_folder
 from tests.support.command import run
 from tests.support.data import data_path
 
@@ -23,8 +26,7 @@ POLICIES = "lapse/eusavingULnoPS.csv"
 def imported(kind, path, *options):
     outcome = run("import", kind, data_path(path) if isinstance(path, str) else path, *options)
     assert outcome.status == 0, outcome.err
-    header, *rows = csv.reader(outcome.out.splitlines())
-    return pd.DataFrame(np.array(rows, dtype=float), columns=header)
+    return pd.read_csv(io.StringIO(outcome.out), float_precision="round_trip")
 
 
 def rates(*arguments):
@@ -116,6 +118,20 @@ def test_experience_in_long_form_for_some_years_and_ages():
     assert list(found.exposure) == list(source.exposure)
 
 
+def test_imported_experience_goes_straight_into_a_closing(tmp_path):
+    table = data_path("tables/xtbml/t651.xml")
+    options = ("--sex", "male", "--year", "1975-1985", "--age", "60-90", "--expected", table)
+    found = imported("experience", "mortality/PRT.Deaths_1x1.txt", *options)
+    assert list(found) == ["experience", "year", "age", "decrements", "exposure", "expected"]
+    assert list(found.expected) == list(rates("mortality", table).values())[60:91] * 11
+    risk = {"experience": "PRT", "estimate": "gross", "exposure type": "central"}
+    sheets = grids(CashFlows=flows("A", [100, 90]), Risks=[closing.rates("A", "longevity", None, **risk)])
+    folder = write_folder(tmp_path / "in", sheets)
+    found.to_csv(folder / "Experience.csv", index=False)
+    outcome = run("close", folder, "--json", "-o", tmp_path / "results.xlsx")
+    assert json.loads(outcome.out)["total"]["ra"] > 0
+
+
 def test_real_policy_records_keep_every_surrender_and_every_day():
     found = imported("experience", POLICIES, "--event", "surrender")
     source = pd.read_csv(data_path(POLICIES), parse_dates=["issue.date", "termination.date"])
@@ -166,6 +182,7 @@ def test_policy_records_against_a_count_of_days(tmp_path):
         ("curve", EIOPA.format(2025), ("--currency", "BRL"), ["USD (United States)", "--currency"]),
         ("experience", POLICIES, (), ["Claim (195), Surrender (7,846)", "--event"]),
         ("experience", "mortality/EWMaleData.csv", ("--year", "1950-1970"), ["within 1961-2011"]),
+        ("experience", "mortality/EWMaleData.csv", ("--expected", "5"), ["--expected", "percent"]),
         ("lapse", USA, (), ["KIND", '"mortality"']),
     ],
 )

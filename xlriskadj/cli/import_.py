@@ -24,6 +24,8 @@ def import_(
     currency: Annotated[Text, typer.Option(help="A curve's currency or country. Default: EUR.")] = None,
     va: Annotated[bool, typer.Option("--va", help="The curve with the volatility adjustment.")] = False,
     exposures: Annotated[Path | None, typer.Option(help="The exposures, if not beside the deaths.")] = None,
+    name: Annotated[Text, typer.Option(help="The experience's name. Default: the file's.")] = None,
+    expected: Annotated[Text, typer.Option(help="The expected rate, or a mortality table's file.")] = None,
     event: Annotated[
         Text, typer.Option(help="Policies: the status to count, or several with commas.")
     ] = None,
@@ -47,6 +49,8 @@ def import_(
         currency=currency,
         va=va,
         exposures=exposures,
+        name=name,
+        expected=expected,
         event=event,
         until=until,
         entry=entry,

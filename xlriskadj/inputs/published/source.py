@@ -29,6 +29,8 @@ class Options:
     currency: str | None = None
     va: bool = False
     exposures: Path | None = None
+    name: str | None = None
+    expected: str | None = None
     event: str | None = None
     until: str | None = None
     entry: str | None = None
@@ -45,7 +47,7 @@ class Imported:
     """A table. `description` says what was taken, and `notes` what was left out or assumed."""
 
     header: tuple[str, ...]
-    rows: Sequence[Sequence[float | str]]
+    rows: Sequence[Sequence[float | str | None]]
     description: str
     notes: Sequence[str] = ()
 
