@@ -9,7 +9,20 @@ from xlriskadj.inputs.cells import NOT_CALCULATED, ErrorCell
 EXTREMES = [0, -1, 1, 2, 0.5, 1e-300, 5e-324, 1e-9, 1 - 1e-16, 1e6, 1e15, 1e308, -1e308]
 ODDITIES = [
     *(None, "", " ", True, False, ErrorCell("#N/A"), NOT_CALCULATED, -2146826246, "#DIV/0!"),
-    *(math.nan, math.inf, -math.inf, 10**400, "1e999", "1,234", "75%", "(5)", "text", "=1+1", "\0", "x" * 40_000),
+    *(
+        math.nan,
+        math.inf,
+        -math.inf,
+        10**400,
+        "1e999",
+        "1,234",
+        "75%",
+        "(5)",
+        "text",
+        "=1+1",
+        "\0",
+        "x" * 40_000,
+    ),
     *(dt.date(2025, 12, 31), dt.datetime(1899, 12, 30), dt.time(12), dt.timedelta(1)),
 ]
 LONG = 20_000
@@ -31,7 +44,14 @@ def swaps(example):
     if not isinstance(example, list | tuple):
         return
     rows = as_rows(example)
-    yield from (rows[:1], rows[:2], rows[:-1] or None, rows[::-1], rows + rows[-1:], [*zip(*rows, strict=True)])
+    yield from (
+        rows[:1],
+        rows[:2],
+        rows[:-1] or None,
+        rows[::-1],
+        rows + rows[-1:],
+        [*zip(*rows, strict=True)],
+    )
     yield from (rows[:1] * len(rows), [row[:1] for row in rows], [row * 40 for row in rows])
     yield (rows * LONG)[: LONG // len(rows[0])]
     for value in (0, -1, 1, 1e-300, 1e308, None):
@@ -53,7 +73,7 @@ def anything(draw):
 
 
 def calls(function, each):
-    """Lists of arguments: `each` arbitrary ones, then the example with one argument swapped, then with two."""
+    """Arbitrary arguments, then the example with one argument swapped, then with two: `each` of a kind."""
     draw = random.Random(function.name)
     count = len(function.arguments)
     example = [*function.example, *[None] * (count - len(function.example))]
@@ -68,7 +88,9 @@ def calls(function, each):
     for place, value in draw.sample(singles, min(each, len(singles))):
         yield _swapped(example, {place: value})
     for _ in range(each if count > 1 else 0):
-        yield _swapped(example, {place: draw.choice(options[place]) for place in draw.sample(range(count), 2)})
+        yield _swapped(
+            example, {place: draw.choice(options[place]) for place in draw.sample(range(count), 2)}
+        )
 
 
 def _swapped(example, changes):

@@ -1,7 +1,7 @@
 """`xlriskadj import` on the published files, as downloaded. Expected values are read from them apart."""
 
-import io
 import datetime as dt
+import io
 import json
 import re
 import shutil
@@ -26,7 +26,7 @@ POLICIES = "lapse/eusavingULnoPS.csv"
 def imported(kind, path, *options):
     outcome = run("import", kind, data_path(path) if isinstance(path, str) else path, *options)
     assert outcome.status == 0, outcome.err
-    return pd.read_csv(io.StringIO(outcome.out), float_precision="round_trip")
+    return pd.read_csv(io.StringIO(outcome.out))
 
 
 def rates(*arguments):

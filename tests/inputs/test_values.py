@@ -82,6 +82,12 @@ def test_what_is_no_date(cell):
         values.date(cell)
 
 
+def test_an_error_that_excel_hands_over_as_an_integer():
+    with pytest.raises(InputError, match="shows the error"):
+        values.number(-2146826243)  # #SPILL!
+    assert values.number(-2146826243.0) == -2146826243
+
+
 def test_a_range_settles_its_own_decimal_mark():
     assert Vector()(Block.of(["1,234", "5.5", 7])).tolist() == [1234, 5.5, 7]
     with pytest.raises(InputError, match=r"Flows!B3: .* ambiguous"):

@@ -25,6 +25,7 @@ Parser = Callable[[Cell], T]
 _ERROR_TEXT = re.compile(
     r"#(N/[ABD]|NV|GETTING_DATA|SAKNAS!|[¡¿]?[A-ZÀ-Ý][A-ZÀ-Ý./0]+[!?])|#{3,}|(Err|Fehler) ?: ?\d{3}"
 )
+_COM_ERROR_BASE = -2146828288  # Excel hands over numbers as floats, and errors as integers counted from here.
 _INVISIBLE = " \t\r\n\x00\u200b\ufeff"
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 
@@ -51,6 +52,8 @@ def error_code(cell: Cell) -> str | None:
     """The error that a cell shows, whether it came as an error or as its text."""
     if isinstance(cell, ErrorCell):
         return cell.code
+    if type(cell) is int and cell - _COM_ERROR_BASE in range(2000, 2100):
+        return f"number {cell - _COM_ERROR_BASE}"
     return cell.strip() if isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell.strip()) else None
 
 

@@ -1,14 +1,14 @@
 """Published files, as downloaded, into plain tables. `import_table` is the one way in."""
 
-from pathlib import Path
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Literal, get_args
 
 from xlriskadj.errors import InputError, Problem
-from xlriskadj.inputs.published import eiopa, hmd, ons, plain, policies, soa
-from xlriskadj.inputs.published.source import Imported, Options, Source
 from xlriskadj.inputs import values
 from xlriskadj.inputs.notation import written_number
+from xlriskadj.inputs.published import eiopa, hmd, ons, plain, policies, soa
+from xlriskadj.inputs.published.source import Imported, Options, Source
 
 __all__ = ["KINDS", "Imported", "Kind", "Options", "import_table"]
 
