@@ -183,6 +183,12 @@ def test_text_that_cannot_be_settled(tmp_path, text, cause):
         read_text(tmp_path, text, values.number, values.number, values.text)
 
 
+def test_a_column_under_its_other_name(tmp_path):
+    (tmp_path / "T.csv").write_text("age,QX\n60,0.01")
+    spec = TableSpec("T", "", (Field("age", values.number, ""), Field("rate", values.share, "", alias="qx")))
+    assert read_table(open_book(tmp_path), spec, Problems())["rate"] == [0.01]
+
+
 def test_one_column_with_decimal_commas(tmp_path):
     assert read_text(tmp_path, "a\n1,5\n2,25\n", values.number)["a"] == [1.5, 2.25]
 

@@ -4,12 +4,14 @@ from typing import get_args
 
 from xlriskadj.closing.bases._basis import Horizon, bases
 from xlriskadj.closing.method import SETTINGS
-from xlriskadj.inputs import values
+from xlriskadj.inputs import limits, values
 from xlriskadj.inputs.cells import Cell, is_blank
 from xlriskadj.inputs.specs import Field, TableSpec
 from xlriskadj.inputs.values import Choice, Within
 
-_PERIOD = Within(1, 2400, whole=True, remedy="Periods count from 1, the first after the valuation date.")
+_PERIOD = Within(
+    1, limits.PERIODS.most, whole=True, remedy="Periods count from 1, the first after the valuation date."
+)
 _GROUP = Field("group", values.text, "The group of contracts. Its name is text.", format="text")
 _LOSS_RATIO = Within(0, 10, remedy="A loss ratio of 65% is 0.65.")
 

@@ -56,7 +56,8 @@ def read_header(block: Block, spec: TableSpec, problems: Problems) -> Header | N
     """The header, or `None` if a column that the table needs is not there."""
     block = _upright(block, spec)
     header = Header(block, _header_row(block, spec), [*spec.columns])
-    cells = list(block.rows[header.row])
+    aliases = {values.fold(column.alias): column.name for column in spec.columns if column.alias}
+    cells = [aliases.get(values.fold(c), c) if isinstance(c, str) else c for c in block.rows[header.row]]
     _name_corner(cells, header, spec)
     present = {_identity(cell) for cell in cells if isinstance(cell, str)}
     wide = spec.wide if spec.wide and not present & set(map(values.fold, spec.wide)) else None

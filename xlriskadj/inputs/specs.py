@@ -11,7 +11,7 @@ class Field:
     """A table's column, or a setting.
 
     An optional one may be absent or blank, and is then `default`. `format` is a name from
-    `xlriskadj.reports.styles.NUMBER_FORMATS`, for templates.
+    `xlriskadj.reports.styles.NUMBER_FORMATS`, for templates. `alias` is another header for the column.
     """
 
     name: str
@@ -20,6 +20,7 @@ class Field:
     optional: bool = False
     default: Any = None
     format: str = "general"
+    alias: str = ""
 
 
 @dataclass(frozen=True)

@@ -106,7 +106,7 @@ MORTALITY = TableSpec(
     "Yearly mortality rates. Leave it empty if the flows already allow for deaths.",
     (
         Field("age", _AGE, "Every age that the lives reach.", format="whole"),
-        Field("rate", values.share, "The chance of dying within a year.", format="fine rate"),
+        Field("rate", values.share, "The chance of dying within a year.", format="fine rate", alias="qx"),
     ),
     key=("age",),
     optional=True,

@@ -9,6 +9,7 @@ import numpy as np
 from xlriskadj.closing.model import Group
 from xlriskadj.closing.reading.gaps import missing_numbers
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.inputs import limits
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.tables import Record, Table, unknown_name
 from xlriskadj.inputs.values import fold
@@ -25,6 +26,7 @@ class Runs:
 
 def read_runs(table: Table, problems: Problems) -> dict[str, Runs]:
     """Each group that has a base run, in the order of first appearance."""
+    limits.GROUPS.check(len(set(table["group"])), table.spec.name)
     folded = {run: fold(run) for run in set(table["run"])}
     entries: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, (group, run) in enumerate(zip(table["group"], table["run"], strict=True)):
