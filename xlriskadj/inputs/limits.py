@@ -21,7 +21,7 @@ class Limit:
             raise InputError(Problem(where, message))
 
 
-PERIODS = Limit("periods", 2_400, "Use longer periods, or check that this is not a date or an amount.")
+PERIODS = Limit("periods", 2_400, "Use longer periods, such as years for months.")
 GROUPS = Limit("groups", 50_000, "Split the run by portfolio.")
 PATHS = Limit("paths", 100_000_000, "Ask for fewer.")
 PROXY_TERMS = Limit("proxy terms", 2_000, "Lower the degree, or use fewer drivers.")

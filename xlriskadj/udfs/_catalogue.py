@@ -21,6 +21,7 @@ import numpy as np
 from xlriskadj._package import import_submodules
 from xlriskadj.errors import InputError, NumericalError, Problem
 from xlriskadj.inputs.cells import Block
+from xlriskadj.inputs.limits import PERIODS
 from xlriskadj.inputs.ranges import Scalar
 from xlriskadj.inputs.values import Choice
 
@@ -49,9 +50,19 @@ class Argument:
     def is_reference(self) -> bool:
         return self.read is reference
 
+    @property
+    def is_by_period(self) -> bool:
+        """Whether its name says that it runs over the periods: along a vector, or across a block."""
+        return self.name.endswith("_flows") or self.name in ("capital", "death_benefits", "remain_rates")
+
     def value(self, given: Any) -> Any:
         block = Block.of(given)
-        return self.default if self.optional and not block.trimmed().rows else self.read(block)
+        if self.optional and not block.trimmed().rows:
+            return self.default
+        value = self.read(block)
+        if self.is_by_period and isinstance(value, np.ndarray):
+            PERIODS.check(value.shape[-1] if value.shape[-1] > 1 else value.size)
+        return value
 
 
 class WorksheetFunction:
