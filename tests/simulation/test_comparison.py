@@ -5,6 +5,7 @@ from tests.support.portfolios import THESIS_FLOWS, THESIS_SIGMA, mixed_flows
 from xlriskadj import InputError
 from xlriskadj.udfs import (
     EXPECTED_FLOWS,
+    RA_B91_CHECK,
     RA_BOUNDS,
     RA_COMPARE,
     RA_EXACT,
@@ -143,3 +144,11 @@ def test_shocks_on_other_flows_are_refused():
 def test_bad_scenarios_are_refused(scenarios, message):
     with pytest.raises(InputError, match=f"scenarios.*{message}"):
         RA_COMPARE([2, 1], 0.01, 0.995, scenarios=scenarios)
+
+
+def test_a_table_that_runs_out_of_time_is_refused_whole(monkeypatch):
+    monkeypatch.setattr("xlriskadj.udfs._time_limit.SECONDS", 0.0)
+    with pytest.raises(InputError, match=r"a cell is allowed.*fewer points"):
+        RA_SENSITIVITY([2, 1], 0.01, 0.75, "sigma")
+    with pytest.raises(InputError, match="a cell is allowed"):
+        RA_B91_CHECK([2, 1], 0.01, 0.75)

@@ -13,7 +13,7 @@ from xlriskadj.jobs._job import Sources
 from xlriskadj.jobs.simulate import JOB
 from xlriskadj.reports.xlsx import workbook_bytes
 from xlriskadj.templates.monte_carlo import TEMPLATE
-from xlriskadj.udfs import EXPECTED_FLOWS, EXPECTED_FLOWS_BY_AGE, SHOCK_LAPSE, SHOCK_LONGEVITY
+from xlriskadj.udfs import EXPECTED_FLOWS, EXPECTED_FLOWS_BY_AGE, RA_SENSITIVITY, SHOCK_LAPSE, SHOCK_LONGEVITY
 
 
 def sources(folder, settings=None, **tables):
@@ -37,9 +37,11 @@ def test_the_thesis_comparison_has_its_simulated_row(tmp_path):
     assert amounts == pytest.approx([3197440, 3197440, 3197451, 3197454, result["ra"], 3781328], abs=1.5)
     assert abs(result["ra"] - 3197454) < 4 * result["standard_error"] < 400
     assert result["warnings"] == []
-    points = [point for points in result["sensitivity"].values() for point in points]
-    assert len(points) == 8 + 5 + 7
-    assert all(abs(p["simulated"] - p["exact"]) < 4 * p["standard_error"] for p in points)
+    for driver, points in result["sensitivity"].items():
+        table = RA_SENSITIVITY(THESIS_FLOWS, THESIS_SIGMA, 0.95, driver)[1:]
+        for point, (value, lower, exact, upper) in zip(points, table, strict=True):
+            assert (point[driver], point["lower"], point["upper"]) == (value, lower, upper)
+            assert abs(point["simulated"] - exact) < 4 * point["standard_error"]
     (histogram,) = report.sheets[2].parts
     assert 0.998 <= sum(row[3] for row in histogram.rows) < 1
 

@@ -106,9 +106,10 @@ def test_a_certain_outcome_has_no_loss_and_no_error(amounts, sigma):
 
 
 def test_a_tiny_sigma_keeps_its_digits():
-    sample = simulate(RateSum(np.array([1.0]), 1e-18, "lognormal"), 4096, 1)
-    assert near(sample.quantile(0.9), 1e-18 * ndtri(0.9))
-    assert sample.quantile(0.9).standard_error < 1e-20
+    sample = simulate(RateSum(np.array([1.0]), 1e-200, "lognormal"), 4096, 1)
+    assert near(sample.quantile(0.9), 1e-200 * ndtri(0.9))
+    assert near(sample.std(), 1e-200)
+    assert sample.quantile(0.9).standard_error < 1e-202
 
 
 @pytest.mark.parametrize("level", [1e-12, 1 - 1e-12])

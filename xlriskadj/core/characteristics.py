@@ -5,11 +5,13 @@ Each test changes the portfolio so that B91 calls for a higher amount, and compa
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import chdtri
 
+from xlriskadj.core.arrays import Progress, no_progress
 from xlriskadj.core.comparison import Case
 from xlriskadj.core.distribution import LossDistribution, TailMeasure
 
@@ -23,8 +25,9 @@ CHARACTERISTICS = {
 
 _WIDENING = 1.25
 _SIGMA_CONFIDENCE = 0.95
-_ADVERSE_EXPERIENCE = 3.0
+_ADVERSE_EXPERIENCE = 2.0
 _ROUNDING = 1e-12
+_MOST_CASES = 12
 
 
 @dataclass(frozen=True)
@@ -51,8 +54,16 @@ class Check:
         return self.higher.amount - self.lower.amount > margin
 
 
-def check_characteristics(case: Case, frequency: float, observations: int | None) -> list[Check]:
+def check_characteristics(
+    case: Case, frequency: float, observations: int | None, progress: Progress = no_progress
+) -> list[Check]:
     """(a) to (c); and (d) and (e), where the number of observations behind sigma is known."""
+    done = itertools.count(1)
+
+    def side(description: str, changed: Case) -> Side:
+        progress(next(done) / _MOST_CASES, description)
+        return _side(description, changed, changed.loss())
+
     loss = case.loss()
     given = _side("As given", case, loss)
     rare = Side(
@@ -61,15 +72,15 @@ def check_characteristics(case: Case, frequency: float, observations: int | None
         given.error / frequency,
     )
     sigma = case.total.sigma
-    wider = _side(f"Sigma {_WIDENING:g} times as large", case.varied("sigma", _WIDENING * sigma))
-    checks = [Check("a", given, rare), _duration(case, given), Check("c", given, wider)]
+    wider = side(f"Sigma {_WIDENING:g} times as large", case.varied("sigma", _WIDENING * sigma))
+    checks = [Check("a", given, rare), _duration(case, given, side), Check("c", given, wider)]
     if observations is None:
         return checks
 
     def at_limit(evidence: str, estimate: float, count: float) -> Side:
         limit = sigma_limit(estimate, count)
         description = f"Sigma {limit:.4g}: its upper {_SIGMA_CONFIDENCE:.0%} limit from {evidence}"
-        return _side(description, case.varied("sigma", limit))
+        return side(description, case.varied("sigma", limit))
 
     now = at_limit(f"{observations:,} observations", sigma, observations)
     fewer = at_limit("half as many", sigma, observations / 2)
@@ -100,21 +111,20 @@ def sigma_limit(estimate: float, observations: float) -> float:
     return estimate * math.sqrt(observations / chdtri(observations, _SIGMA_CONFIDENCE))
 
 
-def _side(description: str, case: Case, loss: LossDistribution | None = None) -> Side:
-    loss = loss or case.loss()
+def _side(description: str, case: Case, loss: LossDistribution) -> Side:
     return Side(description, loss.risk(case.measure, case.level), loss.error(case.measure, case.level))
 
 
-def _duration(case: Case, given: Side) -> Check:
+def _duration(case: Case, given: Side, side: Callable[[str, Case], Side]) -> Check:
     """The flows cut off at up to seven terms: the step that falls most, or else shortest against longest."""
     amounts = case.total.amounts
     paid = np.flatnonzero(amounts) + 1
     if len(paid) < 2:
         later = replace(case, total=replace(case.total, amounts=np.append(0.0, amounts)))
-        return Check("b", given, _side("The same present value, one period later", later))
+        return Check("b", given, side("The same present value, one period later", later))
     terms = sorted({int(paid[paid <= term][-1]) for term in case.usual_values("term") if term >= paid[0]})
     terms = terms if len(terms) > 1 else [int(paid[0]), *terms]
-    sides = [_side(f"The flows to period {term}", case.varied("term", term)) for term in terms[:-1]]
+    sides = [side(f"The flows to period {term}", case.varied("term", term)) for term in terms[:-1]]
     sides.append(replace(given, description=f"All the flows, to period {terms[-1]}"))
     # A step too small to tell from numerical error, as when the last flows are tiny, is not a fall.
     falls = [Check("b", *pair) for pair in itertools.pairwise(sides) if Check("b", *pair[::-1]).holds]

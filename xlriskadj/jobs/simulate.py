@@ -151,13 +151,10 @@ def _checks(found: Study) -> Table:
 
 
 def _disagreements(found: Study) -> list[str]:
-    figures = _figures(found)
-    for driver, points in found.sensitivities.items():
-        figures |= {f"Risk adjustment at {driver} {point.value:.6g}": point.risk for point in points}
     return [
         f"{name}: simulated and exact are {abs(figure.gap):,.1f} errors apart. The tail may be "
         "too heavy for this many paths: run more before relying on either."
-        for name, figure in figures.items()
+        for name, figure in _figures(found).items()
         if figure.gap is not None and abs(figure.gap) > _SUSPECT_GAP
     ]
 
@@ -175,8 +172,8 @@ def _sensitivity(case: Case, found: Study) -> list[Part]:
         money = _money(point.upper for point in points)
         columns = [
             Column(driver.capitalize(), _DRIVER_FORMATS[driver]),
-            *(Column(header, money) for header in (lower, "Exact", "Simulated")),
-            Column("Standard error", _money(point.risk.simulated.standard_error for point in points)),
+            *(Column(header, money) for header in (lower, "Simulated")),
+            Column("Standard error", _money(point.simulated.standard_error for point in points)),
             Column(upper, money),
         ]
         title = f"Risk adjustment by {driver}"
@@ -186,15 +183,7 @@ def _sensitivity(case: Case, found: Study) -> list[Part]:
 
 
 def _point_row(point: Point) -> list[Value]:
-    simulated = point.risk.simulated
-    return [
-        point.value,
-        point.lower,
-        point.risk.exact,
-        simulated.value,
-        simulated.standard_error,
-        point.upper,
-    ]
+    return [point.value, point.lower, point.simulated.value, point.simulated.standard_error, point.upper]
 
 
 def _histogram(found: Study) -> Table:
@@ -249,7 +238,13 @@ def _json(inputs: Inputs, found: Study, comparison: Table) -> dict[str, Any]:
         "comparison": [{"technique": row[0], "ra": row[1]} for row in comparison.rows],
         "sensitivity": {
             driver: [
-                {driver: point.value, "lower": point.lower, **figure(point.risk), "upper": point.upper}
+                dict(
+                    zip(
+                        (driver, "lower", "simulated", "standard_error", "upper"),
+                        _point_row(point),
+                        strict=True,
+                    )
+                )
                 for point in points
             ]
             for driver, points in found.sensitivities.items()

@@ -10,6 +10,7 @@ from xlriskadj.inputs.ranges import Scalar
 from xlriskadj.inputs.values import Within
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import Level, Numbers, Positive
+from xlriskadj.udfs._time_limit import time_limit
 from xlriskadj.udfs.rates import FLOWS, TOPIC, Sign, outflows
 
 _Observations = Annotated[int, Scalar(Within(4, 1_000_000, whole=True))]
@@ -49,7 +50,8 @@ def RA_B91_CHECK(
     """
     case = Case(RateSum(outflows(cash_flows, sign), sigma, model), measure, level)
     rows: Rows = [["Characteristic", "Result", "Should be lower", "Its RA", "Should be higher", "Its RA"]]
-    for check in check_characteristics(case, frequency, observations):
+    progress = time_limit("or add the flows up into longer periods.")
+    for check in check_characteristics(case, frequency, observations, progress):
         lower, higher = check.lower, check.higher
         name, result = CHARACTERISTICS[check.characteristic], "holds" if check.holds else "fails"
         rows.append([name, result, lower.description, lower.amount, higher.description, higher.amount])

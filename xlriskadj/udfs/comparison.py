@@ -14,6 +14,7 @@ from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.ranges import Vector
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import Level, NonNegative, Numbers
+from xlriskadj.udfs._time_limit import time_limit
 from xlriskadj.udfs.rates import FLOWS, TOPIC, Sign, outflows
 from xlriskadj.udfs.solvency_shocks import BEST_ESTIMATE, SCENARIO_HEADER
 
@@ -132,7 +133,9 @@ def RA_SENSITIVITY(
     chosen = case.usual_values(vary) if points is None else _read_points(points, vary, cash_flows)
     loss = case.loss() if vary == "level" else None
     rows: Rows = [[vary.capitalize(), case.sum_names[0], "Exact", case.sum_names[1]]]
-    for point in chosen:
+    progress = time_limit("give fewer points, or run the Monte Carlo job.")
+    for place, point in enumerate(chosen):
+        progress(place / len(chosen), f"Varying the {vary}")
         varied = case.varied(vary, point)
         try:
             exact = (loss or varied.loss()).risk(measure, varied.level)

@@ -48,14 +48,15 @@ def simulate(
         scores = ndtri(points + 2.0 ** -(_SOBOL_BITS + 1))
         leading = scores * widths
         weights = np.exp((scores**2 - leading**2).sum(axis=1) / 2) * widths.prod()
-        return Replicate.of(_losses(total, basis, leading, generator), weights)
+        return Replicate.of(_losses(total, basis, leading, generator) / spread, weights)
 
     try:
         with np.errstate(all="raise", under="ignore"):
             basis = _leading_directions(total)
             widths = _widths(total, basis)
+            spread = min(float(np.abs(total.spread(basis)).max()), 1.0) or 1.0  # Keeps squares in range.
             chunks = run_chunks(replicate, count * size, size, seed, progress, stream=stream, workers=workers)
-            return Replicates(list(chunks), unit)
+            return Replicates(list(chunks), max(unit * spread, math.ulp(0.0)))
     except ArithmeticError as error:
         raise NumericalError(
             "some paths grow beyond the range of a number. Check sigma, which is per period, and the model."

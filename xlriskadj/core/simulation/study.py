@@ -5,6 +5,8 @@ import math
 from dataclasses import dataclass
 from typing import get_args
 
+import numpy as np
+
 from xlriskadj.core.arrays import Progress
 from xlriskadj.core.comparison import Case, Driver
 from xlriskadj.core.distribution import TailMeasure
@@ -42,7 +44,7 @@ class Point:
 
     value: float
     lower: float
-    risk: Figure
+    simulated: Estimate
     upper: float
 
 
@@ -71,62 +73,47 @@ class Study:
 def study(case: Case, paths: int, seed: int, progress: Progress) -> Study:
     """Simulate the case; then again, with fewer paths, at each other sigma and term."""
     notes: list[str] = []
-    others = [
-        (driver, value)
-        for driver in get_args(Driver)
-        for value in case.usual_values(driver)
-        if driver != "level" and value != case.value_of(driver)
-    ]
+    rows = [(driver, value) for driver in get_args(Driver) for value in case.usual_values(driver)]
     few = min(paths, SENSITIVITY_PATHS)
-    split = paths / (paths + 4 * few * len(others))
-    sample = simulate(case.total, paths, seed, stage(progress, 0.0, 0.95 * split))
-    exact = _Exact(case, notes)
-    measures = {measure: exact.beside(sample, measure, case.level) for measure in get_args(TailMeasure)}
+    split = 0.95 * paths / (paths + 2 * few * len(rows))
+    marks = np.linspace(split, 0.95, len(rows) + 1).tolist()
+    sample = simulate(case.total, paths, seed, stage(progress, 0.0, split))
+    loss = case.loss()
+    measures = {}
+    for measure in get_args(TailMeasure):
+        progress(split, "Finding the exact figures")
+        simulated = sample.risk(measure, case.level)
+        try:
+            exact = loss.risk(measure, case.level)
+            measures[measure] = Figure(simulated, exact, loss.error(measure, case.level))
+        except AccuracyError as error:
+            measures[measure] = Figure(simulated, None)
+            notes.append(f"An exact figure is left blank: {error}")
 
     sensitivities: dict[Driver, list[Point]] = {driver: [] for driver in get_args(Driver)}
-    for driver, points in sensitivities.items():
-        for value in case.usual_values(driver):
-            varied, its_sample, its_exact = case.varied(driver, value), sample, exact
-            try:
-                if (driver, value) in others:
-                    place = others.index((driver, value))
-                    start, end = (0.95 * (split + (1 - split) * i / len(others)) for i in (place, place + 1))
-                    its_stage = _named(stage(progress, start, end), f"Varying the {driver}")
-                    its_sample = simulate(varied.total, few, seed, its_stage, stream=place + 1)
-                    its_exact = _Exact(varied, notes, f"At {driver} {value:.6g}: ")
-                risk = its_exact.beside(its_sample, case.measure, varied.level)
-                points.append(Point(value, varied.lower(), risk, varied.upper()))
-            except (NumericalError, ArithmeticError) as error:
-                notes.append(f"The row for {driver} {value:.6g} is left out: {error}")
+    for place, (driver, value) in enumerate(rows):
+        its_stage = _named(stage(progress, marks[place], marks[place + 1]), f"Varying the {driver}")
+        varied, its_sample = case.varied(driver, value), sample
+        try:
+            if driver != "level" and value != case.value_of(driver):
+                its_sample = simulate(varied.total, few, seed, its_stage, stream=place + 1)
+            risk = its_sample.risk(case.measure, varied.level)
+            sensitivities[driver].append(Point(value, varied.lower(), risk, varied.upper()))
+        except (NumericalError, ArithmeticError) as error:
+            notes.append(f"The row for {driver} {value:.6g} is left out: {error}")
 
     progress(0.95, "Summarising the paths")
     return Study(
         sample.paths,
         sample.count,
-        Figure(sample.mean(), exact.loss.mean),
-        Figure(sample.std(), exact.loss.std),
+        Figure(sample.mean(), loss.mean),
+        Figure(sample.std(), loss.std),
         measures,
         sample.cdf(measures[case.measure].simulated.value),
         sensitivities,
         _histogram(sample),
         list(dict.fromkeys(notes)),
     )
-
-
-class _Exact:
-    """The exact figures, where they can be had. Each refusal is noted, and the simulation stands alone."""
-
-    def __init__(self, case: Case, notes: list[str], place: str = "") -> None:
-        self._notes, self._place = notes, place
-        self.loss = case.loss()
-
-    def beside(self, sample: Replicates, measure: TailMeasure, level: float) -> Figure:
-        simulated = sample.risk(measure, level)
-        try:
-            return Figure(simulated, self.loss.risk(measure, level), self.loss.error(measure, level))
-        except AccuracyError as error:
-            self._notes.append(f"{self._place}An exact figure is left blank: {error}")
-            return Figure(simulated, None)
 
 
 def _named(progress: Progress, step: str) -> Progress:
