@@ -117,7 +117,7 @@ def _comparison(inputs: Inputs, risk: Figure) -> Table:
     ]
     notes = ["Under VaR the sums are approximations, not bounds."] if case.measure == "var" else []
     notes.append(
-        "The shocks are Solvency II's, which stand for a one-year VaR at 99.5%; a negative one is a gain."
+        "Solvency II's shocks stand for a one-year VaR at 99.5%. A shock's negative amount is a gain."
         if inputs.shocks
         else "To add the Solvency II shocks, give the rates on SimMortality or SimLapses."
     )
@@ -131,11 +131,11 @@ def _figures(found: Study) -> dict[str, Figure]:
 
 def _checks(found: Study) -> Table:
     figures = _figures(found)
-    money = _money(figure.simulated.value for figure in figures.values())
+    money = _money(figure.simulated.standard_error for figure in figures.values())
     columns = [
         Column("Figure", "text"),
         Column("Simulated", money),
-        Column("Standard error", _money(figure.simulated.standard_error for figure in figures.values())),
+        Column("Standard error", money),
         Column("Exact", money),
         Column("Gap, in errors", "decimal"),
     ]
