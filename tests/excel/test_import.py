@@ -7,6 +7,7 @@ import pytest
 
 from tests.support.com import Dispatch
 from tests.support.command import run
+from tests.support.data import data_path
 from tests.support.excel import Excel, ribbon_buttons
 from xlriskadj.inputs.published import KINDS
 from xlriskadj.templates._template import templates
@@ -53,6 +54,16 @@ def test_a_refusal_is_shown_and_the_user_may_try_again_or_give_up(table, typed, 
     assert excel.sheet_names == ["Sheet1"]
     imported(excel, "Mortality Table", table, typed, "defaults")
     assert excel.sheet_names == ["Sheet1", "Imported mortality"]
+
+
+def test_typed_options_pick_what_the_command_lines_do():
+    path = data_path("curves/EIOPA_RFR_20251231_Term_Structures.xlsx")
+    _, *rows = csv.reader(
+        io.StringIO(run("import", "curve", path, "--currency", "United Kingdom", "--va").out)
+    )
+    excel = Excel()
+    imported(excel, "Yield Curve", path, "defaults --currency United Kingdom --va")
+    assert excel.get("A5:B154", "Imported curve") == [[float(cell) for cell in row] for row in rows]
 
 
 def test_an_imported_curve_serves_the_closing_once_it_is_renamed(tmp_path):

@@ -12,6 +12,7 @@ import pytest
 
 from tests.support.command import run
 from xlriskadj.hosts.excel import doctor, install
+from xlriskadj.hosts.excel.__main__ import main
 from xlriskadj.hosts.excel.computer import Computer
 from xlriskadj.hosts.excel.environment import PYTHON_ARGUMENTS, Environment
 from xlriskadj.hosts.libreoffice import install as libreoffice
@@ -180,6 +181,19 @@ def test_python_starts_without_importing_anything_beside_a_workbook(tmp_path):
         command, cwd=tmp_path, env=variables, capture_output=True, text=True, check=False
     )
     assert (started.returncode, started.stderr) == (0, "")
+
+
+def test_the_server_leaves_excels_folder_and_finds_condas_libraries(desk, monkeypatch):
+    desk.touch("conda/conda-meta/history")
+    desk.touch("conda/Library/bin/mkl.dll")
+    served = []
+    monkeypatch.chdir(desk.home)
+    monkeypatch.setenv("PATH", "before")
+    monkeypatch.setattr(sys, "prefix", str(desk.home / "conda"))
+    monkeypatch.setattr("xlwings.serve", served.append)
+    main(["serve", "{class}"])
+    assert (served, Path.cwd()) == (["{class}"], desk.home / "conda")
+    assert os.environ["PATH"].split(os.pathsep)[1:] == [str(desk.home / "conda/Library/bin"), "before"]
 
 
 def test_a_python_that_cannot_start_is_a_fault(tmp_path):

@@ -46,5 +46,8 @@ def test_the_button_writes_the_command_lines_cells(job, tmp_path):
     for sheet in expected:
         assert cells(live[sheet.title]) == cells(sheet), sheet.title
         assert live[sheet.title].merged_cells.ranges == sheet.merged_cells.ranges
+        for letter, column in sheet.column_dimensions.items():
+            width = excel.range(f"{letter}1", sheet.title).vba_get("ColumnWidth")
+            assert width == pytest.approx(column.width, abs=1)  # The file's width includes the padding.
         assert live[sheet.title].freeze_panes == sheet.freeze_panes
         assert len(chart_objects(excel.book.sheet_named(sheet.title)).items) == len(sheet._charts)

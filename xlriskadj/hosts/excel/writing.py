@@ -69,11 +69,16 @@ def _entry(value: Value) -> Any:
 
 def _paint(link: Link, draft: str, areas: Sequence[Area]) -> None:
     """One request for many areas of a style, since each costs a round trip between two processes."""
-    places: dict[tuple[styles.Style, bool], list[str]] = defaultdict(list)
+    places: dict[tuple[styles.Style, bool], list[list[int]]] = defaultdict(list)
     for area in areas:
         bottom, right = area.row + len(area.values) - 1, area.column + max(area.span, len(area.values[0])) - 1
-        places[area.style, area.span > 1].append(_address(area.row, area.column, bottom, right))
-    for (style, merged), addresses in places.items():
+        boxes = places[area.style, area.span > 1]
+        if area.span == 1 and boxes and (boxes[-1][0], *boxes[-1][2:]) == (area.row, bottom, area.column - 1):
+            boxes[-1][3] = right  # It adjoins the last one.
+        else:
+            boxes.append([area.row, area.column, bottom, right])
+    for (style, merged), boxes in places.items():
+        addresses = [_address(*box) for box in boxes]
         for first in range(0, len(addresses), _ADDRESSES_A_REQUEST):
             link.request(
                 "paint",
