@@ -176,6 +176,7 @@ def test_evidence_settles_the_decimal_mark(tmp_path, text, expected):
         ("a;b;c\n€5;1;x\n€6;1;x\n$7;1;x", r"T!A4 \(a\): .* the currency \$, but T!A2"),
         ('a,b,c\n1,2,"x\n3,4,y', "row 2 has a quotation mark"),
         ("", "is empty"),
+        ("a\nb\nc", "the table has no rows"),
     ],
 )
 def test_text_that_cannot_be_settled(tmp_path, text, cause):

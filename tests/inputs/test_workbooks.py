@@ -140,6 +140,13 @@ def test_xml_entities_are_refused(tmp_path):
         open_book(path)
 
 
+def test_an_xls_sheet_with_impossible_dimensions(saved, tmp_path):
+    content = saved["xls"].read_bytes().replace(b"\0\2\x0e\0\0\0", b"\0\2\x0e\0\0\xec", 1)
+    (tmp_path / "a.xls").write_bytes(content)
+    with pytest.raises(InputError, match="damaged"):
+        open_book(tmp_path / "a.xls")
+
+
 def test_dates_of_the_1904_system(tmp_path):
     book = openpyxl.Workbook()
     book.epoch = openpyxl.utils.datetime.CALENDAR_MAC_1904

@@ -113,7 +113,7 @@ def _upright(block: Block, spec: TableSpec) -> Block:
     for place in range(min(block.shape[1], 10)):
         down = [cells[place] for cells in top]
         if _named(down, needed) == len(needed):
-            first = next(row for row, cells in enumerate(block.rows) if any(cells[place + 1 :]))
+            first = next((row for row, cells in enumerate(block.rows) if any(cells[place + 1 :])), 0)
             untitled = [
                 cells if row >= first else [None] * len(cells) for row, cells in enumerate(block.rows)
             ]

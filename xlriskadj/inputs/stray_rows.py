@@ -82,5 +82,5 @@ def _last_row_adds_up(columns: Mapping[str, Column], last: int) -> bool:
     lacks_label = any(last in column.faults for column in columns.values())
     if last < (2 if lacks_label else _FEWEST_UNLABELLED):
         return False
-    sums = [(sum(value or 0.0 for value in c.values[:last]), c.values[last]) for c in given]
+    sums = [(sum(v for v in c.values[:last] if type(v) is float), c.values[last]) for c in given]
     return all(total and math.isclose(total, shown, rel_tol=1e-7) for total, shown in sums)

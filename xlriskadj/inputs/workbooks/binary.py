@@ -15,6 +15,7 @@ _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 
 
 _BOF, _EOF, _FILE_PASS, _BOUND_SHEET, _FORMULA, _BOOL_ERR, _MUL_RK = 0x809, 0xA, 0x2F, 0x85, 0x6, 0x205, 0xBD
 _XLS_VALUES = {_FORMULA, _BOOL_ERR, _MUL_RK, 0x203, 0x204, 0x27E, 0xD6, 0xFD}
+_DIMENSIONS = 0x200
 _ERROR_RESULT, _EMPTY_RESULT = 2, 3
 
 _ROW, _CELL_ERROR, _FORMULA_ERROR, _SHEET = 0, 3, 11, 156
@@ -75,6 +76,10 @@ def _xls_sheet(stream: bytes, position: int) -> tuple[Survey, dict[tuple[int, in
     """The survey, and for each formula whether its stored result is other than empty."""
     survey, results = Survey(), {}
     for kind, data in _xls_records(stream, position):
+        if kind == _DIMENSIONS:  # Calamine trusts these, and would end the process for want of memory.
+            top, bottom, left, right = struct.unpack_from("<IIHH" if len(data) > 10 else "<HHHH", data)
+            if not (top <= bottom <= 65_536 and left <= right <= 257):
+                raise ValueError("impossible dimensions")
         if kind not in _XLS_VALUES:
             continue
         row, column = struct.unpack_from("<HH", data)
