@@ -9,6 +9,8 @@ import pytest
 import xlsxwriter
 from openpyxl.worksheet.formula import ArrayFormula, DataTableFormula
 
+from pyopenvba import ExcelFile
+
 from tests.support.command import run
 from tests.support.libreoffice import by_address, workbook
 from xlriskadj import udfs
@@ -93,7 +95,23 @@ def test_a_charts_copy_of_the_cells_is_brought_up_to_date(formatted):
 
 
 @pytest.fixture(scope="module")
-def other_writers():
+def with_macros(tmp_path_factory):
+    """A workbook whose macros leave a file behind if they run. One has the name of our function."""
+    path = tmp_path_factory.mktemp("macros") / "book.xlsm"
+    trace = f'Open "{path.with_name("ran")}" For Output As #1: Close #1'
+    procedures = [f"Sub Auto_Open()\r\n{trace}\r\nEnd Sub\r\n"]
+    procedures += [f"Function {name}(a, b, c)\r\n{trace}\r\nEnd Function\r\n" for name in ("MINE", "COC_RA")]
+    with ExcelFile.create_new(path) as created:
+        created.vba_project().add_module("Own", "".join(procedures))
+        created.save()
+    book = openpyxl.load_workbook(path, keep_vba=True)
+    book.active.append(["=MINE(1,2,3)", "=COC_RA(10,0.5,0)"])
+    book.save(path)
+    return path
+
+
+@pytest.fixture(scope="module")
+def other_writers(with_macros):
     book = openpyxl.Workbook()
     for row in ([100, 0.5], [80], [60]):
         book.active.append(row)
@@ -117,7 +135,8 @@ def other_writers():
         xml = re.sub(r' r="[A-Z]+\d+"', "", xml.replace(' xmlns="', ' xmlns:x="'))
         return re.sub(r"<(/?)(?=\w)", r"<\1x:", xml)
 
-    return recalculate(sparse.getvalue(), shared, edited(plain, sheet, with_prefix_and_no_addresses))
+    prefixed = edited(plain, sheet, with_prefix_and_no_addresses)
+    return recalculate(sparse.getvalue(), shared, prefixed, with_macros.read_bytes())
 
 
 def test_an_array_whose_other_cells_are_absent_gets_them(other_writers):
@@ -137,6 +156,14 @@ def test_a_shared_formula_is_calculated_for_each_cell(other_writers):
 
 def test_cells_with_a_prefix_and_no_address_are_found(other_writers):
     assert [cell.value for cell in stored(other_writers[2].content)["B"]] == [50, 2, 2]
+
+
+def test_a_workbooks_own_macros_are_kept_but_never_run(other_writers, with_macros):
+    result = other_writers[3]
+    assert list(result.values.values()) == [ErrorCell("#NAME?"), 5]
+    assert not with_macros.with_name("ran").exists()
+    macros = parts(with_macros.read_bytes())["xl/vbaProject.bin"]
+    assert parts(result.content)["xl/vbaProject.bin"] == macros
 
 
 @pytest.mark.parametrize(

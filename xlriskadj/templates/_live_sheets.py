@@ -10,7 +10,7 @@ import itertools
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
@@ -23,6 +23,9 @@ from xlriskadj.reports.xlsx import Writer
 Rule = Mapping[str, Any]
 """What an input cell accepts: the options of XlsxWriter's `data_validation`."""
 
+VALID = '"The inputs are valid."'
+
+_ChartKind = Literal["column", "stacked column", "bar", "line", "curve", "scatter"]
 _ROW_POINTS, _ROW_PIXELS, _LINE_POINTS = 15, 20, 13.5
 _CHART_GAP = 2  # pixels
 _PAGE_WIDTH, _PAGE_HEIGHT = 770, 480  # points inside the margins of A4
@@ -46,9 +49,13 @@ def between(low: float, high: float) -> Rule:
 
 @dataclass(frozen=True)
 class Indexed:
-    """A formula that returns a table. It also fills the columns to its right whose content is `None`."""
+    """A formula that returns a table. It also fills the columns to its right whose content is `None`.
+
+    A `first_row` of 2 leaves out the result's own header.
+    """
 
     formula: str
+    first_row: int = 1
 
 
 @dataclass(frozen=True)
@@ -101,6 +108,14 @@ class LiveSheet:
         self._fit(text, sum(self._widths[self.column : self.column + span]), rows)
         self.row += rows
 
+    def input_check(self, names: Sequence[str], span: int, otherwise: str = VALID) -> None:
+        """Two rows that explain the first of these named results to show an error."""
+        formula = otherwise
+        for name in reversed(names):
+            formula = f"IF(ISERROR(INDEX({name},1)),RA_EXPLAIN(INDEX({name},1)),{formula})"
+        self.note("", span, _for_formula(styles.NOTE), rows=2)
+        self.formula(self.row - 2, self.column, f"={formula}", styles.NOTE)
+
     def input(self, label: str, value: Value, format: str, name: str, rule: Rule, tip: str = "") -> None:
         """A labelled input. `tip` shows when the cell is selected."""
         self.value(self.row, self.column + 1, value, replace(styles.INPUT, format=format, align="right"))
@@ -129,16 +144,27 @@ class LiveSheet:
                 self._cell(column.content, first + index, place, index, look)
             if column.rule:
                 self.sheet.data_validation(first, place, last, place, dict(column.rule))
-            self._define(column.name, first, last, place)
+            self._define(column.name, first, last, place, place)
             series.append(Series(self._name, place, first, self.row + rows, column.header, body[0].format))
         for index, column in enumerate(columns):
             if isinstance(column.content, Indexed):
                 filled = [*(other.content is None for other in columns[index + 1 :]), False].index(False) + 1
                 top = 1 if column.header else 0
                 block = [*zip(*looks[index : index + filled], strict=True)][top : rows + 1]
-                self.indexed(self.row + top, self.column + index, column.content.formula, block)
+                self.indexed(
+                    self.row + top,
+                    self.column + index,
+                    column.content.formula,
+                    block,
+                    column.content.first_row,
+                )
         self.row = last + 1
         return series
+
+    def name_block(self, name: str, columns: Sequence[Series]) -> None:
+        """Give one name to neighbouring columns of a table."""
+        first, last = columns[0], columns[-1]
+        self._define(name, first.first_row, first.last_row, first.column, last.column)
 
     def keep_together(self, starts: Sequence[int]) -> None:
         """Break printed pages only before these rows, as far as the parts between them fit a page."""
@@ -157,10 +183,23 @@ class LiveSheet:
         self.sheet.freeze_panes(self.row + 1, 0)
         self.sheet.repeat_rows(self.row)
 
-    def chart(self, title: str, kind: Any, x: Series, y: Sequence[Series], span: int, rows: int = 15) -> Any:
-        """A chart across `span` columns, under a blank row. It returns XlsxWriter's own object."""
+    def chart(
+        self,
+        title: str,
+        kind: _ChartKind,
+        x: Series,
+        y: Sequence[Series],
+        span: int,
+        rows: int = 15,
+        axis: Mapping[str, Any] | None = None,
+    ) -> Any:
+        """A chart across `span` columns, under a blank row. It returns XlsxWriter's own object.
+
+        `axis` sets the x axis's `min`, `max`, `major_unit` or `interval_unit`.
+        """
         described = Chart(title, kind, Table("", [], []), x.name, [series.name for series in y])
         chart = self._writer.chart(PlacedChart(described, self.row, 0, x, y))
+        chart.x_axis.update(axis or {})
         chart.set_size({"width": self._pixels(self.column, span) - _CHART_GAP, "height": rows * _ROW_PIXELS})
         self.sheet.insert_chart(self.row + 1, self.column, chart, {"description": title})
         self.row += rows + 1
@@ -172,12 +211,16 @@ class LiveSheet:
     def formula(self, row: int, column: int, formula: str, style: Style) -> None:
         self.sheet.write_formula(row, column, formula, self._writer.format(_for_formula(style)))
 
-    def indexed(self, row: int, column: int, formula: str, looks: Sequence[Sequence[Style]]) -> None:
+    def indexed(
+        self, row: int, column: int, formula: str, looks: Sequence[Sequence[Style]], first_row: int = 1
+    ) -> None:
         """A formula that returns a table, with a look for each cell. Each picks its own with INDEX."""
-        is_table = len(looks) * len(looks[0]) > 1
+        is_table = len(looks) * len(looks[0]) * first_row > 1
         for i, line in enumerate(looks):
             for j, look in enumerate(line):
-                picked = f"=INDEX({formula.removeprefix('=')},{i + 1},{j + 1})" if is_table else formula
+                picked = (
+                    f"=INDEX({formula.removeprefix('=')},{i + first_row},{j + 1})" if is_table else formula
+                )
                 self.formula(row + i, column + j, picked, look)
 
     def _cell(
@@ -194,12 +237,12 @@ class LiveSheet:
 
     def _labelled(self, label: str, name: str, look: Style) -> None:
         self.value(self.row, self.column, label, look)
-        self._define(name, self.row, self.row, self.column + 1)
+        self._define(name, self.row, self.row, self.column + 1, self.column + 1)
         self.row += 1
 
-    def _define(self, name: str, first_row: int, last_row: int, column: int) -> None:
+    def _define(self, name: str, first_row: int, last_row: int, left: int, right: int) -> None:
         if name:
-            cells = xl_range_abs(first_row, column, last_row, column)
+            cells = xl_range_abs(first_row, left, last_row, right)
             self._writer.book.define_name(name, f"={quote_sheetname(self._name)}!{cells}")
 
     def _pixels(self, column: int, span: int) -> int:

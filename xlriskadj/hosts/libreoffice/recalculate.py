@@ -1,6 +1,7 @@
 """Calculating workbooks in a private LibreOffice, and storing the values in their own files."""
 
 import json
+import re
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,11 +15,13 @@ from xlriskadj.hosts.libreoffice._server import block_from
 from xlriskadj.inputs.cells import Block, Cell, ErrorCell, Origin, column_letters
 from xlriskadj.udfs._dispatch import evaluate
 
+_KNOCK_ON = re.compile("shows the error|Trace the cells")
 _CIRCULAR = "The formula depends on its own result. Break the circle of references."
 _CALC_REASONS = {
     502: "LibreOffice finds an argument outside its function's range. Check the arguments.",
     504: "LibreOffice cannot pass these arguments on. A data table over our functions, or a range that "
     "spans several sheets, needs Excel.",
+    508: "LibreOffice cannot read the formula. If a defined name is the same as a function's, rename it.",
     522: _CIRCULAR,
     523: _CIRCULAR,
     525: "LibreOffice does not know a name in this formula, or in a cell that it uses. Check the spelling. "
@@ -112,6 +115,7 @@ def _recalculated(package: Package, answer: Any) -> Recalculated:
                 break
         if call.get("shape") and (warning := _misfit(formula, *call["shape"])):
             warnings.append(Problem(formula.origin.address(), warning))
+    errors.sort(key=lambda problem: bool(_KNOCK_ON.search(problem.message)))  # Causes before effects.
     return Recalculated(package.with_values(values), values, errors, warnings)
 
 
