@@ -8,7 +8,6 @@ import openpyxl
 import pytest
 import xlsxwriter
 from openpyxl.worksheet.formula import ArrayFormula, DataTableFormula
-
 from pyopenvba import ExcelFile
 
 from tests.support.command import run
