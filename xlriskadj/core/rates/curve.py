@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import exprel
 
 from xlriskadj.core.arrays import FloatArray
 
@@ -39,7 +38,7 @@ class QuantileCurve:
             beyond = np.maximum(side * (scores - self.scores[end]), 0.0)
             if beyond.any():
                 slope, rate = self._end(end, side)
-                growth = beyond * exprel(np.minimum(rate * beyond, 600 - max(math.log(slope), 0.0)))
+                growth = np.expm1(np.minimum(rate * beyond, 600 - max(math.log(slope), 0.0))) / rate
                 losses = losses + side * slope * growth
         return losses
 
@@ -63,4 +62,4 @@ class QuantileCurve:
         last, before = (
             max(self.slopes[i] * self.unit * math.cosh(self.heights[i]), 1e-300) for i in (end, inner)
         )
-        return last, (math.log(last) - math.log(before)) / abs(self.scores[end] - self.scores[inner])
+        return last, (math.log(last) - math.log(before)) / abs(self.scores[end] - self.scores[inner]) or 1e-12

@@ -95,7 +95,7 @@ def narrow_series(tails: FloatArray, sigma: float, score: float) -> FourierSerie
     def interpolation(targets: FloatArray) -> FloatArray:
         return _interpolation(np.arcsinh(targets / unit) / step - 0.5, count, 0.6 * score)
 
-    nodes, weights = _gauss_hermite(_order(tails, sigma, score, top))
+    nodes, weights = _gauss_hermite(_order(tails, sigma, score, frequencies[-4]))
     changes = np.expm1(sigma * nodes - sigma**2 / 2)
     moves = np.multiply.outer(frequencies, changes)
     matrices = interpolation((frequencies[:, None] + moves).ravel())
@@ -124,7 +124,7 @@ def narrow_series(tails: FloatArray, sigma: float, score: float) -> FourierSerie
 
 def _order(tails: FloatArray, sigma: float, score: float, top: float) -> int:
     """The Gauss-Hermite points for the fastest wave, allowing for the damping by the other periods."""
-    wave = 1.1 * top * sigma * (float(np.abs(tails).max()) + 0.5 * score)
+    wave = top * sigma * (float(np.abs(tails).max()) + 0.5 * score)
     share = min((wave / score) ** 2, 1.0)
     undamped = 0.7 * wave**2 + 2.5 * score
     if share > 0.55:

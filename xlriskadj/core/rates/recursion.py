@@ -47,45 +47,46 @@ class Recursion:
         """Ever better estimates of VaR or TVaR."""
         if self.curve is None:
             return
-        guesses = self.curve(ndtri(level) + np.array([-0.5, 0.0, 0.5]))
+        guesses = self.curve(ndtri(level) + np.array([0.0, -0.3, 0.3]))
+        near = 1e-5 * min(level, 1 - level)
         for pair in self._pairs():
-            low, loss, high = guesses / pair.unit
+            # The gap is also taken on either side, in case the two grids agree at one point by chance.
+            points = guesses / pair.unit
+            fine = np.array(pair.fine.at(points))
+            cdf_gap, _, excess_gap = np.abs(fine - pair.coarse.at(points)).max(axis=1) + _ROUNDING
+            (loss, low, high), (cdf, pdf, excess) = points, fine[:, 0]
             # Newton's method between brackets. The curve is so close that one step is the rule.
             for _ in range(80):
-                (cdf,), (pdf,), (excess,) = pair.fine.at(np.array([loss]))
                 low, high = (loss, high) if cdf < level else (low, loss)
                 step = (level - cdf) / pdf
-                if abs(level - cdf) < 1e-6 * min(level, 1 - level) and pdf > 0:
-                    break
-                if not low < (low + high) / 2 < high:
+                settled = abs(level - cdf) < near and pdf > 0
+                if settled or not low < (low + high) / 2 < high:
                     break
                 loss = loss + step if low < loss + step < high else (low + high) / 2
-            (other_cdf,), _, (other_excess,) = pair.coarse.at(np.array([loss]))
-            if pdf > 0 and abs(level - cdf) < 1e-6 * min(level, 1 - level):
-                miss = (abs(cdf - other_cdf) + _ROUNDING) / pdf + 1e-4 * abs(step)
+                (cdf,), (pdf,), (excess,) = pair.fine.at(np.array([loss]))
+            if settled:
+                miss = cdf_gap / pdf + 1e-3 * abs(step) + _ROUNDING * abs(loss)
             else:
-                step, miss = 0.0, self._bracket(pair, loss, level)
+                step, miss = 0.0, self._bracket(pair, loss, level, cdf_gap)
             if measure == "var":
                 yield pair.unit * (loss + step), pair.unit * miss
             else:
                 # TVaR is the least value of x + E max(D - x, 0) / (1 - level), so a miss in x hardly counts.
-                slip = miss * (abs(level - cdf) + abs(cdf - other_cdf))
-                error = abs(excess - other_excess) + _ROUNDING * (1 + abs(loss)) + slip
+                error = excess_gap + _ROUNDING * abs(loss) + (miss + abs(step)) * (abs(level - cdf) + cdf_gap)
                 yield pair.unit * (loss + excess / (1 - level)), pair.unit * error / (1 - level)
 
     def probabilities(self, loss: float) -> Iterator[tuple[float, float]]:
         """Ever better estimates of the distribution function."""
         for pair in self._pairs():
-            coarse, fine = (
-                float(law.at(np.array([loss / pair.unit]))[0][0]) for law in (pair.coarse, pair.fine)
-            )
-            yield fine, abs(fine - coarse) + _ROUNDING
+            points = loss / pair.unit * np.array([1.0, 0.95, 1.05])
+            fine = pair.fine.at(points)[0]
+            yield float(fine[0]), float(np.abs(fine - pair.coarse.at(points)[0]).max()) + _ROUNDING
 
-    def _bracket(self, pair: _Pair, loss: float, level: float) -> float:
+    def _bracket(self, pair: _Pair, loss: float, level: float, cdf_gap: float) -> float:
         """The error of a quantile in a spike so narrow that a float cannot resolve it."""
-        gap = 1e-12 * abs(loss)
-        below, above = pair.coarse.at(np.array([loss - gap, loss + gap]))[0]
-        return gap if below + _ROUNDING < level < above - _ROUNDING else math.inf
+        gap = 1e-9 * abs(loss)
+        below, above = pair.fine.at(np.array([loss - gap, loss + gap]))[0]
+        return gap if below + cdf_gap < level < above - cdf_gap else math.inf
 
     def _pairs(self) -> Iterator[_Pair]:
         if self._first:
@@ -95,7 +96,7 @@ class Recursion:
 
     @functools.cached_property
     def _first(self) -> _Pair | None:
-        return self._narrow(5.5, 6.5, 3e-8) if self._is_narrow(0.26) else self._wide(6.0, 7.0)
+        return self._narrow(5.5, 6.5, 3e-8) if self._is_narrow(0.26) else self._wide(5.5, 7.0)
 
     @functools.cached_property
     def _second(self) -> _Pair | None:
@@ -104,7 +105,8 @@ class Recursion:
     def _is_narrow(self, limit: float) -> bool:
         """Whether the short grid is the quicker. The long one's cost grows with T / sigma."""
         periods = len(self.amounts)
-        return self.sigma * math.sqrt(periods) <= limit * min(math.pow(max(periods / 40, 0.3), 0.25), 2.0)
+        limit *= min(math.pow(periods / 40, 0.25), 2.0)
+        return self.sigma * math.sqrt(periods) <= limit and periods / self.sigma > 150
 
     def _narrow(self, coarse: float, fine: float, least: float) -> _Pair:
         tails = self.amounts[::-1].cumsum()[::-1] / self.std

@@ -18,7 +18,7 @@ from xlriskadj.core.rates.curve import QuantileCurve
 from xlriskadj.core.rates.narrow import ComplexArray
 
 _HIGHEST = 300.0
-_MOST_WORK = 3e10
+_MOST_WORK = 6e10
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,7 @@ def wide_spectrum(amounts: FloatArray, sigma: float, score: float) -> LogSpectru
     spreads = sigma * np.sqrt(paid + 1.0)
     sizes = np.log(np.abs(amounts[paid]))
     band = math.sqrt(2) * score / sigma
-    step = math.pi / (band + score**2)
+    step = math.pi / (band + 1.7 * score**2)
     largest = float(np.logaddexp.reduce(sizes + spreads**2 / 2 + score * spreads))
     lowest = -largest - score**2 / 6
     # Any one flow smooths the total, though it may have shrunk first; later flows may grow after it.
