@@ -127,6 +127,14 @@ def test_the_curves_far_tails_match_the_lattice(sigma):
     np.testing.assert_allclose(rates_loss(flows, sigma).score_quantiles(scores), expected, rtol=2e-3)
 
 
+@pytest.mark.parametrize(("model", "sigma"), [("lognormal", 0.01), ("lognormal", 0.1), ("sticky", 0.01)])
+@pytest.mark.parametrize("index", [0.7, 0.25, 0.05])
+def test_proportional_hazards_of_nearly_one_lognormal(model, sigma, index):
+    flows = np.array([0, 0, 0, 0, 0, 0, 1e-12, 1])
+    expected = rates_loss(flows.round(), sigma, model).proportional_hazards(index)
+    assert rates_loss(flows, sigma, model).proportional_hazards(index) == pytest.approx(expected, rel=1e-5)
+
+
 def test_a_result_does_not_depend_on_earlier_calls():
     flows = mixed_flows(12)
     used = rates_loss(flows, 0.02, "sticky")

@@ -25,13 +25,13 @@ def lower_sum(total: LognormalSum, level: float, conditioning: Conditioning = "t
     log_means = total.log_means
     slopes = _slopes(total, log_means)  # (2.48)
     if conditioning == "tvar":
-        slopes = _slopes(total, log_means - (slopes - ndtri(level)) ** 2 / 2)  # (2.54)
+        slopes = _slopes(total, log_means - np.square(slopes - ndtri(level)) / 2)  # (2.54)
     return _one_factor(total, slopes)
 
 
 def direction(total: LognormalSum, log_factors: FloatArray) -> FloatArray:
     """The unit vector of shocks along Lambda, for gamma = amounts exp(log_factors); zero if there is none."""
-    logs = np.where(total.amounts != 0, log_factors, -1e300)
+    logs = np.where(total.amounts, log_factors, -1e300)
     weights = total.amounts * np.exp(logs - logs.max())
     coefficients = total.gather(weights / (np.abs(weights).max() or 1.0))
     coefficients = coefficients / (np.abs(coefficients).max() or 1.0)
@@ -44,5 +44,5 @@ def _slopes(total: LognormalSum, log_factors: FloatArray) -> FloatArray:
 
 
 def _one_factor(total: LognormalSum, slopes: FloatArray) -> OneFactorSum:
-    paid = total.amounts != 0
+    paid = slice(None) if total.amounts.all() else total.amounts != 0
     return OneFactorSum(total.amounts[paid], total.log_means[paid], slopes[paid])

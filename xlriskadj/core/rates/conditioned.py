@@ -18,6 +18,8 @@ from xlriskadj.core.rates.points import COPIES, normal_points
 _STANDARD_ERRORS = 3.5  # Student's t at 99%, for eight copies.
 _FEWEST = 128
 _MOST_WORK = 2.5e8
+_UPWARDS = (0.0, 0.75, 1.5, 2.25, 3.0, 4.0, 5.0, 6.5, 8.0)
+_BOTH_WAYS = (_UPWARDS, tuple(-score for score in _UPWARDS))
 
 
 @dataclass(frozen=True)
@@ -89,8 +91,11 @@ class Conditioned:
         """Roughly, the distance between the quantiles at minus and plus a score."""
         return self.surveyor.for_score(score)[1] - self.surveyor.for_score(-score)[1]
 
-    def curve(self) -> QuantileCurve | None:
-        """The quantile function of the loss; `None` if even its middle is beyond the range of a float."""
+    def curve(self, outwards: tuple[tuple[float, ...], ...] = _BOTH_WAYS) -> QuantileCurve | None:
+        """The quantile function of the loss; `None` if it is beyond the range of a float.
+
+        Each run of scores in `outwards` is taken in turn, so that a node starts from its neighbour's frame.
+        """
         nodes: dict[float, tuple[Frame, float, float, float]] = {}
 
         def add(score: float, neighbour: float) -> None:
@@ -116,8 +121,7 @@ class Conditioned:
             heights, slopes = np.arcsinh(amounts / unit), slopes / np.hypot(unit, amounts)
             return kept, QuantileCurve.through(-math.fsum(self.total.amounts), unit, scores, heights, slopes)
 
-        for side in (1, -1):
-            scores = side * np.array([0.0, 0.75, 1.5, 2.25, 3.0, 4.0, 5.0, 6.5, 8.0])
+        for scores in outwards:
             for neighbour, score in zip([0.0, *scores], scores, strict=False):
                 if score not in nodes:
                     add(score, neighbour)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distortion import hazards_loading
 from xlriskadj.core.distribution import LossDistribution, TailMeasure
 from xlriskadj.core.rates import moments
 from xlriskadj.core.rates.bounds import lower_sum, upper_sum
@@ -19,6 +20,7 @@ from xlriskadj.errors import AccuracyError, NumericalError
 
 ACCURACY = 1e-5
 _PATIENCE = 4
+_REMOTE_SCORES = (4.0, 5.0, 6.0, 7.0, 8.5, 10.0, 12.0, 14.0, 17.0, 20.0, 23.0, 26.0, 30.0)
 
 # Below this spread of the logarithms the total is normal, to within the spread times a few.
 _NORMAL_SPREAD = 2e-8
@@ -61,7 +63,23 @@ class _SumLoss(LossDistribution):
 
     @property
     def reliable_score(self) -> float:
-        return math.inf if self._closed else 7.0
+        return math.inf if self._closed else 6.0 if self._recursion else 8.0
+
+    def proportional_hazards(self, index: float) -> float:
+        try:
+            return super().proportional_hazards(index)
+        except AccuracyError:
+            # A small index weighs the remote tail, which the lines reach at some cost.
+            with np.errstate(all="ignore"):
+                remote = Conditioned(self._total).curve((_REMOTE_SCORES,))
+            if remote is None or remote.scores[0] > _REMOTE_SCORES[1]:
+                raise
+
+        def quantiles(scores: FloatArray) -> FloatArray:
+            far = self._size * remote(scores)
+            return np.where(scores > _REMOTE_SCORES[1], far, self.score_quantiles(scores))
+
+        return self.mean + hazards_loading(quantiles, index, float(remote.scores[-1]))
 
     def quantile(self, level: float) -> float:
         return self._measure("var", level)[0]

@@ -70,8 +70,10 @@ class RateSum(LognormalSum):
 
     @property
     def log_means(self) -> FloatArray:
+        if self.model == "lognormal":
+            return np.zeros(len(self.amounts))
         t = self.periods
-        return self.sigma**2 * (0 * t if self.model == "lognormal" else t * (t * t - 1) / 6)
+        return self.sigma**2 * t * (t * t - 1) / 6
 
     def spread(self, shocks: FloatArray) -> FloatArray:
         sums = shocks.cumsum(axis=-1)

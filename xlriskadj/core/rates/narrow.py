@@ -5,14 +5,17 @@ D_t = e^Y D_(t+1) + B_t (e^Y - 1). So its characteristic function obeys
 
     chi_t(w) = E[ exp(i w B_t (e^Y - 1)) chi_(t+1)(w e^Y) ],    chi_(T+1) = 1.
 
-chi is carried on a few dozen frequencies, and the mean is a Gauss-Hermite sum. Signs play no part.
+chi is carried on a few dozen frequencies. Inside the mean it is a polynomial in Y through a few nodes, so
+a period is one fixed interpolation and one weighted sum. Signs play no part.
 """
 
 import functools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import hermite_e
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
@@ -22,7 +25,7 @@ from xlriskadj.core.rates.curve import QuantileCurve
 
 ComplexArray = NDArray[np.complex128]
 
-_BLOCK = 32
+_BLOCK = 20_000
 
 
 @dataclass(frozen=True)
@@ -86,8 +89,8 @@ def _extent(tails: FloatArray, sigma: float, score: float) -> tuple[float, float
 def narrow_series(tails: FloatArray, sigma: float, score: float) -> FourierSeries:
     """The loss over its standard deviation. Every grid is sized to leave errors of about phi(score)."""
     reach, top = _extent(tails, sigma, score)
-    step = 2.4 / score**2
-    unit = 0.87 * math.pi / reach / step
+    step = 2.6 / score**2
+    unit = 0.9 * math.pi / reach / step
     edge = 1.6 + 0.1 * sigma * math.sqrt(len(tails)) / step
     count = math.ceil(math.asinh(top / unit) / step + 5.5 * edge)
     frequencies = unit * np.sinh(step * np.arange(0.5, count))
@@ -95,50 +98,69 @@ def narrow_series(tails: FloatArray, sigma: float, score: float) -> FourierSerie
     def interpolation(targets: FloatArray) -> FloatArray:
         return _interpolation(np.arcsinh(targets / unit) / step - 0.5, count, 0.6 * score)
 
-    nodes, weights = _gauss_hermite(_order(tails, sigma, score, frequencies[-4]))
-    changes = np.expm1(sigma * nodes - sigma**2 / 2)
-    moves = np.multiply.outer(frequencies, changes)
-    matrices = interpolation((frequencies[:, None] + moves).ravel())
-    matrices *= np.tile(weights, count)[:, None]
+    nodes = _hermite(math.ceil(0.6 * score + 8 * sigma / step))[0]
+    matrices = interpolation(np.outer(np.exp(sigma * nodes - sigma**2 / 2), frequencies).ravel())
     # Real and imaginary parts lie side by side, so that one real product serves a complex vector.
-    interleaved = np.zeros((moves.size, 2, count, 2))
+    interleaved = np.zeros((len(nodes) * count, 2, count, 2))
     interleaved[:, 0, :, 0], interleaved[:, 1, :, 1] = matrices
-    matrix = interleaved.reshape(2 * moves.size, 2 * count)
+    matrix = interleaved.reshape(-1, 2 * count)
 
     # Starting from 1 right up to the grid's end would ring, so the frequencies beyond `top` fade out.
     chi = ndtr(np.arange(count, 0, -1) / edge - 3.8).astype(np.complex128)
-    shifted = np.empty(moves.shape, dtype=np.complex128)
-    chi_parts, shifted_parts = chi.view(np.float64), shifted.reshape(-1).view(np.float64)
-    for end in range(len(tails), 0, -_BLOCK):
-        angles = np.multiply.outer(-tails[max(end - _BLOCK, 0) : end][::-1], moves)
-        conjugates = np.empty(angles.shape, dtype=np.complex128)
-        np.cos(angles, out=conjugates.real)
-        np.sin(angles, out=conjugates.imag)
-        for conjugate in conjugates:
-            matrix.dot(chi_parts, out=shifted_parts)
-            np.vecdot(conjugate, shifted, out=chi)
+    shifted = np.empty((len(nodes), count), dtype=np.complex128)
+    chi_parts, shifted_parts, by_frequency = (
+        chi.view(np.float64),
+        shifted.reshape(-1).view(np.float64),
+        shifted.T,
+    )
+    for weights in _conjugate_weights(tails[::-1], frequencies, sigma, score, len(nodes)):
+        matrix.dot(chi_parts, out=shifted_parts)
+        np.vecdot(weights, by_frequency, out=chi)
 
     even, odd = interpolation(np.arange(0.5, frequencies[-1] * reach / math.pi) * math.pi / reach)
     return FourierSeries(reach, even @ chi.real + 1j * (odd @ chi.imag))
 
 
-def _order(tails: FloatArray, sigma: float, score: float, top: float) -> int:
-    """The Gauss-Hermite points for the fastest wave, allowing for the damping by the other periods."""
-    wave = top * sigma * (float(np.abs(tails).max()) + 0.5 * score)
-    share = min((wave / score) ** 2, 1.0)
-    undamped = 0.7 * wave**2 + 2.5 * score
-    if share > 0.55:
-        return math.ceil(undamped)
-    return math.ceil(min(undamped, 1 + score**2 / 2 / math.log(2 * (1 - share) / max(share, 1e-9))))
+def _conjugate_weights(
+    tails: FloatArray, frequencies: FloatArray, sigma: float, score: float, order: int
+) -> Iterator[ComplexArray]:
+    """For each period, frequencies by nodes: E[ exp(-i w B (e^Y - 1)) l(Y) ], l a node's Lagrange polynomial.
+
+    The mean is a trapezoidal sum over even steps of e^Y - 1, on which the waves are powers of the first.
+    """
+    fastest = sigma * float(np.abs(tails).max()) * frequencies[-3]
+    step = 2 * math.pi / (fastest + score * (1.1 + 4 * sigma))
+    count = math.ceil(math.expm1(sigma * (score + 0.3)) / sigma / step)
+    changes = sigma * step * np.arange(-count, count + 1)
+    shocks = np.log1p(changes) / sigma + sigma / 2
+    chances = normal.density(shocks) / (1 + changes)
+    lagrange = (chances / chances.sum())[:, None] * (
+        hermite_e.hermevander(shocks, order - 1) @ _hermite(order)[1]
+    )
+    # A wave and its conjugate serve a step on either side of zero.
+    right, left = lagrange[count:], lagrange[count::-1]
+    even, odd = right + left, right - left
+    even[0] /= 2
+    block = max(_BLOCK // (len(frequencies) * count), 1)
+    for start in range(0, len(tails), block):
+        angles = np.outer(tails[start : start + block] * (-sigma * step), frequencies).ravel()
+        waves = np.empty((count + 1, 2, len(angles)))
+        waves[0, 0], waves[0, 1], waves[1] = 1.0, 0.0, (np.cos(angles), np.sin(angles))
+        twice = 2 * waves[1, 0]
+        for j in range(2, count + 1):
+            np.multiply(twice, waves[j - 1], out=waves[j])
+            waves[j] -= waves[j - 2]
+        weights = np.empty((len(angles), order), dtype=np.complex128)
+        weights.real, weights.imag = waves[:, 0].T @ even, waves[:, 1].T @ odd
+        yield from weights.reshape(-1, len(frequencies), order)
 
 
 @functools.cache
-def _gauss_hermite(order: int) -> tuple[FloatArray, FloatArray]:
-    """Nodes and weights for a standard normal variable (Golub and Welsch), less those of no weight."""
-    nodes, vectors = np.linalg.eigh(np.diag(np.sqrt(np.arange(1.0, order)), -1))
-    weights = vectors[0] ** 2
-    kept = weights > 1e-16
-    return nodes[kept], weights[kept] / weights[kept].sum()
+def _hermite(order: int) -> tuple[FloatArray, FloatArray]:
+    """The Gauss-Hermite nodes, and in columns the Hermite coefficients of their Lagrange polynomials."""
+    nodes, weights = hermite_e.hermegauss(order)
+    norms = np.array([float(math.factorial(degree)) for degree in range(order)])
+    return nodes, (hermite_e.hermevander(nodes, order - 1) * (weights / weights.sum())[:, None] / norms).T
 
 
 def _interpolation(places: FloatArray, count: int, width: float) -> FloatArray:

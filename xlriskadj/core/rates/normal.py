@@ -23,10 +23,12 @@ def mass(low: FloatArray | float, high: FloatArray | float) -> FloatArray:
     return values
 
 
-def tail_gain(z: FloatArray | float, shift: FloatArray) -> FloatArray:
+def tail_gain(z: float, shifts: FloatArray) -> FloatArray:
     """Phi(shift - z) - Phi(-z), by its series about the midpoint where the difference would cancel."""
-    middle = np.square(z - shift / 2)
-    square = shift * shift
-    series = shift * np.exp(-middle / 2) / _ROOT_TWO_PI * (1 + (middle - 1) * square / 24)
-    side = np.where(np.less(z, 0), -1.0, 1.0)
-    return np.where(square < 1e-7, series, side * (ndtr(side * (shift - z)) - ndtr(-side * z)))
+    if np.abs(shifts).max(initial=0.0) < 5e-3:
+        middle, square = np.square(z - shifts / 2), shifts * shifts
+        series = 1 + square * ((middle - 1) / 24 + square * (middle * (middle - 6) + 3) / 1920)
+        gains: FloatArray = shifts * density(z - shifts / 2) * series
+    else:
+        gains = ndtr(shifts - z) - ndtr(-z) if z >= 0 else ndtr(z) - ndtr(z - shifts)
+    return gains

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri
+from scipy.special import log_ndtr, ndtri
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.rates import normal
@@ -66,9 +66,8 @@ class OneFactorSum:
         if (self.amounts * self.slopes).min(initial=0.0) >= 0:
             return None
         low, high = min(self.slopes.min(), 0.0) - _REACH, max(self.slopes.max(), 0.0) + _REACH
-        grid = np.linspace(
-            low, high, min(math.ceil(2 * (high - low) * (high - low - 2 * _REACH + 0.5)), 2000)
-        )
+        cells_per_unit = 0.3 + 4 * (high - low - 2 * _REACH)
+        grid = np.linspace(low, high, min(math.ceil(cells_per_unit * (high - low)), 2000) + 1)
         rising = self._derivatives(grid)[0] > 0
         if rising.all():
             return None
@@ -114,7 +113,9 @@ class OneFactorSum:
 def tail_growth(log_means: FloatArray, slopes: FloatArray, level: float) -> FloatArray:
     """Each term's mean where N exceeds its quantile, over its best estimate, less one."""
     z = float(ndtri(level))
-    gains = normal.tail_gain(z, slopes) / ndtr(-z)
+    gains = normal.tail_gain(z, slopes) / (1 - level)
+    if not log_means.any():
+        return gains
     # The logarithm of Phi(slope - z) / (1 - level); near zero it is found from the gain, with all its digits.
     logs = np.log1p(np.maximum(gains, -0.5))
     if gains.min(initial=0.0) < -0.5:

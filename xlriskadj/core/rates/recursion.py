@@ -96,7 +96,7 @@ class Recursion:
 
     @functools.cached_property
     def _first(self) -> _Pair | None:
-        return self._narrow(5.5, 6.5, 3e-8) if self._is_narrow(0.26) else self._wide(5.5, 7.0)
+        return self._narrow(5.25, 6.5, 3e-8) if self._is_narrow(0.36) else self._wide(5.5, 7.0)
 
     @functools.cached_property
     def _second(self) -> _Pair | None:
@@ -105,7 +105,7 @@ class Recursion:
     def _is_narrow(self, limit: float) -> bool:
         """Whether the short grid is the quicker. The long one's cost grows with T / sigma."""
         periods = len(self.amounts)
-        limit *= min(math.pow(periods / 40, 0.25), 2.0)
+        limit *= min(math.pow(periods / 40, 0.25), 1.5)
         return self.sigma * math.sqrt(periods) <= limit and periods / self.sigma > 150
 
     def _narrow(self, coarse: float, fine: float, least: float) -> _Pair:
