@@ -105,7 +105,7 @@ class LiveSheet:
             corner = (self.row + rows - 1, self.column + span - 1)
             self.sheet.merge_range(self.row, self.column, *corner, "", self._writer.format(style))
         self.value(self.row, self.column, text, style)
-        self._fit(text, sum(self._widths[self.column : self.column + span]), rows)
+        self.fit(text, sum(self._widths[self.column : self.column + span]), rows)
         self.row += rows
 
     def input_check(self, names: Sequence[str], span: int, otherwise: str = VALID) -> None:
@@ -139,7 +139,7 @@ class LiveSheet:
         series = []
         for place, (column, (header, *body)) in enumerate(zip(columns, looks, strict=True), self.column):
             self.value(self.row, place, column.header or None, header)
-            self._fit(column.header, self._widths[place] - 1)
+            self.fit(column.header, self._widths[place] - 1)
             for index, look in enumerate(body):
                 self._cell(column.content, first + index, place, index, look)
             if column.rule:
@@ -248,10 +248,11 @@ class LiveSheet:
     def _pixels(self, column: int, span: int) -> int:
         return sum(int(7 * width + 0.5) + 5 for width in self._widths[column : column + span])
 
-    def _fit(self, text: str, width: float, rows: int = 1) -> None:
+    def fit(self, text: str, width: float, rows: int = 1, below: int = 0) -> None:
+        """Make room for wrapped text, `below` rows under the present one."""
         lines = sum(len(textwrap.wrap(line, int(width * 1.1))) for line in text.split("\n"))
         height = (lines * _LINE_POINTS + 1.5) / rows
-        for row in range(self.row, self.row + rows):
+        for row in range(self.row + below, self.row + below + rows):
             if height > self._heights.get(row, _ROW_POINTS):
                 self._heights[row] = height
                 self.sheet.set_row(row, height)

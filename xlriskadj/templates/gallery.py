@@ -19,10 +19,10 @@ from xlriskadj.udfs._catalogue import WorksheetFunction
 Cells = Sequence[Sequence[Any]]
 
 _FIRST_VALUE = 2  # The columns before it hold an argument's name and its help.
-_LABEL_WIDTHS = (19, 72)
+_LABEL_WIDTHS = (23, 60)
 _LONGEST_ROW = 10
-_WIDEST_COLUMN = 46
-_RESULT = replace(styles.BODY, fill=styles.TOTAL.fill)
+_WIDEST_COLUMN = 26
+_RESULT = replace(styles.BODY, fill=styles.TOTAL.fill, wrap=True)
 _STEPS = (
     "Choose a topic's sheet. Each function has its arguments in cells, and its formula below them.",
     "Change an argument, and the result follows. Optional arguments that the example leaves out are in grey.",
@@ -50,7 +50,7 @@ def _fill(writer: Writer) -> None:
         starts = []
         for example in examples:
             starts.append(sheet.row)
-            _add(sheet, example, len(widths))
+            _add(sheet, example, widths)
         sheet.keep_together(starts)
 
 
@@ -63,10 +63,10 @@ def _example(function: WorksheetFunction) -> _Example:
     return _Example(function, arguments, Block.of(function(*arguments)).rows)
 
 
-def _add(sheet: LiveSheet, example: _Example, span: int) -> None:
+def _add(sheet: LiveSheet, example: _Example, widths: Sequence[float]) -> None:
     function = example.function
     sheet.heading(function.name)
-    sheet.note(function.summary, span, styles.PARAGRAPH)
+    sheet.note(function.summary, len(widths), styles.PARAGRAPH)
     ranges = []
     for index, argument in enumerate(function.arguments):
         if index >= len(example.arguments):
@@ -83,9 +83,11 @@ def _add(sheet: LiveSheet, example: _Example, span: int) -> None:
     looks = _result_looks(example.result)
     sheet.indexed(sheet.row, _FIRST_VALUE, formula, looks)
     for row, values in enumerate(example.result):
-        for column in (column for column, value in enumerate(values) if value == ""):
-            # LibreOffice takes a stored empty text for no stored value.
-            sheet.value(sheet.row + row, _FIRST_VALUE + column, None, _RESULT)
+        for column, value in enumerate(values, _FIRST_VALUE):
+            if value == "":  # LibreOffice takes a stored empty text for no stored value.
+                sheet.value(sheet.row + row, column, None, _RESULT)
+            elif isinstance(value, str):
+                sheet.fit(value, widths[column] - 2, below=row)
     _describe(sheet, "Result", f"{formula}\n{function.returns}", len(looks), replace(_RESULT, bold=True))
 
 
@@ -136,7 +138,7 @@ def _value_widths(examples: Sequence[_Example]) -> list[float]:
             for row in cells:
                 for column, cell in enumerate(row):
                     length = len(styles.shown(cell, _result_format([cell])))
-                    widths[column] = max(widths.get(column, 11), min(length + 2, _WIDEST_COLUMN))
+                    widths[column] = max(widths.get(column, 9), min(length + 2, _WIDEST_COLUMN))
     return [widths[column] for column in sorted(widths)]
 
 
