@@ -43,4 +43,4 @@ def recalc(
         typer.echo(f"{count:,} formula{'s end' if count > 1 else ' ends'} in an error.{listed}", err=True)
     for problem in result.errors[:_MOST_LISTED]:
         typer.echo(f"- {problem}", err=True)
-    typer.echo(f"Values of {len(result.values):,} cells written to {output}")
+    typer.echo(f"Values written to {output}")

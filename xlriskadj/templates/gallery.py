@@ -21,7 +21,7 @@ Cells = Sequence[Sequence[Any]]
 _FIRST_VALUE = 2  # The columns before it hold an argument's name and its help.
 _LABEL_WIDTHS = (23, 60)
 _LONGEST_ROW = 10
-_WIDEST_COLUMN = 26
+_WIDEST = (28, 18)  # The first column of values, which may hold labels, and the others.
 _RESULT = replace(styles.BODY, fill=styles.TOTAL.fill, wrap=True)
 _STEPS = (
     "Choose a topic's sheet. Each function has its arguments in cells, and its formula below them.",
@@ -138,7 +138,7 @@ def _value_widths(examples: Sequence[_Example]) -> list[float]:
             for row in cells:
                 for column, cell in enumerate(row):
                     length = len(styles.shown(cell, _result_format([cell])))
-                    widths[column] = max(widths.get(column, 9), min(length + 2, _WIDEST_COLUMN))
+                    widths[column] = max(widths.get(column, 9), min(length + 2, _WIDEST[column > 0]))
     return [widths[column] for column in sorted(widths)]
 
 
