@@ -1,8 +1,8 @@
-"""Rebuild the files that are generated from the code: the templates and the function reference.
+"""Rebuild the files that are generated from the code: the templates and the reference pages.
 
     python tools/rebuild.py [NAME ...]
 
-A name is a template's, or `functions`. With no name everything is rebuilt. It needs LibreOffice.
+A name is a template's, `functions` or `tables`. With no name everything is rebuilt. It needs LibreOffice.
 """
 
 import sys
@@ -11,19 +11,21 @@ from pathlib import Path
 from xlriskadj.hosts.files import write_atomically
 from xlriskadj.hosts.libreoffice.recalculate import recalculate
 from xlriskadj.templates._function_reference import function_reference
+from xlriskadj.templates._table_reference import table_reference
 from xlriskadj.templates._template import templates
 
 ROOT = Path(__file__).resolve().parents[1]
+PAGES = {"functions": function_reference, "tables": table_reference}
 
 
 def main(names: list[str]) -> int:
-    known = [*templates(), "functions"]
+    known = [*templates(), *PAGES]
     if unknown := sorted(set(names) - set(known)):
         print(f"Unknown: {', '.join(unknown)}. Choose from: {', '.join(known)}", file=sys.stderr)
         return 2
     names = names or known
     chosen = [template for name, template in templates().items() if name in names]
-    files = {ROOT / "docs" / "functions.md": function_reference().encode()} if "functions" in names else {}
+    files = {ROOT / "docs" / f"{name}.md": page().encode() for name, page in PAGES.items() if name in names}
     status = 0
     results = recalculate(*(template.build() for template in chosen)) if chosen else []
     for template, result in zip(chosen, results, strict=True):

@@ -1,4 +1,4 @@
-"""What must hold of every registered template, and of the function reference."""
+"""What must hold of every registered template, and of the generated reference pages."""
 
 import io
 import zipfile
@@ -12,6 +12,7 @@ from tests.support.data import ROOT
 from xlriskadj.hosts.libreoffice._package import Package
 from xlriskadj.hosts.libreoffice.recalculate import recalculate
 from xlriskadj.templates._function_reference import function_reference
+from xlriskadj.templates._table_reference import table_reference
 from xlriskadj.templates._template import templates
 
 STALE = "run: python tools/rebuild.py"
@@ -108,5 +109,6 @@ def test_no_shipped_file_is_left_without_its_code():
     assert {path.stem for path in (ROOT / "workbook_templates").glob("*.xlsx")} == set(templates())
 
 
-def test_the_function_reference_is_current():
-    assert (ROOT / "docs" / "functions.md").read_text(encoding="utf-8") == function_reference(), STALE
+@pytest.mark.parametrize(("name", "page"), [("functions", function_reference), ("tables", table_reference)])
+def test_the_reference_pages_are_current(name, page):
+    assert (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") == page(), STALE
