@@ -23,7 +23,7 @@ class LossDistribution(ABC):
     @property
     @abstractmethod
     def std(self) -> float:
-        """The standard deviation."""
+        """The standard deviation; for a predictive distribution, which has none, the size of its body."""
 
     @abstractmethod
     def quantile(self, level: float) -> float:

@@ -38,6 +38,12 @@ def sigma_per_period(yearly_sigma: float, periods_per_year: int, model: Model) -
     return yearly_sigma / math.pow(periods_per_year, 0.5 if model == "lognormal" else 1.5)
 
 
+def noise_share(shocks: Shocks) -> float:
+    """The share of the gross variance of log shocks that sampling noise alone would give; at most 1."""
+    noise = noise_sigma(shocks)
+    return (noise / max(sigma_mle(shocks.values[~np.isnan(shocks.values)]), noise)) ** 2
+
+
 def noise_sigma(shocks: Shocks) -> float:
     """The sigma that (3.29) would find in log shocks that were nothing but sampling noise."""
     return _sigma_of_logs(float(np.mean(shocks.noise[~np.isnan(shocks.values)])))
@@ -50,6 +56,10 @@ class Evidence:
     degrees: float
     mean_square: float
     noise: float = 0.0
+
+    def scaled(self, factor: float) -> "Evidence":
+        """What the same data say of sigma times a factor."""
+        return Evidence(self.degrees, self.mean_square * factor**2, self.noise * factor**2)
 
 
 class SigmaEstimate:

@@ -7,7 +7,7 @@ import numpy as np
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.experience import Experience, ExposureType, Quantity
 from xlriskadj.core.rates.models import Model
-from xlriskadj.core.sigma import SigmaEstimate, noise_sigma, sigma_per_period
+from xlriskadj.core.sigma import SigmaEstimate, noise_share, noise_sigma, sigma_per_period
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.cells import Block
 from xlriskadj.inputs.ranges import Matrix
@@ -66,13 +66,12 @@ def SIGMA_EXPERIENCE(
     experience = _experience(decrements, exposure, expected, exposure_type)
     shocks = experience.log_shocks(model)
     gross, net = SigmaEstimate(shocks.gross()), SigmaEstimate(experience.net_shocks(model))
-    noise = noise_sigma(shocks)
     return [
         ["Figure", "Estimate", "Lower limit", "Upper limit"],
         ["Sigma, gross", gross.sigma, *gross.interval(level)],
         ["Sigma, net of sampling noise", net.sigma, *net.interval(level)],
-        ["Sigma of sampling noise alone", noise],
-        ["Share of the variance that is noise", (noise / max(gross.sigma, noise)) ** 2],
+        ["Sigma of sampling noise alone", noise_sigma(shocks)],
+        ["Share of the variance that is noise", noise_share(shocks)],
         ["Correlation between ages", net.correlation],
         ["Actual over expected", experience.actual_over_expected],
         ["Shocks", shocks.count],

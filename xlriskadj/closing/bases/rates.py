@@ -4,10 +4,15 @@ from typing import get_args
 
 import numpy as np
 
-from xlriskadj.closing.bases._basis import Basis, Context, FlowRisk, register, required
+from xlriskadj.closing.bases import _experience, _sigma_uncertainty
+from xlriskadj.closing.bases._basis import Basis, Context, FlowRisk, fault, register
 from xlriskadj.closing.view import View, sums_from
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distribution import LossDistribution
+from xlriskadj.core.predictive import predictive_loss
 from xlriskadj.core.rates import Model, rates_loss
+from xlriskadj.core.rates.diagnostics import chances_above_one
+from xlriskadj.core.sigma import Evidence, sigma_per_period
 from xlriskadj.inputs import values
 from xlriskadj.inputs.specs import Field
 from xlriskadj.inputs.tables import Record
@@ -23,24 +28,86 @@ _COLUMNS = (
         optional=True,
         format="text",
     ),
+    *_experience.COLUMNS,
+    *_sigma_uncertainty.COLUMNS,
 )
+
+_MATERIAL_DRIFT = 0.05
+_MATERIAL_CHANCE = 0.01
 
 
 def _read(record: Record, context: Context) -> FlowRisk:
     flows = context.runs[record["group"]]["base"]
-    sigma = required(record, "sigma")
     model: Model = record["model"] or "lognormal"
+    _check_source(record)
+    if record["experience"] is None:
+        sigma, source = record["sigma"], ""
+        evidence = None if record["observations"] is None else Evidence(record["observations"], sigma**2)
+    else:
+        found = _experience.estimated(record, model, context)
+        sigma, evidence, source = found.sigma, found.evidence, f" {found.description}"
+        _warn_of_rates_above_one(record, context, found, model, len(flows))
+    belief, uncertainty = _sigma_uncertainty.posterior(record, evidence, context) or (None, "")
+
+    def loss(view: View) -> LossDistribution:
+        amounts = view.present_values(flows)
+        return (
+            rates_loss(amounts, sigma, model) if belief is None else predictive_loss(amounts, belief, model)
+        )
 
     def exposure(view: View) -> FloatArray:
         """The standard deviation to first order in sigma: a shock moves every later flow."""
         moved = sums_from(view.present_values(flows))
         return np.sqrt(sums_from((sums_from(moved) if model == "sticky" else moved) ** 2))
 
+    if model == "sticky" and len((view := context.view(record["group"])).share):
+        drift = rates_loss(view.present_values(flows), sigma, model).mean
+        if abs(drift) > _MATERIAL_DRIFT * sigma * exposure(view)[0]:
+            context.warnings.append(
+                f"{_about(record)}: the sticky model's mean differs from the best estimate by {drift:+,.6g}. "
+                "That drift is no risk, and yet it moves the RA. Consider the lognormal model."
+            )
     return FlowRisk(
-        f"{model}, sigma {sigma:.6g}",
-        lambda view: rates_loss(view.present_values(flows), sigma, model),
-        exposure,
+        "; ".join(filter(None, (f"{model}, sigma {sigma:.6g}{source}", uncertainty))), loss, exposure
     )
 
 
-register(Basis("rates", "lifetime", _COLUMNS, _read))
+def _check_source(record: Record) -> None:
+    """A row has a sigma or an experience, and only the columns that go with it."""
+    if record["experience"] is None and record["sigma"] is None:
+        raise fault(record, "sigma", 'the basis "rates" needs a sigma. Enter it, or name an experience.')
+    typed = record["experience"] is None
+    for column in ("estimate", "exposure type") if typed else ("sigma", "observations"):
+        if record[column] is not None:
+            reason = "goes only with an experience" if typed else "cannot stand beside an experience"
+            raise fault(record, column, f"{reason}. Clear this cell.")
+
+
+def _warn_of_rates_above_one(
+    record: Record, context: Context, found: _experience.Estimated, model: Model, periods: int
+) -> None:
+    """Only an experience gives the expected rate. The chance is that of a whole year's rate."""
+    per_year = context.periods_per_year
+    yearly_sigma = found.sigma / sigma_per_period(1.0, per_year, model)
+    rates = np.full(-(-periods // per_year), found.remain_rate)
+    if (chance := chances_above_one(rates, yearly_sigma, model).max(initial=0.0)) > _MATERIAL_CHANCE:
+        context.warnings.append(
+            f"{_about(record)}: at an expected remain or survival rate of {found.remain_rate:.4g} the model "
+            f"gives a year's rate a chance of up to {chance:.1%} of being above 1, which cannot happen."
+        )
+
+
+def _about(record: Record) -> str:
+    return f'{record.where("group")}: {record["risk"]} risk of "{record["group"]}"'
+
+
+register(
+    Basis(
+        "rates",
+        "lifetime",
+        _COLUMNS,
+        _read,
+        tables=(_experience.EXPERIENCE,),
+        settings=(_sigma_uncertainty.SETTING,),
+    )
+)
