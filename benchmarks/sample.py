@@ -44,7 +44,7 @@ def main():
             expected, peer_time = timed(peer, Distortion(name, parameter), values, weights)
             print(
                 f"{name:4} {kind:8} {our_time:.3f} s against {peer_time:.3f} s: "
-                f"{peer_time / our_time:.1f} times as fast, relative difference {abs(found / expected - 1):.0e}"
+                f"{peer_time / our_time:.1f} times as fast, difference {abs(found / expected - 1):.0e}"
             )
 
 

@@ -28,10 +28,12 @@ class SampleLoss(LossDistribution):
             weights = np.asarray(weights, dtype=np.float64)
             if weights.shape != values.shape:
                 raise InputError(f"there are {weights.size} weights for {values.size} values. Give one each.")
-            if not (weights.min() >= 0 and 0 < weights.max() < math.inf):
+            least, most = weights.min(), weights.max()
+            if not (least >= 0 and 0 < most < math.inf):
                 raise InputError("the weights must be zero or more, and at least one must be above zero.")
-            kept = weights > 0
-            values, weights = values[kept], weights[kept] / weights.max()
+            if least == 0:
+                values, weights = values[weights > 0], weights[weights > 0]
+            weights = weights / most
         self._values = values
         self._weights = weights
 
