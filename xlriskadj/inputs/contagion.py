@@ -11,6 +11,8 @@ from xlriskadj.inputs.specs import Field
 
 _EXTERNAL = ("delta", "barrier", "drift", "volatility")
 
+FALL = values.Within(-1, 0, remedy="For a fall of 5 points, enter -0.05.")
+
 PARAMETERS = (
     Field(
         "lambda0", values.non_negative, "The lapse intensity now: lapses of all policies per unit of time."

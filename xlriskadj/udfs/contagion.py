@@ -12,7 +12,7 @@ from xlriskadj.core.contagion.rate_fit import fit_rate
 from xlriskadj.core.contagion.stress import SCurve
 from xlriskadj.errors import AccuracyError, InputError
 from xlriskadj.inputs import values
-from xlriskadj.inputs.contagion import PARAMETERS, process_from
+from xlriskadj.inputs.contagion import FALL, PARAMETERS, process_from
 from xlriskadj.inputs.ranges import Scalar, Vector
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import (
@@ -30,7 +30,7 @@ TOPIC = "Lapse contagion"
 EXAMPLE = (0.3, 0.3, 0.6, 2.2, 0.5, 0.1, 0.001, 0.01)
 
 PositiveRates = Annotated[FloatArray, Vector(values.positive)]
-Fall = Annotated[float, Scalar(values.Within(-1, 0, remedy="For a fall of 5 points, enter -0.05."))]
+Fall = Annotated[float, Scalar(FALL)]
 
 _PROBABILITY_ACCURACY = 1e-6
 
