@@ -49,7 +49,7 @@ SETTINGS_SHEET = "ContagionFit"
 SETTINGS = (
     Field(
         "barrier",
-        values.positive,
+        Within(0.001, remedy="For 10%, enter 0.1 or 10%."),
         "The relative rise of the interest rate that sets off an external jump. It is a judgement, and is "
         "not estimated. Without it and the interest rates, the fit has no external jumps.",
         optional=True,

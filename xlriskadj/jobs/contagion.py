@@ -53,13 +53,14 @@ def compute(inputs: Inputs, progress: Progress) -> Report:
         result,
         Chart("Probability by band of lapses", "curve", bins, "Up to", ["Computed", "Simulated"]),
         Chart("Mean intensity", "curve", moments, "Time", ["Mean intensity"]),
+        moments,
         basis,
     ]
     subtitle = f"Horizon {horizon:g}, level {100 * level:.10g}%"
     sheets = [
         Sheet(f"{_PREFIX} Summary", "Lapse contagion", summary, subtitle),
         Sheet(f"{_PREFIX} Stresses", "Stress comparison", stress, f"One year, level {100 * level:.10g}%"),
-        Sheet(f"{_PREFIX} Distribution", "The lapse count and the intensity", [moments, bins], subtitle),
+        Sheet(f"{_PREFIX} Distribution", "The lapse count", [bins], subtitle),
         Sheet(f"{_PREFIX} Paths", "Sample paths", paths, "Drawn exactly, and read off at equal steps"),
     ]
     figures = {
@@ -181,22 +182,22 @@ def _paths(inputs: Inputs, progress: Progress) -> list[Part]:
         path = sample_path(inputs.process, times, generator)
         if inputs.process.external:
             series += [
-                (Column(f"Rate {number}", "decimal"), path.rate),
-                (Column(f"Credited rate {number}", "decimal"), path.credited),
+                (Column(f"Rate {number}", "percent"), path.rate - 1),
+                (Column(f"Credited rate {number}", "percent"), path.credited - 1),
             ]
         series += [
             (Column(f"Intensity {number}", "decimal"), path.intensity),
             (Column(f"Lapses {number}", "count"), path.count),
         ]
     rows = np.column_stack([values for _, values in series]).tolist()
-    table = Table("Values", [column for column, _ in series], rows)
+    table = Table("Values; rates as relative changes since time 0", [column for column, _ in series], rows)
     charts = [
         Chart("Lapse intensity", "curve", table, "Time", [f"Intensity {number}" for number in numbers]),
         Chart("Lapses so far", "curve", table, "Time", [f"Lapses {number}" for number in numbers]),
     ]
     if inputs.process.external:
         charts = [
-            Chart("Path 1: rates, from a start of 1", "curve", table, "Time", ["Rate 1", "Credited rate 1"]),
+            Chart("Path 1: relative change in rates", "curve", table, "Time", ["Rate 1", "Credited rate 1"]),
             Chart("Path 1: lapse intensity", "curve", table, "Time", ["Intensity 1"]),
             *charts,
         ]

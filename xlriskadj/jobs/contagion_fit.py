@@ -5,9 +5,9 @@ from dataclasses import asdict
 
 import numpy as np
 
-from xlriskadj.core.arrays import FloatArray, Progress
+from xlriskadj.core.arrays import Progress
 from xlriskadj.core.contagion.calibrate import Calibration, Estimate, ModelFit, calibrate
-from xlriskadj.core.contagion.rate_fit import barrier_hits, fit_rate
+from xlriskadj.core.contagion.rate_fit import Hits, barrier_hits, fit_rate
 from xlriskadj.jobs._contagion_history import History, read
 from xlriskadj.jobs._job import Job, register
 from xlriskadj.reports.model import Chart, Column, Fact, Facts, Notes, Part, Report, Sheet, Table
@@ -30,11 +30,11 @@ def compute(history: History, progress: Progress) -> Report:
         "Estimates, with one period as the unit of time",
         [
             Column("Parameter", "text"),
+            Column("Identified", "text"),
             Column("Estimate", "fine"),
             Column("Standard error", "fine"),
-            Column("Identified", "text"),
         ],
-        [[name, e.value, e.standard_error, "no" if e.doubt else "yes"] for name, e in estimates.items()],
+        [[name, "no" if e.doubt else "yes", e.value, e.standard_error] for name, e in estimates.items()],
         note="The structural rate is per policy. The branching ratio, 1 / (beta * gamma), is the number of "
         "lapses that one lapse sets off directly.",
     )
@@ -101,12 +101,12 @@ def _rate_estimates(history: History) -> dict[str, Estimate]:
 
 
 def _cautions(
-    history: History, hits: FloatArray | None, fit: Calibration, estimates: dict[str, Estimate]
+    history: History, hits: Hits | None, fit: Calibration, estimates: dict[str, Estimate]
 ) -> list[str]:
     cautions = [f"The data cannot identify {name}: {e.doubt}." for name, e in estimates.items() if e.doubt]
     if "delta" not in estimates:
         reason = (
-            "it needs interest rates and a barrier" if hits is None else "the rate never reached the barrier"
+            "it needs interest rates and a barrier" if hits is None else "the rate kept below the barrier"
         )
         cautions.append(
             f"The data cannot identify delta: {reason}. Any common cause of lapses is counted as contagion."
@@ -137,11 +137,11 @@ def _cautions(
     return cautions
 
 
-def _periods(history: History, hits: FloatArray | None, fit: Calibration) -> Table:
+def _periods(history: History, hits: Hits | None, fit: Calibration) -> Table:
     series = {
         Column("Lapses", "count"): history.lapses[1:],
         Column("Exposure", "count"): history.exposure[1:],
-        **({} if hits is None else {Column("External jumps", "count"): hits[1:]}),
+        **({} if hits is None else {Column("External jumps", "decimal"): hits.mean[1:]}),
         Column("Contagion", "decimal"): fit.contagion.mean,
         Column("Its standard deviation", "decimal"): fit.contagion.std,
         Column("Residual", "decimal"): fit.contagion.residuals,

@@ -147,7 +147,7 @@ def _add_live_sheet(writer: Writer) -> None:
         ],
         len(_TIMES),
     )
-    sheet.keep_together([2, tail])
+    sheet.keep_together([2, charts + 17, tail])
     sheet.row = charts
     sheet.chart("Lapses by process", "column", label, [mean, var, tvar], span=3)
     sheet.chart("Lapses so far", "curve", time, [lapses, deviation], span=3)

@@ -15,16 +15,18 @@ from scipy.special import betainc, chdtrc, gammaln, kolmogorov, pdtr, xlogy
 
 from xlriskadj.core.arrays import FloatArray, Progress, no_progress
 from xlriskadj.core.contagion.filter import Forecasts, forecasts
+from xlriskadj.core.contagion.rate_fit import Hits
 from xlriskadj.errors import AccuracyError, InputError
 
 FEWEST_PERIODS = 24
 FEWEST_LAPSES = 30
-LAGS = 12
+_LAGS = 12
 
 _BETAS = (1e-3, 30.0)
 _RATIOS = (1e-4, 3.0)
 _WIDEST_ERROR = 0.5  # relative; the 95% range then spans a factor of 7
 _EVIDENCE = 4.0  # the gain in log likelihood that contagion must show over Poisson
+_FEWEST_HITS = 0.5
 _STEP = 1e-3
 
 
@@ -81,16 +83,16 @@ def check_history(lapses: FloatArray) -> None:
 
 
 def calibrate(
-    lapses: FloatArray, exposure: FloatArray, hits: FloatArray | None = None, progress: Progress = no_progress
+    lapses: FloatArray, exposure: FloatArray, hits: Hits | None = None, progress: Progress = no_progress
 ) -> Calibration:
     """Fit the process to consecutive periods. Without `hits`, the external jumps by period, it is Hawkes."""
     from scipy.optimize import minimize
 
     check_history(lapses)
-    jumps = np.zeros_like(lapses) if hits is None else hits
+    jumps = hits if hits is not None and hits.mean.sum() >= _FEWEST_HITS else None
     seen, crude = lapses[1:], float(lapses[1:].sum() / exposure[1:].sum())
-    size = 4 if jumps[1:].any() else 3
-    typical = math.sqrt(seen.var() + seen.mean()) / max(float(jumps.max()), 1.0)
+    size = 4 if jumps else 3
+    typical = math.sqrt(seen.var() + seen.mean()) / (max(float(jumps.mean.max()), 1.0) if jumps else 1.0)
     bounds = np.log([(1e-4 * crude, 3 * crude), _BETAS, _RATIOS, (1e-4 * typical, 1e3 * typical)][:size])
 
     def forecast(logs: FloatArray) -> Forecasts:
@@ -198,7 +200,7 @@ def _judge(seen: FloatArray, mean: FloatArray, variance: FloatArray, parameters:
     levels = np.sort(up_to - np.exp(logs) * np.random.default_rng(0).random(count))
     distance = float(np.abs(levels - (np.arange(count) + 0.5) / count).max()) + 0.5 / count
     residuals = (seen - mean) / np.sqrt(variance)
-    centred, lags = residuals - residuals.mean(), np.arange(1, min(LAGS, count // 4) + 1)
+    centred, lags = residuals - residuals.mean(), np.arange(1, min(_LAGS, count // 4) + 1)
     echoes = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / max(centred @ centred, 1e-12)
     ljung_box = count * (count + 2) * float((np.square(echoes) / (count - lags)).sum())
     return ModelFit(

@@ -4,12 +4,14 @@ Time is in periods. The intensity is a structural part, rate * exposure, and an 
 The first two moments of x and of the count solve linear equations, so each period's step is exact.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.contagion.gaps import gauss
+from xlriskadj.core.contagion.rate_fit import Hits
 
 _BASE, _X, _N, _XX, _XN, _NN = range(6)
 
@@ -24,14 +26,12 @@ class Forecasts:
 
 
 def forecasts(
-    lapses: FloatArray, base: FloatArray, hits: FloatArray, beta: float, jump: float, external_jump: float
+    lapses: FloatArray, base: FloatArray, hits: Hits | None, beta: float, jump: float, external_jump: float
 ) -> Forecasts:
-    """`base` is the structural intensity and `hits` the number of external jumps in each period.
+    """`base` is the structural intensity in each period.
 
     `jump` is 1/gamma and `external_jump` is 1/delta. The first period only starts the filter.
     """
-    from scipy.linalg import expm
-
     decay = beta - jump
     slopes = np.zeros((6, 6))
     slopes[_X, [_BASE, _X]] = jump, -decay
@@ -39,19 +39,15 @@ def forecasts(
     slopes[_XX, [_BASE, _X, _XX]] = 2 * jump**2, 2 * jump**2, -2 * decay
     slopes[_XN, [_BASE, _X, _XX, _XN]] = jump, jump, 1, -decay
     slopes[_NN, [_BASE, _X, _XN]] = 1, 1, 2
-    step = expm(slopes)
+    nodes, weights = gauss(12)
+    *parts, step = _exponentials(slopes * np.append((1 + nodes) / 2, 1)[:, None, None])
     inputs = np.outer(base, step[:, _BASE])
-    if external_jump:
-        # An external jump falls anywhere in its period, which adds the spread of its effect to the variances.
-        nodes, weights = gauss(12)
-        effects = expm(slopes * ((1 + nodes) / 2)[:, None, None])[:, :, [_X, _XX]] @ [
-            external_jump,
-            external_jump**2,
-        ]
+    if hits is not None:
+        # A jump falls anywhere in its period, and the number of jumps is uncertain. Both add variance.
+        effects = np.array([external_jump * (part[:, _X] + external_jump * part[:, _XX]) for part in parts])
         effect = weights @ effects / 2
-        x, n = (effects - effect)[:, [_X, _N]].T
-        effect[_XX:] += np.array([x * x, x * n, n * n]) @ weights / 2
-        inputs += np.outer(hits, effect)
+        effect += weights @ _squares(effects - effect) / 2
+        inputs += np.outer(hits.mean, effect) + np.outer(hits.variance, _squares(effect))
 
     _, x_x, x_n, x_xx, x_xn, x_nn = step[:, _X].tolist()
     p_xx, p_xn, p_nn = step[_XX:, _XX].tolist()
@@ -67,3 +63,21 @@ def forecasts(
         means.append(mean)
         variances.append(variance)
     return Forecasts(np.array(means[1:]), np.array(variances[1:]), excess)
+
+
+def _squares(effects: FloatArray) -> FloatArray:
+    """The products of the effects on x and on the count, in the places of the second moments."""
+    x, n, zero = effects[..., _X], effects[..., _N], np.zeros(effects.shape[:-1])
+    return np.stack([zero, zero, zero, x * x, x * n, n * n], axis=-1)
+
+
+def _exponentials(matrices: FloatArray) -> FloatArray:
+    """By scaling and squaring. SciPy's `expm` starts threads each time, and crawls on a busy machine."""
+    squarings = math.ceil(math.log2(1 + 4 * np.abs(matrices).sum(axis=-1).max()))
+    identity = np.eye(matrices.shape[-1])
+    result: FloatArray = identity
+    for power in range(16, 0, -1):
+        result = identity + matrices @ result / (power * 2.0**squarings)
+    for _ in range(squarings):
+        result = result @ result
+    return result

@@ -19,6 +19,14 @@ class RateFit:
     volatility_error: float
 
 
+@dataclass(frozen=True)
+class Hits:
+    """The mean and the variance of the number of external jumps in each period, given the rates."""
+
+    mean: FloatArray
+    variance: FloatArray
+
+
 def fit_rate(rates: FloatArray) -> RateFit:
     """A geometric Brownian motion, from positive rates at equal steps. The variance is the unbiased one."""
     if len(rates) < 3:
@@ -33,7 +41,17 @@ def fit_rate(rates: FloatArray) -> RateFit:
     )
 
 
-def barrier_hits(rates: FloatArray, barrier: float) -> FloatArray:
-    """The external jumps since the rate before, at each rate. The credited rate starts at the first one."""
-    rises = np.log(np.maximum.accumulate(rates) / rates[0]) / math.log1p(barrier)
-    return np.diff(np.floor(rises + 1e-9), prepend=0.0)
+def barrier_hits(rates: FloatArray, barrier: float) -> Hits:
+    """The external jumps since the rate before, at each rate. The credited rate starts at the first one.
+
+    The rate may touch the barrier unseen between two observations, so its path there is a Brownian bridge.
+    """
+    distance = math.log1p(barrier)
+    heights, spread = np.log(rates / rates[0]) / distance, max(fit_rate(rates).volatility / distance, 1e-9)
+    levels = np.arange(1, heights.max() + 4 * spread + 1)
+    below = np.maximum(levels - heights[:, None], 0)
+    touched = np.exp(-2 * below[:-1] * below[1:] / spread**2)
+    untouched = np.cumprod(np.vstack([np.ones_like(levels), 1 - touched[:-1]]), axis=0)  # before each period
+    mean = (touched * untouched).sum(axis=1)
+    square = (touched * (2 * untouched.cumsum(axis=1) - untouched)).sum(axis=1)
+    return Hits(np.append(0.0, mean), np.append(0.0, np.maximum(square - np.square(mean), 0)))

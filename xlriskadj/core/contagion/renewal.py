@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.contagion.gaps import Gap, gauss, panel_weights, point_weights
 from xlriskadj.core.contagion.process import Contagion, ExternalJumps
+from xlriskadj.core.contagion.products import real_product
 
 Values = NDArray[Any]
 Rule = Callable[[FloatArray, Values, FloatArray | None], Values]
@@ -130,15 +131,14 @@ class _Grid:
         total = zero.copy()
         # Each panel is stored twice over, so that any run of recent panels is one slice.
         recent = np.zeros((2 * self._memory, order, len(zero)), dtype=zero.dtype)
-        reals = recent.view(np.float64)
         for panel, (first, stop) in enumerate(zip(self._first.tolist(), self._stop.tolist(), strict=True)):
             blocks = weights[self._kinds[self._offsets[panel] : self._offsets[panel + 1]]]
             before, place = max(min(stop, panel) - first, 0), first % self._memory
             row = blocks[:before].transpose(1, 0, 2).reshape(order, -1)
-            inflow = (row @ reals[place : place + before].reshape(-1, reals.shape[2])).view(zero.dtype)
+            inflow = real_product(row, recent[place : place + before].reshape(-1, len(zero)))
             values = rule(times[panel], inflow, blocks[-1] if len(blocks) > before else None)
             recent[panel % self._memory :: self._memory] = values
-            total += last[panel] @ values
+            total += real_product(last[panel], recent[panel % self._memory])
         return total
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.contagion.process import Contagion
+from xlriskadj.core.contagion.products import real_product
 from xlriskadj.errors import AccuracyError
 
 ComplexArray = NDArray[np.complex128]
@@ -34,11 +35,9 @@ class Riccati:
         """B at rising times, one row each."""
         steps = np.searchsorted(self.starts[1:], times, side="right")
         powers = np.vander((times - self.starts[steps]) / self.scales[steps], _DEGREE + 1, increasing=True)
-        parts = [
-            powers[steps == step] @ self.series[step].view(np.float64)
-            for step in range(steps[0], steps[-1] + 1)
-        ]
-        return np.concatenate(parts).view(np.complex128)
+        if steps[0] == steps[-1]:
+            return real_product(powers, self.series[steps[0]])
+        return np.concatenate([real_product(powers[steps == k], self.series[k]) for k in np.unique(steps)])
 
     def columns(self, kept: NDArray[np.intp]) -> "Riccati":
         series = [terms.take(kept, axis=1) for terms in self.series]
@@ -60,8 +59,8 @@ def solve(process: Contagion, horizon: float, angles: FloatArray) -> Riccati:
         scales.append(scale)
         series.append(terms)
         weights = stretch**_POWERS
-        value = weights @ terms
-        integral += (weights / (_POWERS + 1) * (stretch * scale)) @ terms
+        value = real_product(weights, terms)
+        integral += real_product(weights / (_POWERS + 1) * (stretch * scale), terms)
         if stretch == (horizon - time) / scale:
             return Riccati(np.array(starts), np.array(scales), series, integral)
         scale *= stretch

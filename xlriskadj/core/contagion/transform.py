@@ -20,7 +20,7 @@ _NEGLIGIBLE = 1e-15
 _TIME_TOLERANCE = 2e-11
 _ANGLE_TOLERANCE = 2e-12
 _MOST_ARCS = 400
-_BATCH = 1 << 15
+_BATCH = 1 << 12
 
 
 def generating_function(
@@ -94,7 +94,7 @@ class Transform:
             values = generating_function(process, horizon, renewal, angles.ravel()).reshape(2, len(arcs), -1)
             values *= np.exp(-1j * start * angles)
             noise = np.abs(values[0] - values[1]).max(axis=1) + 10 * self.rounding
-            series = values @ _TO_COEFFICIENTS
+            series = np.einsum("ran,nc->rac", values, _TO_COEFFICIENTS, order="C")
             done = np.abs(series[0, :, -3:]).max(axis=1) <= _ANGLE_TOLERANCE + noise
             series[1, :, -2:] = 0  # The rough row bears the error of a lower degree too.
             kept = np.flatnonzero(done & (np.abs(values).max(axis=(0, 2)) > _NEGLIGIBLE))
