@@ -1,8 +1,8 @@
 """The contagion parameters from lapse counts by period, by Gaussian quasi-likelihood.
 
 Only the forecasts' means and variances enter, so the estimates do not rest on the counts being normal, and
-the standard errors are of the sandwich kind. The search is over the logs of the structural rate, beta, the
-branching ratio 1 / (beta gamma) and 1/delta.
+a standard error is the larger of the sandwich one and the plain one.
+The search is over the logs of the structural rate, beta, the branching ratio 1 / (beta gamma) and 1/delta.
 """
 
 import math
@@ -86,8 +86,6 @@ def calibrate(
     lapses: FloatArray, exposure: FloatArray, hits: Hits | None = None, progress: Progress = no_progress
 ) -> Calibration:
     """Fit the process to consecutive periods. Without `hits`, the external jumps by period, it is Hawkes."""
-    from scipy.optimize import minimize
-
     check_history(lapses)
     jumps = hits if hits is not None and hits.mean.sum() >= _FEWEST_HITS else None
     seen, crude = lapses[1:], float(lapses[1:].sum() / exposure[1:].sum())
@@ -105,37 +103,54 @@ def calibrate(
             terms = (np.log(ahead.variance) + np.square(seen - ahead.mean) / ahead.variance) / 2
         return np.nan_to_num(terms, nan=1e12, posinf=1e12, neginf=1e12)
 
-    def objective(logs: FloatArray) -> float:
-        return float(losses(logs).mean())
-
-    starts = [(beta, ratio) for beta in (0.1, 0.7, 4.0) for ratio in (0.3, 0.85)]
-    searches = []
-    for place, (beta, ratio) in enumerate(starts):
-        progress(place / len(starts), "Fitting")
-        start = np.log([crude * (1 - ratio), beta, ratio, typical / 2][:size])
-        searches.append(
-            minimize(
-                objective,
-                start,
-                method="L-BFGS-B",
-                bounds=bounds.tolist(),
-                options={"ftol": 1e-13, "gtol": 1e-7},
-            )
-        )
-    best = min(searches, key=lambda search: search.fun)
-    at_limit = np.abs(best.x[:, None] - bounds).min(axis=1) < 0.01
-    if np.abs(best.jac[~at_limit]).max(initial=0) > 1e-2:
-        raise AccuracyError(
-            "the search for the best parameters did not settle. Check the lapses and exposures."
-        )
-    ahead = forecast(best.x)
+    starts = [
+        np.log([crude * (1 - ratio), beta, ratio, typical / 2][:size])
+        for beta in (0.05, 0.2, 0.7, 2.5, 8.0)
+        for ratio in (0.1, 0.5, 0.8, 0.95)
+    ]
+    best = _search(lambda logs: float(losses(logs).sum()), starts, bounds, progress)
+    at_limit = np.abs(best[:, None] - bounds).min(axis=1) < 0.01
+    ahead = forecast(best)
     contagion = _judge(seen, ahead.mean, ahead.variance, size)
     poisson = _judge(seen, crude * exposure[1:], crude * exposure[1:], 1)
     shows = contagion.log_likelihood - poisson.log_likelihood > _EVIDENCE
-    estimates = _estimates(best.x, _covariances(losses, best.x, at_limit), at_limit, shows)
+    estimates = _estimates(best, _covariances(losses, best, at_limit), at_limit, shows)
     structural = estimates["structural rate"].value * float(exposure[-1])
     rate = Estimate(crude, crude / math.sqrt(seen.sum()))
     return Calibration(estimates, structural + ahead.excess, structural, contagion, poisson, rate)
+
+
+def _search(
+    loss: Callable[[FloatArray], float], starts: list[FloatArray], bounds: FloatArray, progress: Progress
+) -> FloatArray:
+    """The simplex method, which minds neither kinks nor explosive corners, from the three best starts.
+
+    It is then begun afresh from the best point until that gains nothing.
+    """
+    from scipy.optimize import minimize
+
+    def descend(start: FloatArray, reach: float, tolerance: float) -> FloatArray:
+        inwards = np.sign(bounds.mean(axis=1) - start + 1e-9)
+        simplex = np.vstack([start, start + reach * np.diag(inwards)])
+        return minimize(
+            loss,
+            start,
+            method="Nelder-Mead",
+            bounds=bounds.tolist(),
+            options={"initial_simplex": simplex, "xatol": tolerance**0.5, "fatol": tolerance},
+        ).x
+
+    found = []
+    for place, start in enumerate(sorted(starts, key=loss)[:3]):
+        progress(place / 4, "Fitting")
+        found.append(descend(start, 0.5, 1e-2))
+    best = min(found, key=loss)
+    for _ in range(10):
+        progress(0.75, "Fitting")
+        last, best = best, descend(best, 0.2, 1e-6)
+        if loss(last) - loss(best) < 1e-2:
+            return best
+    raise AccuracyError("the search for the best parameters did not settle. Check the lapses and exposures.")
 
 
 def _covariances(
@@ -171,7 +186,7 @@ def _estimates(
     for name, listed in powers.items():
         power = np.array(listed[: len(logs)], dtype=np.float64)
         value = math.exp(power @ logs)
-        error, plain = (math.sqrt(abs(float(power @ covariance @ power))) for covariance in covariances)
+        error = max(math.sqrt(abs(float(power @ covariance @ power))) for covariance in covariances)
         doubt = ""
         if not shows and name != "structural rate":
             doubt = "the counts show no more clustering than Poisson counts would"
@@ -179,9 +194,9 @@ def _estimates(
             doubt = "the effect of a lapse fades within one period, so shorter periods are needed"
         elif at_limit[power != 0].any():
             doubt = "the best fit lies at the edge of the range searched"
-        elif max(error, plain) > _WIDEST_ERROR:
+        elif error > _WIDEST_ERROR:
             doubt = "values several times larger or smaller fit about as well"
-        known = not at_limit[power != 0].any() and max(error, plain) < 10
+        known = not at_limit[power != 0].any() and error < 10
         estimates[name] = Estimate(value, value * error if known else None, doubt)
     return estimates
 
