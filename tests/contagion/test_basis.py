@@ -53,8 +53,8 @@ def test_where_a_lapse_is_a_gain_the_risk_is_too_few():
 
 def test_proportional_hazards_is_exact_or_refused():
     expected = 200 * ((stats.poisson.sf(COUNTS, 75) ** 0.5).sum() - 75)
-    assert ra({"measure": "ph", "level": 0.5}, POISSON) == pytest.approx(expected, rel=1e-5)
-    assert "far tail" in refusal({"measure": "ph", "level": 0.05}, **tables(POISSON))
+    assert ra({"measure": "ph", "ph index": 0.5}, POISSON) == pytest.approx(expected, rel=1e-5)
+    assert "far tail" in refusal({"measure": "ph", "ph index": 0.05}, **tables(POISSON))
 
 
 def test_it_states_its_horizon_and_rolls_forward():

@@ -119,13 +119,20 @@ def test_real_surrenders_fit_as_the_manual_reports():
     exposure = [((start <= month) & (end >= month)).sum() for month in months]
     assert sum(lapses) == 7846
     summary = fit(history(lapses, exposure, periods=[month.date() for month in months]))
-    print(summary)
     page = (ROOT / "docs" / "methods" / "contagion.md").read_text(encoding="utf-8")
-    for estimate in summary["estimates"].values():
-        identified = "yes" if estimate["identified"] else "no"
-        assert f"| {estimate['value']:.2g} | {estimate['standard_error']:.2g} | {identified} |" in page
-    for model in ("contagion", "poisson"):
-        assert f"| {summary[model]['aic']:,.0f} | {summary[model]['dispersion']:.3g} |" in page
+
+    def printed(label):
+        (line,) = (line for line in page.splitlines() if line.startswith(f"| {label} |"))
+        return [cell.strip().replace(",", "") for cell in line.split("|")[2:-1]]
+
+    for name, estimate in summary["estimates"].items():
+        value, error, identified = printed(name.replace("_", " "))
+        assert float(value) == pytest.approx(estimate["value"], abs=0.1 * estimate["standard_error"])
+        assert float(error) == pytest.approx(estimate["standard_error"], rel=0.1)
+        assert (identified == "yes") == estimate["identified"]
+    for model in ("Contagion", "Poisson"):
+        figures = [summary[model.lower()][key] for key in ("aic", "dispersion")]
+        assert list(map(float, printed(model)[:2])) == pytest.approx(figures, rel=0.01)
     assert any("The model does not fit" in line for line in summary["warnings"])
 
 

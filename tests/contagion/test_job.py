@@ -102,6 +102,7 @@ def test_it_warns_of_growth_and_leaves_blank_what_it_cannot_compute():
     ("settings", "grid", "words"),
     [
         ({"gamma": 1.4}, [], "ContagionModel: the simulation would explode"),
+        (JUMPS | {"volatility": 1e300}, [], "too far from 1"),
         ({"delta": 0.5}, [], r"\(barrier\): is blank"),
         ({"beta": 0}, [], r"ContagionModel!B9 \(beta\)"),
         ({"s-curve threshold 2": -0.08}, [], "four rising thresholds"),

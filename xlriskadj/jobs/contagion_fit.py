@@ -132,8 +132,9 @@ def _cautions(
             f"Period {_label(history.periods[int(squares.argmax()) + 1])} alone makes "
             f"{squares.max() / squares.sum():.0%} of the squared residuals, so the estimates lean on it."
         )
-    if estimates["branching ratio"].value >= 1:
-        cautions.append("The branching ratio is 1 or more, so the fitted intensity has no long-run limit.")
+    ratio = estimates["branching ratio"]
+    if ratio.value + (0 if ratio.doubt else 2 * (ratio.standard_error or 0)) >= 1:
+        cautions.append("The branching ratio is not clearly below 1: the intensity may grow without limit.")
     return cautions
 
 

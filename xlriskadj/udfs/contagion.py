@@ -1,5 +1,6 @@
 """Lapse contagion (Barsotti, Milhaud and Salhi 2016). All arguments of a call share one unit of time."""
 
+from time import monotonic
 from typing import Annotated
 
 import numpy as np
@@ -25,6 +26,7 @@ from xlriskadj.udfs._hints import (
     Positive,
     Share,
 )
+from xlriskadj.udfs._time_limit import SECONDS
 
 TOPIC = "Lapse contagion"
 EXAMPLE = (0.3, 0.3, 0.6, 2.2, 0.5, 0.1, 0.001, 0.01)
@@ -151,9 +153,14 @@ def CONTAGION_MOMENTS(
     limit = process.long_run_intensity
     powers = ["E[intensity]", *(f"E[intensity^{n}]" for n in (2, 3, 4))]
     rows: Rows = [["Time", "E[external jumps]", "E[lapses]", "SD[lapses]", *powers, "Long-run intensity"]]
+    deadline = monotonic() + SECONDS
     for time in times.tolist():
-        jumps = process.external.renewal_function(time) if process.external else 0.0
+        if monotonic() > deadline:
+            raise AccuracyError(
+                f"the table needs more than the {SECONDS:g} seconds allowed. Give fewer times."
+            )
         lapses = count_moments(process, time)
+        jumps = process.external.renewal_function(time) if process.external else 0.0
         intensity = intensity_moments(process, time, len(powers))
         rows.append(
             [

@@ -23,6 +23,7 @@ Series = Callable[[FloatArray], FloatArray]
 
 _ACCURACY = 1e-6
 _FASTEST_GROWTH = 80.0
+_LARGEST_SIZE = 1e30
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,16 @@ class CountMoments:
 
 def renewal_for(process: Contagion, horizon: float) -> Renewal | None:
     """The renewal equation of the external jumps, if there can be any. An explosion is refused first."""
+    jumps = process.external
+    sizes = [horizon, process.lambda0, process.lambda_inf, process.beta, 1 / process.gamma]
+    if max(sizes + ([1 / jumps.delta, abs(jumps.drift), jumps.volatility] if jumps else [])) > _LARGEST_SIZE:
+        raise NumericalError("a parameter is too far from 1 to compute with. Check the sizes and the units.")
     if -process.net_decay * horizon > _FASTEST_GROWTH:
         raise NumericalError(
             f"the lapse count explodes: beta * gamma is {1 / process.branching_ratio:.4g}, so a shock grows "
             f"by a factor of exp({-process.net_decay * horizon:.4g}) over the horizon. Raise beta or gamma, "
             "or shorten the horizon."
         )
-    jumps = process.external
     if jumps is None or jumps.reached(np.ones(1), horizon)[0] == 0:
         return None
     return Renewal(process, jumps, horizon)
