@@ -1,0 +1,60 @@
+"""A robustness set from cells: a family on each row, with its shape where it has one."""
+
+from typing import Literal, get_args
+
+from xlriskadj.core.uncertainty.families import Logistic, Model, Normal, Skewed, StudentT
+from xlriskadj.errors import InputError
+from xlriskadj.inputs import values
+from xlriskadj.inputs.cells import Block, is_blank
+from xlriskadj.inputs.limits import Limit
+from xlriskadj.inputs.problems import Problems
+
+Family = Literal["normal", "logistic", "student t", "skewed"]
+family = values.Choice[Family](get_args(Family))
+MOST_MODELS = Limit("models", 12, "Keep the ones that differ most.")
+
+
+def model_of(name: Family, shape: float | None) -> Model:
+    """A model. `shape` is the t's degrees of freedom, or the skewness."""
+    if name == "student t":
+        return StudentT() if shape is None else StudentT(values.Within(2.5, 1000)(shape))
+    if name == "skewed":
+        if shape is not None and not 0.01 <= abs(shape) <= 5:
+            raise InputError(f"holds {shape:g}. Enter a skewness from 0.01 to 5, of either sign.")
+        return Skewed() if shape is None else Skewed(shape)
+    if shape is not None:
+        raise InputError(f"the {name} family has no shape. Clear it.")
+    return Normal() if name == "normal" else Logistic()
+
+
+def read_models(block: Block) -> tuple[Model, ...]:
+    """One row of families, or a family on each row with an optional shape beside it."""
+    block = block.trimmed()
+    height, width = block.shape
+    if height == 1 and all(
+        isinstance(cell, str) and not any(map(str.isdigit, cell)) for cell in block.rows[0]
+    ):
+        places = [(0, column, False) for column in range(width)]
+    elif width <= 2:
+        places = [(row, 0, width == 2) for row in range(height) if not all(map(is_blank, block.rows[row]))]
+    else:
+        raise InputError("has more than two columns. Give a family on each row, and its shape beside it.")
+    MOST_MODELS.check(len(places))
+    problems = Problems()
+    models: list[Model] = []
+    for row, column, shaped in places:
+        with problems.at(block.where(row, column)):
+            name = family(block.rows[row][column])
+            shape = block.rows[row][1] if shaped else None
+            with problems.at(block.where(row, 1 if shaped else column)):
+                add_model(models, name, None if is_blank(shape) else values.number(shape))
+    problems.raise_if_any()
+    return tuple(models)
+
+
+def add_model(models: list[Model], name: Family, shape: float | None) -> None:
+    """Add a model to a set. One that stood twice would have twice the prior weight."""
+    model = model_of(name, shape)
+    if model in models:
+        raise InputError(f"{model.name} is already in the set. Keep one.")
+    models.append(model)

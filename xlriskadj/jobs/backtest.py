@@ -1,0 +1,231 @@
+"""Back-test: how often each method's 1-in-200 is really exceeded (Frankland et al., section 2)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import bdtrc
+
+from xlriskadj.core.arrays import FloatArray, Progress
+from xlriskadj.core.bayes import InverseGamma
+from xlriskadj.core.parallel import stage
+from xlriskadj.core.uncertainty.backtest import Methods, simulate, windows
+from xlriskadj.core.uncertainty.families import DEFAULT_MODELS, Model
+from xlriskadj.core.uncertainty.normal import exceedance, normal_multipliers
+from xlriskadj.core.uncertainty.robust import LEAST_OBSERVATIONS, MOST_OBSERVATIONS
+from xlriskadj.inputs import values
+from xlriskadj.inputs.limits import Limit
+from xlriskadj.inputs.models import MOST_MODELS, add_model, family
+from xlriskadj.inputs.problems import Problems
+from xlriskadj.inputs.settings import Settings, read_settings
+from xlriskadj.inputs.specs import Field, TableSpec
+from xlriskadj.inputs.tables import Table as InputTable
+from xlriskadj.inputs.tables import read_table
+from xlriskadj.jobs._job import Job, Sources, register
+from xlriskadj.reports.model import Chart, Column, Fact, Facts, Part, Report, Sheet, Table, Value
+
+MOST_DRAWS = Limit("simulated observations", 2_000_000_000, "Ask for fewer trials.")
+MOST_HISTORY = Limit("observations", 20_000, "Give the latest ones.")
+_LENGTHS = (5, 7, 10, 15, 20, 30, 50, 75, 100)
+_SIZE = values.Within(1e-50, 1e50)
+
+SETTINGS_SHEET = "BacktestSettings"
+SETTINGS = (
+    Field(
+        "level",
+        values.level,
+        "The limit's level. Below 50% it is a lower limit. Default: 99.5%.",
+        True,
+        0.995,
+        "rate",
+    ),
+    Field(
+        "observations",
+        values.Within(LEAST_OBSERVATIONS, MOST_OBSERVATIONS, whole=True),
+        "How many observations each limit is set from. Default: 10.",
+        True,
+        10,
+    ),
+    Field(
+        "confidence",
+        values.level,
+        "The two-sided confidence interval's level. Default: 95%.",
+        True,
+        0.95,
+        "percent",
+    ),
+    Field(
+        "trials",
+        values.Within(1000, whole=True),
+        "How many histories to simulate from each model. Default: 400,000.",
+        True,
+        400_000,
+        "count",
+    ),
+    Field("seed", values.Within(0, 2**32, whole=True), "It fixes the simulation. Default: 1.", True, 1),
+    Field(
+        "prior shape", values.Within(0.5, 1e9), "An inverse gamma prior on the variance, to test too.", True
+    ),
+    Field("prior scale", _SIZE, "That prior's scale.", True),
+    Field("true sigma", _SIZE, "Sigma in the simulated histories. Default: drawn from the prior.", True),
+)
+MODELS = TableSpec(
+    "Models",
+    "The robustness set. Without it: normal, logistic, student t, and skewed both ways.",
+    (
+        Field("family", family, "normal, logistic, student t or skewed.", format="text"),
+        Field(
+            "shape",
+            values.number,
+            "The t's degrees of freedom (default 5), or the skewness (default 1).",
+            True,
+        ),
+    ),
+    optional=True,
+)
+HISTORY = TableSpec(
+    "History",
+    "Your own observations, oldest first.",
+    (
+        Field("period", lambda cell: cell, "A label, such as the year.", optional=True, format="whole"),
+        Field("value", values.Within(-1e100, 1e100), "The observation.", format="number"),
+    ),
+    optional=True,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """`rows` holds each window of the user's history with the observation after it, if there is one."""
+
+    methods: Methods
+    trials: int
+    seed: int
+    sigma: float | None
+    rows: FloatArray | None
+
+
+def _read(sources: Sources) -> Backtest:
+    book, problems = sources.book, Problems()
+    settings = read_settings(book, SETTINGS_SHEET, SETTINGS, problems)
+    models: list[Model] = []
+    for row in read_table(book, MODELS, problems).records():
+        with problems.at(row.where("shape")):
+            add_model(models, row["family"], row["shape"])
+    history = read_table(book, HISTORY, problems)
+    problems.raise_if_any()
+    chosen, n = tuple(models) or DEFAULT_MODELS, settings["observations"]
+    with problems.at(MODELS.name):
+        MOST_MODELS.check(len(chosen))
+    with problems.at(settings.where("trials")):
+        MOST_DRAWS.check(settings["trials"] * n * len(chosen))
+    methods = Methods(n, settings["level"], settings["confidence"], chosen, _prior(settings, problems))
+    rows = _windows(history, n, problems) if len(history) else None
+    problems.raise_if_any()
+    return Backtest(methods, settings["trials"], settings["seed"], settings["true sigma"], rows)
+
+
+def _prior(settings: Settings, problems: Problems) -> InverseGamma | None:
+    missing = [name for name in ("prior shape", "prior scale") if not settings.given(name)]
+    if len(missing) == 1:
+        problems.add(settings.where(missing[0]), "is blank. Give the prior's shape and scale, or neither.")
+    return None if missing else InverseGamma(settings["prior shape"], settings["prior scale"])
+
+
+def _windows(history: InputTable, n: int, problems: Problems) -> FloatArray | None:
+    with problems.at(HISTORY.name):
+        MOST_HISTORY.check(len(history))
+        if len(history) <= n:
+            message = f"has {len(history)} observations, and a limit is set from {n}. Give more, or clear it."
+            problems.add(HISTORY.name, message)
+            return None
+        rows, flat = windows(np.array(history["value"]), n)
+        for start in flat[:1]:
+            message = f"starts {n} equal observations, which say nothing of the spread. Check them."
+            problems.add(history.where(start, "value"), message)
+        return rows
+    return None
+
+
+def _compute(test: Backtest, progress: Progress) -> Report:
+    methods, models = test.methods, test.methods.models
+    rates = {}
+    for done, model in enumerate(models):
+        share = stage(progress, done / len(models), (done + 1) / len(models))
+        counts = simulate(methods, model, test.trials, test.seed, test.sigma, share)
+        rates[model.name] = {name: count / test.trials for name, count in counts.items()}
+    names = list(rates[models[0].name])
+    error = math.sqrt(methods.target * (1 - methods.target) / test.trials)
+    simulated = Table(
+        "Share of next observations beyond the limit, by the true model",
+        [Column("Method", "text"), *(Column(model, "fine rate") for model in rates)],
+        [[name, *(rate[name] for rate in rates.values())] for name in names],
+        note=(
+            f"The aim is {methods.target:.3%}, at which the standard error is {error:.3%}. Only the worst "
+            "case and the best-fitting model use the robustness set; the other methods assume a normal."
+        ),
+    )
+    by_length = _by_length(methods)
+    tables = [simulated]
+    summary: dict[str, Any] = {"target": methods.target, "trials": test.trials, "simulated": rates}
+    if test.rows is not None:
+        counts = methods.exceedances(test.rows)
+        tables.append(_history(counts, len(test.rows), methods))
+        summary["history"] = {"tests": len(test.rows), "exceedances": counts}
+    parts: list[Part] = [
+        *tables,
+        Chart("Beyond the limit, by the true model", "bar", simulated, "Method", list(rates)),
+        Chart(
+            "Beyond the limit, for normal data",
+            "curve",
+            by_length,
+            "Observations",
+            ["plug-in", "unbiased", "prediction limit"],
+        ),
+        by_length,
+    ]
+    subtitle = f"Limits at {100 * methods.level:g}%, each set from {methods.n} observations"
+    facts = [Fact("Trials for each model", test.trials, "count"), Fact("Seed", test.seed, "whole")]
+    facts += [Fact(f"Multiplier: {name}", value, "number") for name, value in methods.multipliers.items()]
+    sheet = Sheet("Backtest Results", "How often the limit is exceeded", parts, subtitle)
+    return Report([sheet], summary, tables, audit=[Facts("Simulation", facts)])
+
+
+def _history(counts: dict[str, int], tests: int, methods: Methods) -> Table:
+    columns = [Column("Method", "text"), Column("Exceedances", "count"), Column("Expected", "decimal")]
+    columns += [Column("Share", "fine rate"), Column("Chance of so many", "percent")]
+    rows: list[list[Value]] = [
+        [name, count, tests * methods.target, count / tests, float(bdtrc(count - 1, tests, methods.target))]
+        for name, count in counts.items()
+    ]
+    note = (
+        f"Each of {tests:,} observations is tested against the limit from the {methods.n} before it. The "
+        "last column is binomial, and only a guide, since the windows overlap."
+    )
+    return Table("Along your history", columns, rows, note=note)
+
+
+def _by_length(methods: Methods) -> Table:
+    side = 1 if methods.level >= 0.5 else -1
+    rows: list[list[Value]] = []
+    for n in sorted({*_LENGTHS, methods.n}):
+        found = normal_multipliers(n, methods.level, methods.confidence)
+        rows.append(
+            [n, *(exceedance(n, side * k) for k in (found.plug_in, found.unbiased, found.prediction))]
+        )
+    columns = [Column(name, "rate") for name in ("plug-in", "unbiased", "prediction limit")]
+    return Table("Exact shares for normal data", [Column("Observations", "count"), *columns], rows)
+
+
+BACKTEST = register(
+    Job(
+        name="backtest",
+        label="Back-test",
+        help="Show how often each method's 1-in-200 limit is really exceeded.",
+        prefix="Backtest",
+        template="parameter-uncertainty",
+        read=_read,
+        compute=_compute,
+    )
+)
