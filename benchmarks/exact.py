@@ -53,7 +53,7 @@ def plain(flows, sigma, paths):
 def reference(flows, sigma):
     if len(flows) < 20:
         estimates = Conditioned(RateSum(flows, sigma, "lognormal")).measures("tvar", LEVEL)
-        return next(total for total, error in estimates if error < 1e-11 * total) - flows.sum()
+        return next(total for total, error, _ in estimates if error < 1e-11 * total) - flows.sum()
     size, quantile = np.abs(flows).max(), rates_loss(flows, sigma).quantile(LEVEL)
     excess = wide_spectrum(flows / size, sigma, 7.5).at(np.array([quantile / size]))[2][0]
     return quantile + size * excess / (1 - LEVEL)

@@ -13,6 +13,7 @@ from xlriskadj.udfs import RA_BOUNDS, RA_CONFIDENCE, RA_EXACT
 
 MODELS = pytest.mark.parametrize("model", ["lognormal", "sticky"])
 LEVELS = [0.001, 0.1, 0.5, 0.75, 0.995, 0.9999]
+SCORES = np.linspace(-3, 3, 13)
 
 
 def random_case(seed, model):
@@ -44,6 +45,25 @@ def test_thirty_mixed_flows_match_stepped_rates(model, sigma):
         assert_measure(losses, measure, 0.9, RA_EXACT(flows.tolist(), sigma, 0.9, measure, model))
 
 
+@pytest.mark.parametrize(("model", "sigma"), [("lognormal", 1.0), ("sticky", 0.1)])
+def test_very_heavy_tails_match_stepped_rates(model, sigma):
+    flows = np.array([0, 4, -9, 0, 7, 3, -8, -2, 6, 0, -1, 0.5, 0])
+    losses, loss = stepped_losses(flows, sigma, model), rates_loss(flows, sigma, model)
+    for level in (0.01, 0.6, 0.99):
+        assert_measure(losses, "var", level, loss.quantile(level))
+    np.testing.assert_allclose(
+        [np.mean(losses <= x) for x in loss.score_quantiles(SCORES)], ndtr(SCORES), atol=3e-3
+    )
+
+
+def test_a_tail_mean_that_the_drift_does_not_reach():
+    """The mean profit is 1e22 times the best estimate, but the worst outcomes lose no more than all of it."""
+    flows = -(0.9 ** np.arange(14))
+    assert_measure(
+        stepped_losses(flows, 0.35, "sticky"), "tvar", 0.75, rates_loss(flows, 0.35, "sticky").tail_mean(0.75)
+    )
+
+
 @pytest.mark.parametrize(("periods", "sigma"), [(5, 0.02), (8, 0.15), (60, 0.01)])
 @pytest.mark.parametrize("measure", ["var", "tvar"])
 def test_the_recursion_and_the_lattice_agree(periods, sigma, measure):
@@ -51,7 +71,7 @@ def test_the_recursion_and_the_lattice_agree(periods, sigma, measure):
     flows = mixed_flows(periods)
     expected = rates_loss(flows, sigma).risk(measure, 0.95)
     estimates = Conditioned(RateSum(flows, sigma, "lognormal")).measures(measure, 0.95)
-    total, error = next(estimate for estimate in estimates if estimate[1] < 1e-5 * expected)
+    total, error, _ = next(estimate for estimate in estimates if estimate.error < 1e-5 * expected)
     assert abs(total - flows.sum() - expected) < 1.5 * error
 
 
@@ -143,6 +163,6 @@ def test_a_result_does_not_depend_on_earlier_calls():
 
 
 def test_what_is_not_accurate_is_refused(monkeypatch):
-    monkeypatch.setattr(conditioned, "_MOST_WORK", 0)
+    monkeypatch.setattr(conditioned, "_MOST_WORK", 1e6)
     with pytest.raises(AccuracyError, match="1 part in 100,000"):
         RA_EXACT([3, -7, 6, -9, 8, -1], 0.2, 0.75, "var", "sticky")

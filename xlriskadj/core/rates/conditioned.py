@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -11,13 +11,16 @@ from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.distribution import TailMeasure
 from xlriskadj.core.rates import normal
 from xlriskadj.core.rates.curve import QuantileCurve
+from xlriskadj.core.rates.estimate import Estimate
 from xlriskadj.core.rates.frames import Frame, Surveyor
 from xlriskadj.core.rates.models import LognormalSum
 from xlriskadj.core.rates.points import COPIES, normal_points
 
 _STANDARD_ERRORS = 3.5  # Student's t at 99%, for eight copies.
 _FEWEST = 128
-_MOST_WORK = 2.5e8
+_MOST_WORK = 3e8
+_NODE_WORK = 2.5e6
+_LARGEST_LOG = 600.0
 _UPWARDS = (0.0, 0.75, 1.5, 2.25, 3.0, 4.0, 5.0, 6.5, 8.0)
 _BOTH_WAYS = (_UPWARDS, tuple(-score for score in _UPWARDS))
 
@@ -51,20 +54,26 @@ class Conditioned:
         self.total = total
         self.surveyor = Surveyor(total)
         self.variances = total.log_variances[self.surveyor.paid]
+        self.log_means = self.surveyor.logs + self.variances / 2
 
-    def measures(self, measure: TailMeasure, level: float) -> Iterator[tuple[float, float]]:
+    def measures(self, measure: TailMeasure, level: float) -> Iterator[Estimate]:
         """Ever better estimates of VaR or TVaR."""
         score = float(ndtri(level))
+        positive = self.surveyor.signs.min() > 0
+        if measure == "tvar" and self.log_means.max() > _LARGEST_LOG:
+            yield Estimate(math.inf if positive else math.nan, math.inf, 0.0)
+            return
         frame, amount = self.surveyor.for_score(score)
-        frame = self.surveyor.cover(frame, amount, score, measure)
+        # With outflows alone, what lies below the quantile and the known mean give the tail mean.
+        frame = self.surveyor.cover(frame, amount, score, "var" if positive else measure)
         last = None
         for count in self._counts(frame):
-            for _ in range(4):
+            for _ in range(3):
                 cut = self._cut(frame, amount, count, score, measure)
                 # One Newton step in the normal score. Its own error is taken from how the slope changes.
                 gap = score - cut.score
                 step = gap * cut.slope if abs(gap) < 1 else math.nan
-                change = abs(cut.slope / last.slope - 1) if last else 0.0
+                change = abs(np.divide(cut.slope, last.slope) - 1) if last else 0.0
                 miss = abs(step) * (change + abs(gap) * (0.2 + math.sqrt(self.variances.max())))
                 if measure == "var":
                     value, noise = amount + step, float(np.divide(_error(cut.tails), cut.pdf))
@@ -73,10 +82,11 @@ class Conditioned:
                     miss = step * (cut.tails.mean() - (1 - level)) / 2 / (1 - level)
                     value = amount + cut.excesses.mean() / (1 - level) - miss
                     noise, miss = _error(cut.excesses) / (1 - level), abs(miss) / 2
-                yield float(value), float(noise + miss)
                 amount, last = amount + (step if math.isfinite(step) else 0.0), cut
-                if not miss > noise:
+                if not miss > max(noise, 1e-6 * abs(cut.slope)):
                     break
+            spread = cut.slope if measure == "var" else value - amount
+            yield Estimate(float(value), float(noise + miss), float(spread))
 
     def probabilities(self, amount: float) -> Iterator[tuple[float, float]]:
         """Ever better estimates of the distribution function."""
@@ -86,10 +96,6 @@ class Conditioned:
             cut = self._cut(frame, amount, count, score, "var")
             tail = float(cut.tails.mean())
             yield tail if cut.side < 0 else 1 - tail, _error(cut.tails)
-
-    def width(self, score: float) -> float:
-        """Roughly, the distance between the quantiles at minus and plus a score."""
-        return self.surveyor.for_score(score)[1] - self.surveyor.for_score(-score)[1]
 
     def curve(self, outwards: tuple[tuple[float, ...], ...] = _BOTH_WAYS) -> QuantileCurve | None:
         """The quantile function of the loss; `None` if it is beyond the range of a float.
@@ -103,9 +109,11 @@ class Conditioned:
                 score, nodes[neighbour][0] if neighbour in nodes else None
             )
             covered = self.surveyor.cover(frame, amount, score, "var")
+            covered = replace(covered, centres=covered.centres[:3])
             for count in (_FEWEST, 4 * _FEWEST, 16 * _FEWEST):
                 cut = self._cut(covered, amount, count, score, "var")
-                if not _error(cut.tails) > 1e-4 * math.sqrt(normal.density(cut.score)):
+                noisy = _error(cut.tails) > 1e-4 * math.sqrt(normal.density(cut.score))
+                if not noisy or 4 * count * self._cost(covered) > _NODE_WORK:
                     break
             if abs(cut.score - score) < 1 and 0 < cut.slope < math.inf:
                 nodes[score] = frame, cut.score, amount, cut.slope
@@ -133,14 +141,19 @@ class Conditioned:
             secants = np.diff(curve.heights) / np.diff(curve.scores)
             bends = np.abs((curve.slopes[1:] + curve.slopes[:-1]) / 2 / secants - 1) * np.diff(curve.scores)
             weights = np.sqrt(normal.density((curve.scores[1:] + curve.scores[:-1]) / 2))
-            for i in np.flatnonzero(bends * weights > 1e-3):
+            needs = bends * weights
+            for i in np.argsort(-needs)[: min(np.count_nonzero(needs > 1e-3), 6)]:
                 add((kept[i] + kept[i + 1]) / 2, kept[i])
         return table()[1]
 
+    def _cost(self, frame: Frame) -> float:
+        """The work for one point of the lattice, in terms evaluated. Steep lines need a finer grid."""
+        terms = len(self.total.amounts) * (1 + math.sqrt(self.variances.max()) / 10)
+        return COPIES * len(frame.centres) * (terms + len(frame.direction) / 2 + 40)
+
     def _counts(self, frame: Frame) -> Iterator[int]:
-        cost = COPIES * len(frame.centres) * (len(self.total.amounts) + len(frame.direction) / 2 + 40)
-        count = _FEWEST
-        while count == _FEWEST or count * cost <= _MOST_WORK:
+        count, cost = _FEWEST, self._cost(frame)
+        while frame.covers and count * cost <= _MOST_WORK:
             yield count
             count *= 4 if count * cost * 8 <= _MOST_WORK else 2
 
@@ -176,12 +189,15 @@ class Conditioned:
         ratios = size / weight[:, None] * np.exp(-unseen / 2)
         excesses = np.zeros(COPIES)
         if measure == "tvar":
-            means = surveyor.signs * np.exp(surveyor.logs + self.variances / 2)
-            shares = share / size
-            parts = np.where(shares == 0, 0.0, shares * means)
-            excesses = parts.sum(axis=1) - amount * tails
-            if np.abs(ratios.mean(axis=0) - 1).max() < 0.01:
-                excesses = min(excesses, (parts * ratios).sum(axis=1) - amount * tails, key=_error)
+            means = surveyor.signs * np.exp(self.log_means)
+            plain = share / weight[:, None] * np.exp(-unseen / 2)
+            # Where the points miss much of a term's mean, all that they miss lies above the amount if every
+            # flow is an outflow. If not, the centres have covered whatever lies above it.
+            positive = surveyor.signs.min() > 0
+            seen = (unseen < 2) & (np.abs(ratios - 1).max(axis=0) < 0.05)
+            rest = plain + (1 - ratios) if positive else plain
+            choices = [np.where(seen, share / size, rest), np.where(seen, plain, rest)]
+            excesses = min((shares @ means - amount * tails for shares in choices), key=_error)
         else:
             corrections = np.where(unseen < 1, (ratios - 1) * pull, 0.0).sum(axis=1) / weight.sum()
             tails = min(tails, tails - side * corrections, key=_error)

@@ -14,12 +14,17 @@ from xlriskadj.core.distribution import LossDistribution, TailMeasure
 from xlriskadj.core.rates import moments
 from xlriskadj.core.rates.bounds import lower_sum, upper_sum
 from xlriskadj.core.rates.conditioned import Conditioned
+from xlriskadj.core.rates.estimate import Estimate
 from xlriskadj.core.rates.models import LognormalSum, Model, RateSum
 from xlriskadj.core.rates.recursion import Recursion
 from xlriskadj.errors import AccuracyError, NumericalError
 
 ACCURACY = 1e-5
+
+# After this many estimates more points are dear, and cut the error by no more than this factor.
 _PATIENCE = 4
+_MOST_GAIN = 100
+
 _REMOTE_SCORES = (4.0, 5.0, 6.0, 7.0, 8.5, 10.0, 12.0, 14.0, 17.0, 20.0, 23.0, 26.0, 30.0)
 
 # Below this spread of the logarithms the total is normal, to within the spread times a few.
@@ -98,8 +103,10 @@ class _SumLoss(LossDistribution):
             return float(loss >= self._support[1])
         chance, error = math.nan, math.inf
         with np.errstate(all="ignore"):
-            for chance, error in self._probabilities(loss):
+            for attempt, (chance, error) in enumerate(self._probabilities(loss)):
                 if error <= ACCURACY * (min(abs(chance * (1 - chance)), 0.04) ** 0.75 * 5 + 1e-4):
+                    break
+                if attempt >= _PATIENCE and not ACCURACY < error < _MOST_GAIN * ACCURACY:
                     break
         if not error <= ACCURACY:
             raise _refusal(f"the confidence level is about {chance:.4%}", error)
@@ -130,56 +137,50 @@ class _SumLoss(LossDistribution):
     def _measure(self, measure: TailMeasure, level: float) -> tuple[float, float]:
         if (measure, level) not in self._found:
             with np.errstate(all="ignore"):
-                value, error = self._first_accurate(measure, level)
+                value, error, _ = self._first_accurate(measure, level)
             value = min(max(value, self._support[0]), self._support[1])
             self._found[measure, level] = self._size * float(value), self._size * float(error)
         return self._found[measure, level]
 
-    def _first_accurate(self, measure: TailMeasure, level: float) -> tuple[float, float]:
-        """The first estimate that is accurate for its size, or for the loss's spread if it is near zero.
+    def _first_accurate(self, measure: TailMeasure, level: float) -> Estimate:
+        """The first estimate that is accurate for its size or, if it is near zero, for the spread about it.
 
-        A tenth of the middle's width is tried first. Only when that proves dear is the standard
-        deviation used, and even then not if a remote tail has inflated it.
+        Only when that proves dear is the error measured by the standard deviation. A remote tail can inflate
+        that without limit, so it counts for no more than ten spreads, or the flows' own size.
         """
-        best = math.nan, math.inf
-        width = functools.cache(self._width)
+        flows = float(np.abs(self._total.amounts).sum())
 
-        def tolerable(value: float, error: float) -> bool:
-            return error <= ACCURACY * abs(value) or (
-                error <= ACCURACY * width(2.0) and error <= ACCURACY * self._std
-            )
+        def tolerance(estimate: Estimate) -> float:
+            return ACCURACY * max(abs(estimate.value), min(flows, self._std, 10 * estimate.spread))
 
-        for attempt, (value, error) in enumerate(self._estimates(measure, level)):
-            if math.isinf(value):
+        best = Estimate(math.nan, math.inf, 0.0)
+        for attempt, estimate in enumerate(self._estimates(measure, level)):
+            if math.isinf(estimate.value):
                 raise NumericalError("the risk adjustment is beyond the range of a number. Check sigma.")
-            if error <= ACCURACY * abs(value) or error <= ACCURACY * width(0.5) / 10:
-                return value, error
-            best = (value, error) if error < best[1] else best
-            if attempt >= _PATIENCE and tolerable(*best):
+            if estimate.error <= ACCURACY * max(abs(estimate.value), min(flows, estimate.spread) / 5):
+                return estimate
+            best = estimate if estimate.error < best.error else best
+            if attempt >= _PATIENCE and not tolerance(best) < best.error < _MOST_GAIN * tolerance(best):
                 break
-        if tolerable(*best):
+        if best.error <= tolerance(best):
             return best
-        raise _refusal(f"the risk adjustment is about {best[0] * self._size:.6g}", best[1] * self._size)
+        raise _refusal(f"the risk adjustment is about {best.value * self._size:.6g}", best.error * self._size)
 
-    def _width(self, score: float) -> float:
-        """The distance between the quantiles at minus and plus a score."""
-        if self._closed or (self._recursion and self._recursion.curve):
-            return float(np.diff(self.score_quantiles(np.array([-score, score])))[0]) / self._size
-        return Conditioned(self._total).width(score)
-
-    def _estimates(self, measure: TailMeasure, level: float) -> Iterator[tuple[float, float]]:
+    def _estimates(self, measure: TailMeasure, level: float) -> Iterator[Estimate]:
         if self._closed:
             if measure == "var":
                 value = float(self._closed_quantiles(np.array([ndtri(level)]))[0])
             else:
                 value = lower_sum(self._total, level, "taylor").tail_mean(level)
-            small = self._spread < _NORMAL_SPREAD
-            yield value, small * self._spread * (self._std + abs(value * ndtri(level)))
+            if self._spread < _NORMAL_SPREAD:
+                yield Estimate(value, self._spread * (self._std + abs(value * ndtri(level))), self._std)
+            else:
+                yield Estimate(value, 0.0, 0.0)
             return
         if self._recursion:
             yield from self._recursion.measures(measure, level)
-        for total, error in Conditioned(self._total).measures(measure, level):
-            yield total - self._best, error
+        for total, error, spread in Conditioned(self._total).measures(measure, level):
+            yield Estimate(total - self._best, error, spread)
 
     def _probabilities(self, loss: float) -> Iterator[tuple[float, float]]:
         if self._spread < _NORMAL_SPREAD:

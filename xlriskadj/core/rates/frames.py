@@ -17,16 +17,20 @@ from xlriskadj.core.rates.products import product
 from xlriskadj.core.rates.roots import solve
 
 _PILOT_LINES = 128
-_MOST_CENTRES = 12
+_MOST_CENTRES = 20
 
 
 @dataclass(frozen=True)
 class Frame:
-    """In the space of shocks: the lines' direction, the main axes across it, and the points' centres."""
+    """In the space of shocks: the lines' direction, the main axes across it, and the points' centres.
+
+    `covers` is false if more centres were needed, so that no estimate of the error could be trusted.
+    """
 
     direction: FloatArray
     axes: FloatArray
     centres: FloatArray
+    covers: bool = True
 
     @classmethod
     def along(cls, direction: FloatArray) -> "Frame":
@@ -114,18 +118,19 @@ class Surveyor:
         lines = self.lines(frame, candidates, score, measure)
         crossings = lines.cross(amount)
         values = crossings.chances(above=score >= 0 or measure == "tvar")
+        scales = np.zeros(len(values))
         if measure == "tvar":
-            means = self.signs * np.exp(lines.exponents + lines.slopes**2 / 2)
-            values = (means * crossings.shares(lines.slopes)).sum(axis=1) - amount * values
-        logs = np.log(np.maximum(np.nan_to_num(values), 1e-300))
+            parts = lines.exponents + lines.slopes**2 / 2 + np.log(np.abs(crossings.shares(lines.slopes)))
+            scales = np.maximum(parts.max(axis=1), 0.0)
+            values = np.exp(parts - scales[:, None]) @ self.signs - amount * values * np.exp(-scales)
+        logs = np.where(values > 0, np.log(values) + scales, -np.inf)
         masses = logs - (candidates**2).sum(axis=1) / 2
-        while len(frame.centres) < _MOST_CENTRES:
+        while True:
             missed = (logs + frame.log_weights(candidates) > masses.max() + 5) & (masses > masses.max() - 14)
-            if not missed.any():
-                break
+            if not missed.any() or len(frame.centres) == _MOST_CENTRES:
+                return replace(frame, covers=not missed.any())
             centre = candidates[np.where(missed, masses, -np.inf).argmax()]
             frame = replace(frame, centres=np.vstack([frame.centres, centre]))
-        return frame
 
     def _pilot(self, frame: Frame, score: float) -> Lines:
         generator = np.random.default_rng(29)

@@ -15,6 +15,7 @@ from scipy.special import ndtri
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.distribution import TailMeasure
 from xlriskadj.core.rates.curve import QuantileCurve
+from xlriskadj.core.rates.estimate import Estimate
 from xlriskadj.core.rates.narrow import FourierSeries, narrow_series
 from xlriskadj.core.rates.wide import LogSpectrum, wide_spectrum
 
@@ -43,7 +44,7 @@ class Recursion:
         pair = self._first
         return pair.fine.curve(pair.least).scaled(pair.unit) if pair else None
 
-    def measures(self, measure: TailMeasure, level: float) -> Iterator[tuple[float, float]]:
+    def measures(self, measure: TailMeasure, level: float) -> Iterator[Estimate]:
         """Ever better estimates of VaR or TVaR."""
         if self.curve is None:
             return
@@ -69,11 +70,12 @@ class Recursion:
             else:
                 step, miss = 0.0, self._bracket(pair, loss, level, cdf_gap)
             if measure == "var":
-                yield pair.unit * (loss + step), pair.unit * miss
+                yield Estimate(pair.unit * (loss + step), pair.unit * miss, (guesses[2] - guesses[1]) / 0.6)
             else:
                 # TVaR is the least value of x + E max(D - x, 0) / (1 - level), so a miss in x hardly counts.
                 error = excess_gap + _ROUNDING * abs(loss) + (miss + abs(step)) * (abs(level - cdf) + cdf_gap)
-                yield pair.unit * (loss + excess / (1 - level)), pair.unit * error / (1 - level)
+                beyond = pair.unit / (1 - level)
+                yield Estimate(pair.unit * loss + beyond * excess, beyond * error, beyond * excess)
 
     def probabilities(self, loss: float) -> Iterator[tuple[float, float]]:
         """Ever better estimates of the distribution function."""
