@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import json
 import re
 import shutil
 from collections import Counter
@@ -11,6 +12,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from tests.support import closing
+from tests.support.closing import flows, grids, write_folder
 from tests.support.command import run
 from tests.support.data import data_path
 
@@ -113,6 +116,20 @@ def test_experience_in_long_form_for_some_years_and_ages():
     source = pd.read_csv(data_path("mortality/EWMaleData.csv")).query("year >= 2000 and age >= 60")
     assert list(found.decrements) == list(source.deaths)
     assert list(found.exposure) == list(source.exposure)
+
+
+def test_imported_experience_goes_straight_into_a_closing(tmp_path):
+    table = data_path("tables/xtbml/t651.xml")
+    options = ("--sex", "male", "--year", "1975-1985", "--age", "60-90", "--expected", table)
+    found = imported("experience", "mortality/PRT.Deaths_1x1.txt", *options)
+    assert list(found) == ["experience", "year", "age", "decrements", "exposure", "expected"]
+    assert list(found.expected) == list(rates("mortality", table).values())[60:91] * 11
+    risk = {"experience": "PRT", "estimate": "gross", "exposure type": "central"}
+    sheets = grids(CashFlows=flows("A", [100, 90]), Risks=[closing.rates("A", "longevity", None, **risk)])
+    folder = write_folder(tmp_path / "in", sheets)
+    found.to_csv(folder / "Experience.csv", index=False)
+    outcome = run("close", folder, "--json", "-o", tmp_path / "results.xlsx")
+    assert json.loads(outcome.out)["total"]["ra"] > 0
 
 
 def test_real_policy_records_keep_every_surrender_and_every_day():
