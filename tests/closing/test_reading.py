@@ -28,7 +28,7 @@ def matrix(*rows):
         ({"Risks": [*RISKS, rates("B", "lapse", 0.1)]}, "Risks!A3", "needs rows in CashFlows"),
         ({"Risks": [rates("A", "lapse", None)]}, "Risks!D2", "sigma"),
         ({"Risks": [rates("A", "lapse", 0.1, loss=5)]}, "Risks!E2", 'belongs to the basis "stress"'),
-        ({"Risks": [rates("A", "lapse", 0.1, horizon="one year")]}, "Risks!E2", "whole lifetime"),
+        ({"Risks": [rates("A", "lapse", 0.1, horizon="one year")]}, "Risks!E2", "fixes it at lifetime"),
         ({"Risks": [stress("A", "lapse", None)]}, "Risks!A2", "either runs or a loss"),
         ({"Risks": [stress("A", "lapse", None, runs="up")]}, "Risks!E2", 'no run "up"'),
         ({"Risks": [SCENARIO_ROW]}, "Risks!D2", "add a Scenarios table"),

@@ -192,7 +192,7 @@ def risks_table() -> TableSpec:
         Field(
             "horizon",
             Choice(get_args(Horizon)),
-            "lifetime or one year: what the row's distribution covers, where its basis cannot know.",
+            "Bases stress and scenarios: lifetime or one year, the time that the loss covers.",
             optional=True,
             format="text",
         ),

@@ -258,7 +258,7 @@ JOB = register(
         label="Monte Carlo",
         help="Simulate lapse or longevity risk, beside the exact figure, the bounds and Solvency II.",
         prefix=_PREFIX,
-        template="monte_carlo",
+        template="monte-carlo",
         read=read,
         compute=compute,
     )

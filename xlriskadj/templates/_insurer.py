@@ -1,6 +1,7 @@
 """An invented life insurer for the closing template, in thousands of euros at the end of 2025."""
 
 import datetime as dt
+import math
 
 import numpy as np
 from scipy.special import ndtri
@@ -96,14 +97,20 @@ def risks() -> list[Row]:
     listed: list[tuple[str, str, str, float, Row]] = [
         ("Annuities 2015", "longevity", "rates", 0.012, {"sigma": 0.0063}),
         ("Annuities 2015", "expense", "stress", 0.001, {"runs": "expenses up"}),
-        ("Annuities 2023", "longevity", "rates", 0.012, {"sigma": 0.0045}),
+        (
+            "Annuities 2023",
+            "longevity",
+            "rates",
+            0.012,
+            {"experience": "annuitants", "estimate": "net", "exposure type": "initial"},
+        ),
         ("Annuities 2023", "expense", "stress", 0.001, {"runs": "expenses up"}),
         ("Term 2020", "mortality", "stress", 0.04, {"runs": "mortality up"}),
         ("Term 2020", "lapse", "stress", 0.02, {"runs": lapses, "driver": "policies"}),
         ("Term 2024", "mortality", "stress", 0.04, {"runs": "mortality up"}),
         ("Term 2024", "lapse", "stress", 0.02, {"runs": lapses}),
         ("Unit-linked 2022", "lapse", "rates", 0.05, {"sigma": 0.004, "model": "sticky", "capital": 9_000}),
-        ("Savings 2018", "lapse", "stress", 0.01, {"loss": 5_200}),
+        ("Savings 2018", "lapse", "contagion", 0.01, {}),
         ("Income protection claims", "disability", "stress", 0.05, {"loss": 1_900, "stress level": 0.95}),
         ("Group life 2025", "mortality", "stress", 0.04, {"loss": 460}),
         ("Group life claims", "catastrophe", "scenarios", 0.06, {"scenario set": "late claims"}),
@@ -133,6 +140,25 @@ def drivers() -> list[Row]:
 def scenarios() -> list[Row]:
     outcomes = 2_000 * np.exp(0.35 * ndtri((np.arange(100) + 0.5) / 100))
     return [{"scenario set": "late claims", "loss": round(x)} for x in (outcomes - outcomes.mean()).tolist()]
+
+
+def experience() -> list[Row]:
+    """Deaths with a shock for each year, and a fixed scatter of the size of sampling noise."""
+    lives, expected, rows = 9_000, _mortality(75, 5).round(5).tolist(), list[Row]()
+    for year, shock in enumerate((0.8, -1.1, 0.3, 1.4, -0.5, -1.6, 0.9, 0.1, -0.7, 0.4), 2016):
+        for age, rate in enumerate(expected, 75):
+            scatter = 1.4 * math.sin(year * age) * math.sqrt(lives * rate)
+            deaths = round(lives * (rate - 0.003 * shock) + scatter)
+            cell: Row = {"year": year, "age": age, "decrements": deaths, "exposure": lives, "expected": rate}
+            rows.append({"experience": "annuitants", **cell})
+    return rows
+
+
+def contagion() -> list[Row]:
+    """Parameters by the month, with the strain in thousands."""
+    process: Row = {"year length": 12, "lambda0": 30, "lambda_inf": 25, "beta": 1.5, "gamma": 1.1}
+    process |= {"delta": 0.01, "barrier": 0.2, "drift": 0.005, "volatility": 0.07}
+    return [{"group": "Savings 2018", "risk": "lapse", "policies": 11_000, "strain": 2, **process}]
 
 
 def treaties() -> list[Row]:
@@ -173,5 +199,7 @@ def tables() -> dict[str, list[Row]]:
         "Drivers": drivers(),
         "Treaties": treaties(),
         "Cessions": cessions(),
+        "Contagion": contagion(),
+        "Experience": experience(),
         "Scenarios": scenarios(),
     }

@@ -52,4 +52,4 @@ def fill(writer: Writer) -> None:
     add_table(writer, CURVE, ["maturity", "rate"], [[1, 0.03]])
 
 
-TEMPLATE = register(Template("monte_carlo", "Simulate lapse or longevity risk, with standard errors.", fill))
+TEMPLATE = register(Template("monte-carlo", "Simulate lapse or longevity risk, with standard errors.", fill))

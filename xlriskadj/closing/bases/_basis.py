@@ -64,6 +64,7 @@ class Context:
 class Basis:
     """`columns`, `tables` and `settings` are all optional, so that older workbooks still run.
 
+    Unless it `knows_horizon`, a row may state another than `horizon`.
     `read` raises an `InputError` that names the cell. It is called only once the tables are sound.
     Results store the parsed tables for the next roll-forward, so each parser must accept its own output:
     a number, text, a date, or a bool as yes or no.
@@ -75,6 +76,7 @@ class Basis:
     read: Callable[[Record, Context], FlowRisk | GivenRisk]
     tables: tuple[TableSpec, ...] = ()
     settings: tuple[Field, ...] = ()
+    knows_horizon: bool = True
 
 
 def register(basis: Basis) -> Basis:

@@ -66,4 +66,4 @@ def _sample(name: str, outcomes: list[Record], context: Context) -> SampleLoss:
     return loss
 
 
-register(Basis("scenarios", "lifetime", (_COLUMN,), _read, tables=(SCENARIOS,)))
+register(Basis("scenarios", "lifetime", (_COLUMN,), _read, tables=(SCENARIOS,), knows_horizon=False))

@@ -78,4 +78,4 @@ def _read(record: Record, context: Context) -> FlowRisk | GivenRisk:
     return FlowRisk(description, lambda view: stress_loss(float(exposure(view)[0]), level), exposure)
 
 
-register(Basis("stress", "one year", _COLUMNS, _read))
+register(Basis("stress", "one year", _COLUMNS, _read, knows_horizon=False))

@@ -82,8 +82,10 @@ def _row(record: Record, context: Context, group: Group, risk: str, stance: Stan
     model = basis.read(record, context)
     if isinstance(model, GivenRisk):
         model = replace(model, loss=functools.cache(model.loss))
-    if basis.name == "rates" and record["horizon"] == "one year":
-        raise fault(record, "horizon", 'the basis "rates" covers the whole lifetime. Clear this cell.')
+    if basis.knows_horizon and record["horizon"] not in (None, basis.horizon):
+        raise fault(
+            record, "horizon", f'the basis "{basis.name}" fixes it at {basis.horizon}. Clear this cell.'
+        )
     # Amounts given for a group that is wholly out of scope serve only the bridge, where all its flows count.
     undiscounted = Stance(np.ones(group.periods + 1), whole=True)
     whole = replace(stance, whole=True) if len(stance.factors) > group.periods else undiscounted
