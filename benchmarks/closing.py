@@ -91,7 +91,7 @@ def main() -> None:
     )
     print(f"{PATHS:,} plain paths a row: {plain:.1f} s, so the closing is {plain / large:.1f} times faster")
     print(
-        f"Relative error: closing {total['numerical_error'] / total['standalone_ra']:.0e} (its own estimate), "
+        f"Relative error: closing {total['numerical_error'] / total['standalone_ra']:.0e} (own estimate), "
         f"plain paths {np.median(abs(simulated / exact - 1)):.0e} (median row)"
     )
 

@@ -159,7 +159,7 @@ def test_flows_out_of_scope_are_left_out_and_listed():
 
 def test_quarters_discount_at_constant_forward_rates():
     summary = close(
-        {"period length": "quarter"},
+        {"period length": "quarterly"},
         CashFlows=flows("A", [0, 100, 0, 0, 0, 100]),
         Risks=[rates("A", "lapse", 0.01)],
         Curve=curve([0.02, 0.04]),

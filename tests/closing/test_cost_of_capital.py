@@ -63,7 +63,7 @@ def test_outflows_are_taken_before_netting():
 
 def test_quarterly_capital_costs_a_quarter_of_the_rate():
     summary = close(
-        COC | {"period length": "quarter"}, CashFlows=flows("A", [0] * 7 + [1]), Risks=BOOK["Risks"]
+        COC | {"period length": "quarterly"}, CashFlows=flows("A", [0] * 7 + [1]), Risks=BOOK["Risks"]
     )
     assert summary["total"]["ra"] == pytest.approx(2 * 0.06 * 100)
 

@@ -127,7 +127,7 @@ def test_four_quarters_chain_with_a_group_that_starts_and_one_that_ends():
 
     last, chain = None, []
     for quarter, date in enumerate(["2025-12-31", "2026-03-31", "2026-06-30", "2026-09-30", "2026-12-31"]):
-        last = report({"valuation date": date, "period length": "quarter"}, last, **tables(quarter))
+        last = report({"valuation date": date, "period length": "quarterly"}, last, **tables(quarter))
         chain.append(last.summary)
     moves = [{group["group"]: group for group in summary["movement"]["gross"]} for summary in chain[1:]]
     for (before, after), move in zip(itertools.pairwise(chain), moves, strict=True):

@@ -43,7 +43,7 @@ def test_a_row_takes_the_sigma_that_the_worksheet_function_gives(estimate, row, 
 
 def test_yearly_experience_is_scaled_to_the_period():
     sigma = SIGMA_EXPERIENCE(LAPSES, [5000] * 7, 0.095)[2][1]
-    assert ra({"period length": "quarter"}) == pytest.approx(RA_EXACT(AMOUNTS, sigma / 2, 0.75, "var"))
+    assert ra({"period length": "quarterly"}) == pytest.approx(RA_EXACT(AMOUNTS, sigma / 2, 0.75, "var"))
 
 
 def test_rows_may_come_in_any_order_and_no_change_spans_a_missing_year():

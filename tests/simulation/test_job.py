@@ -59,7 +59,7 @@ def test_the_template_runs_from_the_command_line(tmp_path):
 
 def test_decrements_and_shocks_are_those_of_the_worksheet_functions(tmp_path):
     flows, table = [[10, 10, 9, 9, 8], [5, 5, 4, 0, 0]], [(70, 0.02), (71, 0.03), (72, 0.04)]
-    settings = {"period length": "quarter", "sign": "inflow", "surrender value": 12, "mass lapse": 0.7}
+    settings = {"period length": "quarterly", "sign": "inflow", "surrender value": 12, "mass lapse": 0.7}
     inputs = JOB.read(
         sources(
             tmp_path,

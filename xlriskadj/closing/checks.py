@@ -9,6 +9,7 @@ from xlriskadj.closing.aggregation import Units
 from xlriskadj.closing.booking import Booked
 from xlriskadj.closing.movement import LINES, Movement, Prior
 from xlriskadj.closing.standalone import Valuation
+from xlriskadj.core.rates.exact import ACCURACY
 
 _LISTED = 5
 
@@ -47,8 +48,11 @@ def checks(valuation: Valuation, booked: Booked, error: float, movement: Movemen
         moved = sum(group.lines[line] for group in movement.gross for line in LINES[:-1])
         yield Check("The opening RA and its movements add up to the closing RA", moved, total)
         opening = sum(group.steps["opening"] for group in movement.gross)
-        restated = sum(group.steps["restatement"] for group in movement.gross)
-        yield Check("The last closing's inputs still give its booked RA", opening + restated, opening)
+        restated = sum(abs(group.steps["restatement"]) for group in movement.gross + movement.ceded)
+        # Another release or machine may differ by the accuracy of the exact distribution, in each valuation.
+        yield Check(
+            "The last closing's inputs still give its booked RA", restated, 2 * ACCURACY * opening, True
+        )
 
 
 def _spread(valuation: Valuation) -> float:

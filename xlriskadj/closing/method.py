@@ -6,6 +6,7 @@ from typing import Literal, get_args
 
 from xlriskadj.closing.levels import SOLVENCY_LEVEL, UPPER_LEVEL
 from xlriskadj.core.cost_of_capital import PRESETS, CapitalCharge, Timing
+from xlriskadj.core.discounting import PERIODS_PER_YEAR
 from xlriskadj.core.measure import Measure
 from xlriskadj.inputs import values
 from xlriskadj.inputs.problems import Problems
@@ -17,7 +18,6 @@ Reach = Literal["entity", "portfolio", "group"]
 Aggregation = Literal["correlation", "gaussian copula", "t copula"]
 Allocation = Literal["euler", "present value", "premium", "risk intensity"]
 
-PERIODS_PER_YEAR = {"year": 1, "quarter": 4, "month": 12}
 _REVIEW_APPLIES = dt.date(2027, 1, 30)
 
 
@@ -31,7 +31,9 @@ SETTINGS = (
     Field("valuation date", values.date, "The date of the closing, such as 2025-12-31.", format="date"),
     _optional("entity", values.text, "The reporting entity's name, for the titles.", ""),
     _optional("currency", values.text, "The currency and unit of all amounts, for the titles.", ""),
-    _optional("period length", Choice(tuple(PERIODS_PER_YEAR)), "year (default), quarter or month.", "year"),
+    _optional(
+        "period length", Choice(tuple(PERIODS_PER_YEAR)), "annual (default), quarterly or monthly.", "annual"
+    ),
     Field(
         "method",
         Choice(("confidence level", "cost of capital")),

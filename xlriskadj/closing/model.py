@@ -10,10 +10,10 @@ import numpy as np
 
 from xlriskadj.closing.bases._basis import FlowRisk, GivenRisk, Horizon
 from xlriskadj.closing.drivers import Driver
-from xlriskadj.closing.method import PERIODS_PER_YEAR, Method
+from xlriskadj.closing.method import Method
 from xlriskadj.closing.view import View
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.discounting import discount_factors
+from xlriskadj.core.discounting import PERIODS_PER_YEAR, discount_factors
 from xlriskadj.core.distribution import LossDistribution
 from xlriskadj.core.transformed import NO_LOSS, Layer, scaled
 from xlriskadj.inputs.settings import Settings

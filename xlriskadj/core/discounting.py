@@ -1,9 +1,14 @@
 """Discount factors from annually compounded spot rates."""
 
+from typing import Literal
+
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.errors import InputError
+
+Period = Literal["annual", "quarterly", "monthly"]
+PERIODS_PER_YEAR: dict[Period, int] = {"annual": 1, "quarterly": 4, "monthly": 12}
 
 
 def discount_factors(spot_rates: FloatArray, times: FloatArray) -> FloatArray:

@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlriskadj.closing.method import PERIODS_PER_YEAR
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.comparison import Case
-from xlriskadj.core.discounting import period_discount_factors
+from xlriskadj.core.discounting import PERIODS_PER_YEAR, period_discount_factors
 from xlriskadj.core.expected_flows import MortalityTable, flows_after_deaths, flows_after_lapses
 from xlriskadj.core.rates import RateSum
 from xlriskadj.core.regulation import SOLVENCY_II
@@ -46,7 +45,9 @@ SETTINGS = (
         "outflow (default) if positive amounts are payments, or inflow if they are profits.",
         "outflow",
     ),
-    _setting("period length", Choice(tuple(PERIODS_PER_YEAR)), "year (default), quarter or month.", "year"),
+    _setting(
+        "period length", Choice(tuple(PERIODS_PER_YEAR)), "annual (default), quarterly or monthly.", "annual"
+    ),
     _setting(
         "paths",
         Within(4096, limits.PATHS.most, whole=True),
@@ -198,7 +199,7 @@ def read(sources: Sources) -> Inputs:
         MortalityTable(first_age, _rates(mortality, first_age, problems)),
         _rates(lapses, 1, problems),
         _rates(curve, 1, problems),
-        PERIODS_PER_YEAR[settings["period length"] or "year"],
+        PERIODS_PER_YEAR.get(settings["period length"], 1),
     )
     if amounts.size:
         with problems.at(MORTALITY.name):

@@ -54,7 +54,7 @@ def compute(inputs: Inputs, progress: Progress) -> Report:
             Fact("Measure", _MEASURES[case.measure]),
             Fact("Level", case.level, "general"),
             Fact("Model", case.total.model),
-            Fact(f"Sigma per {settings['period length']}", case.total.sigma, "general"),
+            Fact(f"Sigma, {settings['period length']}", case.total.sigma, "general"),
             Fact("Periods", len(case.total.amounts), "count"),
             Fact("Positive input amounts are", f"{settings['sign']}s"),
             Fact("Applied to the flows", ", ".join(inputs.applied) or "nothing"),

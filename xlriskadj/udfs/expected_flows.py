@@ -1,11 +1,11 @@
 """Best-estimate present values from flows before decrements, decrement rates and a curve."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.discounting import period_discount_factors
+from xlriskadj.core.discounting import PERIODS_PER_YEAR, Period, period_discount_factors
 from xlriskadj.core.expected_flows import MortalityTable, flows_after_deaths, flows_after_lapses
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
@@ -13,9 +13,6 @@ from xlriskadj.inputs.cells import Block
 from xlriskadj.inputs.ranges import Matrix, Vector
 from xlriskadj.udfs._catalogue import worksheet_function
 from xlriskadj.udfs._hints import InterestRates, Numbers
-
-Period = Literal["annual", "quarterly", "monthly"]
-PERIODS_PER_YEAR: dict[Period, int] = {"annual": 1, "quarterly": 4, "monthly": 12}
 
 TOPIC = "Expected flows"
 _age = values.Within(0, 200, whole=True)

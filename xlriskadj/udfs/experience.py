@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.discounting import PERIODS_PER_YEAR, Period
 from xlriskadj.core.experience import Experience, ExposureType, Quantity
 from xlriskadj.core.rates.models import Model
 from xlriskadj.core.sigma import SigmaEstimate, noise_share, noise_sigma, sigma_per_period
@@ -14,7 +15,6 @@ from xlriskadj.inputs.ranges import Matrix
 from xlriskadj.inputs.values import non_negative, share
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import Level, NonNegative
-from xlriskadj.udfs.expected_flows import PERIODS_PER_YEAR, Period
 
 TOPIC = "Experience"
 EXAMPLE = (

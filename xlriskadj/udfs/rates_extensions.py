@@ -6,6 +6,7 @@ import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.correlation import check_correlation
+from xlriskadj.core.discounting import PERIODS_PER_YEAR, Period
 from xlriskadj.core.distribution import TailMeasure
 from xlriskadj.core.rates import Model, lower_sum, upper_sum
 from xlriskadj.core.rates.bands import age_bands, band_sum
@@ -18,7 +19,7 @@ from xlriskadj.inputs.cells import Block
 from xlriskadj.inputs.ranges import Matrix
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import Level, NonNegative, NonNegatives, Numbers
-from xlriskadj.udfs.expected_flows import PERIODS_PER_YEAR, Period, _flow_rows
+from xlriskadj.udfs.expected_flows import _flow_rows
 from xlriskadj.udfs.rates import FLOWS, TOPIC, Sign, outflows
 from xlriskadj.udfs.rates_details import Rates, rate_per_period
 

@@ -6,12 +6,13 @@ from typing import Annotated
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.discounting import Period
 from xlriskadj.core.expected_flows import MortalityTable
 from xlriskadj.core.regulation import SOLVENCY_II
 from xlriskadj.core.solvency_shocks import lapse_scenarios, longevity_scenario
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import InterestRates, NonNegative, Numbers, Share
-from xlriskadj.udfs.expected_flows import EXPECTED_FLOWS, EXPECTED_FLOWS_BY_AGE, Period
+from xlriskadj.udfs.expected_flows import EXPECTED_FLOWS, EXPECTED_FLOWS_BY_AGE
 from xlriskadj.udfs.rates import TOPIC, Sign
 
 BEST_ESTIMATE = "Best estimate"

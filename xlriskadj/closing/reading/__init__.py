@@ -1,7 +1,7 @@
 """Reading a closing's tables and checking them against one another."""
 
 from xlriskadj.closing.bases._basis import Context
-from xlriskadj.closing.method import PERIODS_PER_YEAR, read_method
+from xlriskadj.closing.method import read_method
 from xlriskadj.closing.model import Closing
 from xlriskadj.closing.reading.curve import opening_stance, read_curve
 from xlriskadj.closing.reading.groups import read_groups, read_runs
@@ -9,6 +9,7 @@ from xlriskadj.closing.reading.risk_names import read_risk_names
 from xlriskadj.closing.reading.rows import check_keys, check_membership, read_rows
 from xlriskadj.closing.reading.treaties import attach_cessions, read_treaties
 from xlriskadj.closing.tables import all_settings, all_tables
+from xlriskadj.core.discounting import PERIODS_PER_YEAR
 from xlriskadj.inputs.book import Book
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.settings import read_settings
@@ -22,7 +23,7 @@ def read_closing(book: Book) -> Closing:
     settings = read_settings(book, "Settings", all_settings(), problems)
     tables = {spec.name: read_table(book, spec, problems) for spec in all_tables()}
     method = read_method(settings, problems, warnings)
-    periods_per_year = PERIODS_PER_YEAR[settings["period length"] or "year"]
+    periods_per_year = PERIODS_PER_YEAR.get(settings["period length"], 1)
 
     runs = read_runs(tables["CashFlows"], problems)
     groups = read_groups(tables["Groups"], tables["CashFlows"], runs, problems)
