@@ -73,6 +73,15 @@ def test_without_runs_it_writes_the_grid_and_says_that_nothing_was_fitted():
     assert "nothing was fitted" in done.warnings[0]
 
 
+def test_headers_left_on_runs_do_not_bar_a_design():
+    left = [["Runs", None, None], ["run", "use", "old driver"]]
+    assert "nothing was fitted" in run(sheets() | {"Runs": left}).warnings[0]
+
+
+def test_a_missing_correlation_table_is_warned_of():
+    assert "uncorrelated" in run(filled() | {"DriverCorrelation": []}).warnings[0]
+
+
 def test_sobol_points_replace_a_grid_that_is_too_big():
     done = run(sheets(**{"design runs": 26, "design level": 0.9999}))
     rates = [row[4] for row in cells(done, "Proxy Design")[1:] if row[1] == "fit"]
@@ -150,6 +159,11 @@ def test_an_underdetermined_fit_is_refused_if_asked_for_and_otherwise_reported()
         "no out-of-sample check" in w
         for w in run(filled(fit="separable quadratic", **one_at_a_time)).warnings
     )
+
+
+def test_test_runs_choose_between_fits_that_cannot_all_be_cross_validated():
+    done = run(filled(lambda m, lapse, r: [m**2, r], design="sobol", **{"design runs": 7}))
+    assert done.summary["outputs"]["term"]["fit"] == "separable quadratic"
 
 
 def test_only_financial_drivers_give_no_risk_adjustment_and_say_so():

@@ -96,7 +96,9 @@ def test_what_cannot_be_computed_is_refused():
     with pytest.raises(AccuracyError, match="too many are equal"):
         udfs.BAYES_MODEL_ERROR([0] * 30 + [1], 0.99, [["student t", 3]])
     with pytest.raises(AccuracyError, match="cannot be found"):
-        udfs.MODEL_ERROR(RETURNS[:5], 1 - 1e-9, "logistic")
+        udfs.MODEL_ERROR(RETURNS[:5], 0.99999, "logistic")
+    with pytest.raises(InputError, match="level: holds 1e-300"):
+        udfs.MODEL_ERROR(RETURNS, 1e-300, "logistic")
 
 
 @pytest.mark.parametrize(

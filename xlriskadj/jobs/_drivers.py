@@ -97,6 +97,7 @@ class Simulation:
     capital_level: float
     count: int
     seed: int
+    warnings: Sequence[str]
 
     def capital(self, scenarios: Scenarios, valuation: Valuation) -> Estimate:
         return estimate(scenarios.losses(valuation), "var", self.capital_level)
@@ -162,10 +163,13 @@ def read_simulation(
         Driver(row["driver"], row["low"], row["median"], row["high"], row["kind"] == "financial")
         for row in table.records()
     ]
-    drivers = Drivers(each, settings["driver level"], correlation, settings["degrees of freedom"])
-    return Simulation(
-        drivers, *(settings[n] for n in ("measure", "level", "capital level", "scenarios", "seed"))
-    )
+    warnings = []
+    if len(each) > 1 and correlation is None:
+        warnings.append(f"There is no table {DRIVER_CORRELATION.name}, so the drivers are uncorrelated.")
+    matrix = np.eye(len(each)) if correlation is None else correlation
+    drivers = Drivers(each, settings["driver level"], matrix, settings["degrees of freedom"])
+    measures = settings["measure"], settings["level"], settings["capital level"]
+    return Simulation(drivers, *measures, settings["scenarios"], settings["seed"], warnings)
 
 
 def _check_settings(settings: Settings, problems: Problems) -> None:
@@ -178,12 +182,11 @@ def _check_settings(settings: Settings, problems: Problems) -> None:
             problems.add(settings.where(name), message)
 
 
-def _read_correlation(book: Book, drivers: InputTable, problems: Problems) -> FloatArray:
+def _read_correlation(book: Book, drivers: InputTable, problems: Problems) -> FloatArray | None:
     names = drivers["driver"]
     table = read_table(book, DRIVER_CORRELATION, problems)
-    matrix = np.eye(len(names))
     if not (table.present and table.sound and drivers.sound):
-        return matrix
+        return None
     before = len(problems)
     known = [values.fold(name) for name in names]
     rows = {values.fold(name): index for index, name in enumerate(table["driver"])}
@@ -197,8 +200,9 @@ def _read_correlation(book: Book, drivers: InputTable, problems: Problems) -> Fl
             problems.add(table.where_header("driver"), f'"{name}" needs a row and a column. Add them.')
     if len(rows) < len(table):
         problems.add(table.where_header("driver"), "a driver has two rows. Keep one.")
-    if len(problems) == before:
-        matrix = np.array([[table[columns[column]][rows[row]] for column in known] for row in known])
-        with problems.at():
-            check_correlation(matrix, lambda i, j: table.where(rows[known[i]], columns[known[j]]))
+    if len(problems) > before:
+        return None
+    matrix = np.array([[table[columns[column]][rows[row]] for column in known] for row in known])
+    with problems.at():
+        check_correlation(matrix, lambda i, j: table.where(rows[known[i]], columns[known[j]]))
     return matrix

@@ -12,6 +12,7 @@ from xlriskadj.core.proxy.drivers import Drivers
 from xlriskadj.core.proxy.fitting import FORMS, Form
 from xlriskadj.core.proxy.selection import highest_degree
 from xlriskadj.inputs import values
+from xlriskadj.inputs.book import Book
 from xlriskadj.inputs.cells import Cell, is_blank
 from xlriskadj.inputs.limits import Limit
 from xlriskadj.inputs.problems import Problems
@@ -39,7 +40,7 @@ SETTINGS = (
     Field(
         "fit",
         values.Choice(("best", *FORMS)),
-        "The fit to export and simulate. Default: best, the one with the least cross-validated error.",
+        "The fit to export and simulate. Default: best, the one with the least out-of-sample error.",
         True,
         "best",
     ),
@@ -173,7 +174,8 @@ def read_inputs(sources: Sources) -> ProxyInputs:
         problems.raise_if_any()
     marked = _marked_drivers(outputs, drivers["driver"], problems)
     columns = (*RUNS.columns, *(Field(name, figure, "") for name in drivers["driver"] + outputs["output"]))
-    runs = read_table(book, replace(RUNS, columns=columns, other_columns=None), problems)
+    spec = replace(RUNS, columns=columns, other_columns=None)
+    runs = read_table(book, spec, problems) if _has_runs(book) else Table(spec, {c.name: [] for c in columns})
     problems.raise_if_any()
     assert simulation is not None
 
@@ -199,6 +201,13 @@ def read_inputs(sources: Sources) -> ProxyInputs:
     _check_sizes(inputs, settings, problems)
     problems.raise_if_any()
     return inputs
+
+
+def _has_runs(book: Book) -> bool:
+    """Whether the sheet holds anything but words. Headers left from other drivers must not bar a design."""
+    sheet = book.sheet(RUNS.name)
+    cells = (cell for row in (sheet.rows if sheet else ()) for cell in row if not is_blank(cell))
+    return any(not isinstance(cell, str) or not cell.strip()[0].isalpha() for cell in cells)
 
 
 def _names_are_usable(drivers: Table, outputs: Table, problems: Problems) -> bool:
@@ -265,6 +274,11 @@ def _check_sizes(inputs: ProxyInputs, settings: Settings, problems: Problems) ->
         problems.add(OUTPUTS.name, 'an output is named like another\'s set "output: risk". Rename it.')
     if not len(inputs.points):
         return
+    for output in inputs.outputs:
+        if 0 < abs(output.values).max() < 1e-100:
+            problems.add(
+                RUNS.name, f'the values of "{output.name}" are all below 1e-100. Use a smaller unit.'
+            )
     if inputs.is_test.all():
         problems.add(RUNS.name, 'every run is a test. Set the use of some to "fit".')
     possible = min(inputs.degree_for(output) for output in inputs.outputs)

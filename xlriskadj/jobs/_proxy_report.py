@@ -104,7 +104,6 @@ def fits_sheet(results: Results) -> Sheet:
 def residuals_sheet(inputs: ProxyInputs, results: Results) -> Sheet:
     errors = [_residuals(inputs, item) for item in results.fitted]
     net = sum(e if item.output.liability else -e for e, item in zip(errors, results.fitted, strict=True))
-    small = amount_format([abs(error).max() for error in errors])
     drivers = inputs.simulation.drivers.names
     columns = [Column("run", "text"), Column("use", "text"), *(Column(name, "general") for name in drivers)]
     cells = [inputs.run_names, np.where(inputs.is_test, "test", "fit").tolist(), *inputs.points.T.tolist()]
@@ -114,7 +113,7 @@ def residuals_sheet(inputs: ProxyInputs, results: Results) -> Sheet:
         while header in taken:
             header += " "  # A chart finds its column by the header.
         taken.add(header)
-        columns.append(Column(header, small))
+        columns.append(Column(header, amount_format([abs(values).max()])))
         cells.append(values.tolist())
         return header
 

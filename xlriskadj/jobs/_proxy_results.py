@@ -136,7 +136,10 @@ def _fit(
         trials[form] = Trial(
             fit, errors[~test], errors[test], inputs.simulation.capital(scenarios, valuation), ra
         )
-    used = runs.best([trial.fit for trial in trials.values()]).form if inputs.form == "best" else inputs.form
+    fits = [trial.fit for trial in trials.values()]
+    by_test = test.any() and any(fit.held_out is None for fit in fits)
+    best = runs.best(fits, [trial.test_errors for trial in trials.values() if by_test])
+    used = best.form if inputs.form == "best" else inputs.form
     return Fitted(output, trials, refused, trials[used])
 
 
@@ -146,7 +149,8 @@ def _signed(output: Output, proxy: Polynomial) -> Valuation:
 
 def find_warnings(inputs: ProxyInputs, results: Results) -> list[str]:
     """Every reason to doubt the figures."""
-    found = [warning for item in results.fitted for warning in _fit_warnings(inputs, item)]
+    found = [*inputs.simulation.warnings]
+    found += [warning for item in results.fitted for warning in _fit_warnings(inputs, item)]
     region, drivers = results.region, inputs.simulation.drivers
     used = np.isin(np.arange(len(drivers.each)), [d for item in results.fitted for d in item.proxy.drivers])
     for name, figure in (("capital", results.capital), ("risk adjustment", results.ra)):
@@ -174,10 +178,10 @@ def _fit_warnings(inputs: ProxyInputs, item: Fitted) -> list[str]:
     name, used = item.output.name, item.used
     found = [f'The {form} fit of "{name}" is refused: {why}' for form, why in item.refused.items()]
     unchecked = [form for form, trial in item.trials.items() if trial.fit.held_out is None]
-    if unchecked and inputs.form == "best" and used.fit.held_out is not None:
+    if unchecked and inputs.form == "best" and used.fit.held_out is not None and not inputs.is_test.any():
         found.append(
             f'"{name}" has too few runs to cross-validate these fits, which were passed over: '
-            f'{", ".join(unchecked)}. Add runs, or name one in the setting "fit".'
+            f'{", ".join(unchecked)}. Add test runs, or name one in the setting "fit".'
         )
     error = used.out_of_sample_error
     if error is None:

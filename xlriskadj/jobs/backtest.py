@@ -16,7 +16,7 @@ from xlriskadj.core.uncertainty.normal import exceedance, normal_multipliers
 from xlriskadj.core.uncertainty.robust import LEAST_OBSERVATIONS, MOST_OBSERVATIONS
 from xlriskadj.inputs import values
 from xlriskadj.inputs.limits import Limit
-from xlriskadj.inputs.models import MOST_MODELS, add_model, family
+from xlriskadj.inputs.models import MOST_MODELS, add_model, family, model_level
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.settings import Settings, read_settings
 from xlriskadj.inputs.specs import Field, TableSpec
@@ -34,7 +34,7 @@ SETTINGS_SHEET = "BacktestSettings"
 SETTINGS = (
     Field(
         "level",
-        values.level,
+        model_level,
         "The limit's level. Below 50% it is a lower limit. Default: 99.5%.",
         True,
         0.995,
@@ -49,7 +49,7 @@ SETTINGS = (
     ),
     Field(
         "confidence",
-        values.level,
+        model_level,
         "The two-sided confidence interval's level. Default: 95%.",
         True,
         0.95,
@@ -175,7 +175,7 @@ def _compute(test: Backtest, progress: Progress) -> Report:
         summary["history"] = {"tests": len(test.rows), "exceedances": counts}
     parts: list[Part] = [
         *tables,
-        Chart("Beyond the limit, by the true model", "bar", simulated, "Method", list(rates)),
+        Chart("Beyond the limit, by the true model", "column", simulated, "Method", list(rates)),
         Chart(
             "Beyond the limit, for normal data",
             "curve",

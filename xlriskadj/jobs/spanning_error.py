@@ -99,11 +99,17 @@ def _compute(study: Study, progress: Progress) -> Report:
         f"{SOBOL_RUNS} Sobol runs."
     )
     capital_table = _errors("Capital", capital, money, note)
-    forms = [form.capitalize() for form in FORMS]
+    totals = {f"Variant {variant}": capital[f"total, variant {variant}"] for variant in (1, 2)}
+    shares = Table(
+        "The total's spanning error, as a share of its exact capital",
+        [Column("Fit", "text"), *(Column(name, "percent") for name in totals)],
+        [[form, *(t[form] / t["exact"] if t["exact"] else None for t in totals.values())] for form in FORMS],
+    )
     parts: list[Table | Chart] = [
         capital_table,
         _errors("Risk adjustment", ra, money, "Variant 2 floors a provision at zero; variant 1 does not."),
-        Chart("Spanning error of the capital", "column", capital_table, "Product", forms),
+        shares,
+        Chart("Spanning error of the total capital", "column", shares, "Fit", list(totals)),
     ]
     sheets = [
         Sheet("Spanning Errors", "Spanning error of the test company", parts, simulation.basis),
@@ -114,7 +120,11 @@ def _compute(study: Study, progress: Progress) -> Report:
         Fact(f.name, v, f.format) for f, v in zip(COMPANY, asdict(study.company).values(), strict=True)
     ]
     return Report(
-        sheets, summary, [capital_table], audit=[*simulation.audit(scenarios), Facts("Company", parameters)]
+        sheets,
+        summary,
+        [capital_table],
+        simulation.warnings,
+        [*simulation.audit(scenarios), Facts("Company", parameters)],
     )
 
 

@@ -51,7 +51,7 @@ def _fill(writer: Writer) -> None:
 
 def _parameter_error(writer: Writer) -> None:
     subtitle = "The observations are taken as normal, with mean and variance unknown."
-    sheet = LiveSheet(writer, "Parameter error", "Parameter error", subtitle, [30, 12, 12, 3, 40, 34])
+    sheet = LiveSheet(writer, "Parameter error", "Parameter error", subtitle, [30, 12, 12, 3, 55, 55])
     sheet.heading("Assumptions")
     sheet.input("Level of the percentile", 0.995, "rate", "percentile_level", _LEVEL)
     sheet.input("Confidence of the intervals", 0.95, "percent", "interval_confidence", _LEVEL)
@@ -68,7 +68,7 @@ def _parameter_error(writer: Writer) -> None:
     names, _, values = sheet.table(columns, 10)
     sheet.note("Only a prediction limit is exceeded as rarely as its level says.", 3)
     sheet.row, sheet.column = 2, 4
-    sheet.chart("The percentile, by each statement", "bar", names, [values], 2, 19)
+    sheet.chart("The percentile, by each statement", "column", names, [values], 2, 19)
 
 
 def _model_error(writer: Writer) -> None:
@@ -77,6 +77,7 @@ def _model_error(writer: Writer) -> None:
     given = "observations,percentile_level,robustness_set,interval_confidence"
     sheet.heading("Classical: under each model, and at worst")
     series = _by_model(sheet, f"MODEL_ERROR({given})", 2, ["number"] * 7)
+    second = sheet.row
     sheet.heading("Bayesian: under each model, and averaged by their probabilities")
     _by_model(
         sheet, f"BAYES_MODEL_ERROR({given},variance_shape,variance_scale)", 1, [*["number"] * 5, "percent"]
@@ -84,7 +85,7 @@ def _model_error(writer: Writer) -> None:
     start = sheet.row
     names, plug_in, prediction = (replace(series[i], last_row=series[i].first_row + 6) for i in (0, 1, 5))
     sheet.chart("Plug-in percentile and prediction limit", "column", names, [plug_in, prediction], 8)
-    sheet.keep_together([2, start])
+    sheet.keep_together([2, second, start])
 
 
 def _by_model(sheet: LiveSheet, call: str, totals: int, formats: list[str]) -> list[Series]:
@@ -123,11 +124,11 @@ def _expert_prior(writer: Writer) -> None:
     figures = [LiveColumn("", format) for format in ("number", "number", "percent", "percent")]
     names, _, _, best, high = sheet.table([LiveColumn("", "text", Indexed(call)), *figures], 3)
     sheet.note("The high estimate adds two standard deviations, or standard errors, to the variance.", 5)
-    sheet.chart("The fall, before and after the data", "column", names, [best, high], 5, 13)
+    sheet.chart("The fall, before and after the data", "column", names, [best, high], 5, 11)
     sheet.row, sheet.column = 2, 6
     sheet.heading("Data")
     returns = LiveColumn("log return", "percent", _LOG_RETURNS, is_input=True)
-    sheet.table([returns], len(_LOG_RETURNS), spare=18)
+    sheet.table([returns], len(_LOG_RETURNS), spare=15)
     writer.book.define_name("log_returns", "='Expert prior'!$G$6:$G$1005")
 
 

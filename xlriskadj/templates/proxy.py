@@ -31,12 +31,19 @@ _DRIVER_SHEETS = {
 
 def _add_drivers(writer: Writer, risks: bool) -> None:
     drivers = company_drivers()
-    headers = [column.name for column in DRIVERS.columns if risks or column.name != "risk"]
+    headers = ["driver", "kind", *["risk"] * risks, "low", "median", "high"]
     rows: list[list[Value]] = [
-        [d.name, "financial" if d.financial else "non-financial", d.low, d.median, d.high, _RISKS.get(d.name)]
+        [
+            d.name,
+            "financial" if d.financial else "non-financial",
+            *[_RISKS.get(d.name)] * risks,
+            d.low,
+            d.median,
+            d.high,
+        ]
         for d in drivers.each
     ]
-    add_table(writer, DRIVERS, headers, [row[: len(headers)] for row in rows])
+    add_table(writer, DRIVERS, headers, rows)
     matrix = [[name, *row] for name, row in zip(drivers.names, drivers.correlation.tolist(), strict=True)]
     add_table(writer, DRIVER_CORRELATION, ["driver", *drivers.names], matrix, "decimal")
 

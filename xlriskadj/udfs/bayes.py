@@ -105,4 +105,7 @@ def BAYES_COMPARE(
         best = bayes.stress(level, mean, belief.mean) if belief.shape > 1 else "undefined"
         high = bayes.bayes_stresses(level, mean, belief)[1] if belief.shape > 2 else "undefined"
         rows.append([name, belief.shape, belief.scale, best, high])
-    return [*rows, ["maximum likelihood", "", "", *bayes.likelihood_stresses(level, mean, n, sum_squares)]]
+    return [
+        *rows,
+        ["maximum likelihood", "none", "none", *bayes.likelihood_stresses(level, mean, n, sum_squares)],
+    ]

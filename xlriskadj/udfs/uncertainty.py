@@ -19,11 +19,15 @@ from xlriskadj.core.uncertainty.normal import (
 )
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.limits import Limit
-from xlriskadj.inputs.models import read_models
+from xlriskadj.inputs.models import model_level, read_models
+from xlriskadj.inputs.ranges import Scalar
+from xlriskadj.inputs.values import Within
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import Level, Numbers, Positive
 
 Models = Annotated[tuple[Model, ...], read_models]
+ModelLevel = Annotated[float, Scalar(model_level)]
+Shape = Annotated[float, Scalar(Within(0, 1e9, closed=(False, True)))]
 
 _TOPIC = "Parameter uncertainty"
 _RETURNS = [0.12, -0.05, 0.08, 0.21, -0.18, 0.03, 0.15, -0.02, 0.09, 0.11]
@@ -51,7 +55,7 @@ def PARAMETER_ERROR(
     values: Numbers,
     level: Level,
     confidence: Level = 0.95,
-    prior_shape: Positive | None = None,
+    prior_shape: Shape | None = None,
     prior_scale: Positive | None = None,
 ) -> Rows:
     """A normal percentile by each of Frankland et al.'s statements, classical and Bayesian.
@@ -79,7 +83,7 @@ def PARAMETER_ERROR(
 
 @worksheet_function(_TOPIC, example=(_RETURNS, 0.995))
 def MODEL_ERROR(
-    values: Numbers, level: Level, models: Models = DEFAULT_MODELS, confidence: Level = 0.95
+    values: Numbers, level: ModelLevel, models: Models = DEFAULT_MODELS, confidence: ModelLevel = 0.95
 ) -> Rows:
     """A percentile under each model of a robustness set, with the best fit and the worst case.
 
@@ -108,7 +112,7 @@ def MODEL_ERROR(
     best = int(np.argmin(distances))
     return [
         ["model", "plug-in", "unbiased", *_ENDS, "KS distance", "standard error"],
-        row("worst case", robust.worst_case(each, level), "", max(errors)),
+        row("worst case", robust.worst_case(each, level), "none", max(errors)),
         row(f"best fit: {models[best].name}", each[best], distances[best], errors[best]),
         *map(row, [model.name for model in models], each, distances, errors),
     ]
@@ -117,10 +121,10 @@ def MODEL_ERROR(
 @worksheet_function(_TOPIC, example=(_RETURNS, 0.995))
 def BAYES_MODEL_ERROR(
     values: Numbers,
-    level: Level,
+    level: ModelLevel,
     models: Models = DEFAULT_MODELS,
-    confidence: Level = 0.95,
-    prior_shape: Positive | None = None,
+    confidence: ModelLevel = 0.95,
+    prior_shape: Shape | None = None,
     prior_scale: Positive | None = None,
 ) -> Rows:
     """A percentile's posterior under each model of a robustness set, and averaged over the set.

@@ -57,10 +57,11 @@ class Runs:
         terms, held_out = select_terms(z, self.values, self.drivers, degree, self.folds, progress)
         return Fit(form, self.solve(terms), held_out)
 
-    def best(self, fits: Sequence[Fit]) -> Fit:
-        """The fit with the least held-out error; the first of those that tie within rounding."""
+    def best(self, fits: Sequence[Fit], errors: Sequence[FloatArray | None] = ()) -> Fit:
+        """The fit with the least error, held out unless given; the first, if they tie within rounding."""
         floor = 100 * rounding_error(self.values)
-        return min(fits, key=lambda f: np.inf if f.held_out is None else max(rms(f.held_out), floor))
+        sizes = [np.inf if e is None else max(rms(e), floor) for e in errors or [f.held_out for f in fits]]
+        return fits[int(np.argmin(sizes))]
 
     @cached_property
     def folds(self) -> NDArray[np.intp]:
