@@ -1,8 +1,9 @@
-"""One command for each task in a checkout. Each first sets up `.venv`, if that is needed.
+"""One command for each task in a checkout. Each first installs what it needs, in a folder of its own.
 
-python dev.py example   install, and close the example insurer
+python dev.py example   close the example insurer
 python dev.py test      run the tests; further arguments go to pytest
 python dev.py check     run the linter, the type checker and the import rules
+python dev.py rebuild   rebuild the templates and the generated pages; further arguments name some of them
 python dev.py bench     run the benchmarks; further arguments name some of them
 """
 
@@ -14,31 +15,34 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
-TOOLS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PEERS = ROOT / "benchmarks" / "peers.txt"
+DEVELOPER = (".venv", ["--editable", ".[dev]"])
 
+# Each task's environment, what pip installs there, and its commands.
 TASKS = {
-    "example": [["xlriskadj", "close", "workbook_templates/closing.xlsx"]],
-    "test": [["python", "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]],
-    "check": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]],
-    "bench": [["python", "-m", "benchmarks"]],
+    "example": (".venv", ["--editable", "."], [["xlriskadj", "close", "workbook_templates/closing.xlsx"]]),
+    "test": (*DEVELOPER, [["python", "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4"]]),
+    "check": (*DEVELOPER, [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]]),
+    "rebuild": (*DEVELOPER, [["python", "tools/rebuild.py"]]),
+    "bench": (".venv-bench", ["--editable", ".", "-r", str(PEERS)], [["python", "-m", "benchmarks"]]),
 }
 
 
-def run(tool: str, *arguments: str) -> None:
-    if status := subprocess.call([str(TOOLS / tool), *arguments], cwd=ROOT):
+def run(folder: Path, tool: str, *arguments: str) -> None:
+    program = folder / ("Scripts" if os.name == "nt" else "bin") / tool
+    if status := subprocess.call([str(program), *arguments], cwd=ROOT):
         sys.exit(status)
 
 
-def install(target: str) -> None:
-    """Install the project, unless that was already done for this `pyproject.toml`."""
-    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + target.encode()).hexdigest()
-    stamp = VENV / f"installed-{digest[:16]}"
+def install(folder: Path, wanted: list[str]) -> None:
+    """Install, unless the same was already installed from the same lists of packages."""
+    lists = (ROOT / "pyproject.toml").read_bytes() + PEERS.read_bytes() + repr(wanted).encode()
+    stamp = folder / f"installed-{hashlib.sha256(lists).hexdigest()[:16]}"
     if not stamp.exists():
-        print("Installing into .venv ...", flush=True)
-        if not (VENV / "pyvenv.cfg").exists():
-            venv.create(VENV, with_pip=True)
-        run("python", "-m", "pip", "install", "--quiet", "--editable", target)
+        print(f"Installing into {folder.name} ...", flush=True)
+        if not (folder / "pyvenv.cfg").exists():
+            venv.create(folder, with_pip=True)
+        run(folder, "python", "-m", "pip", "install", "--quiet", *wanted)
         stamp.touch()
 
 
@@ -47,9 +51,10 @@ def main(task: str = "", *arguments: str) -> None:
         sys.exit(__doc__)
     if sys.version_info[:2] < (3, 11):  # noqa: UP036 - this runs before pip can say so.
         sys.exit("xlriskadj needs Python 3.11 or later.")
-    install("." if task == "example" else ".[dev]")
-    for command in TASKS[task]:
-        run(*command, *arguments)
+    name, wanted, commands = TASKS[task]
+    install(ROOT / name, wanted)
+    for command in commands:
+        run(ROOT / name, *command, *arguments)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,33 @@
+"""The first call in a new process, beside importing numpy, scipy.special and xlwings."""
+
+import statistics
+import subprocess
+import sys
+import time
+
+BARE = "import numpy, scipy.special, xlwings"
+CALL = "import xlriskadj.hosts.excel.udfs; from xlriskadj import udfs; udfs.{}"
+FLOWS = "[100, 90, 80, 70, 60, 50], 0.02, 0.75"
+PROGRAMS = {
+    "imports alone": BARE,
+    "RA_BOUNDS": CALL.format(f"RA_BOUNDS({FLOWS})"),
+    "RA_EXACT": CALL.format(f"RA_EXACT({FLOWS}, 'tvar')"),
+}
+ROUNDS = 11
+
+
+def seconds(program: str) -> float:
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-c", program], check=True)
+    return time.perf_counter() - start
+
+
+def main() -> None:
+    rounds = [[seconds(program) for program in PROGRAMS.values()] for _ in range(ROUNDS)]
+    medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
+    for name, median in zip(PROGRAMS, medians, strict=True):
+        print(f"{name:14} {median:.2f} s  {median / medians[0]:.2f} times as long")
+
+
+if __name__ == "__main__":
+    main()
