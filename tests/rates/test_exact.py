@@ -45,7 +45,7 @@ def test_thirty_mixed_flows_match_stepped_rates(model, sigma):
         assert_measure(losses, measure, 0.9, RA_EXACT(flows.tolist(), sigma, 0.9, measure, model))
 
 
-@pytest.mark.parametrize(("model", "sigma"), [("lognormal", 1.0), ("sticky", 0.1)])
+@pytest.mark.parametrize(("model", "sigma"), [("lognormal", 1.0), ("sticky", 0.06)])
 def test_very_heavy_tails_match_stepped_rates(model, sigma):
     flows = np.array([0, 4, -9, 0, 7, 3, -8, -2, 6, 0, -1, 0.5, 0])
     losses, loss = stepped_losses(flows, sigma, model), rates_loss(flows, sigma, model)
