@@ -25,6 +25,9 @@ ACCURACY = 1e-5
 _PATIENCE = 4
 _MOST_GAIN = 100
 
+# Above this spread of the logarithms, digits beyond the promised ones can take a minute.
+_DEAR_SPREAD = 10.0
+
 _REMOTE_SCORES = (4.0, 5.0, 6.0, 7.0, 8.5, 10.0, 12.0, 14.0, 17.0, 20.0, 23.0, 26.0, 30.0)
 
 # Below this spread of the logarithms the total is normal, to within the spread times a few.
@@ -105,6 +108,8 @@ class _SumLoss(LossDistribution):
         with np.errstate(all="ignore"):
             for attempt, (chance, error) in enumerate(self._probabilities(loss)):
                 if error <= ACCURACY * (min(abs(chance * (1 - chance)), 0.04) ** 0.75 * 5 + 1e-4):
+                    break
+                if error <= ACCURACY and self._spread > _DEAR_SPREAD:
                     break
                 if attempt >= _PATIENCE and not ACCURACY < error < _MOST_GAIN * ACCURACY:
                     break
