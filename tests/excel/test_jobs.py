@@ -7,14 +7,21 @@ from tests.support.command import run
 from tests.support.excel import Excel
 from tests.support.excel_members import chart_objects
 from xlriskadj.hosts.excel import writing
-from xlriskadj.jobs._job import jobs
+from xlriskadj.inputs.files import open_book
+from xlriskadj.jobs._job import Sources, jobs
 from xlriskadj.templates._template import templates
 
 # The size of a run makes no difference to its way through Excel.
 SHORT_RUNS = {"trials": 1000, "scenarios": 1024, "capital level": 0.95, "degree": 2, "design runs": 64}
 
 
-def shorten(excel):
+def shorten(excel, job):
+    """Also drops the what-if sheets, whose formulas no job reads."""
+    book = open_book(templates()[job.template].shipped_file)
+    job.check(Sources(book))
+    for sheet in list(excel.book.sheets_):
+        if sheet.name not in book.hashes() and any(cell.formula for cell in sheet.cells_.values()):
+            sheet.vba_get("Delete")
     for name in excel.sheet_names:
         for row, (setting,) in enumerate(excel.get("A1:A30", name) if name.endswith("Settings") else (), 1):
             if setting in SHORT_RUNS:
@@ -54,7 +61,7 @@ def test_the_button_writes_the_command_lines_cells(job, tmp_path, monkeypatch):
         monkeypatch.setattr(writing, "_paint", lambda *_: None)
     excel = Excel()
     excel.open(templates()[job.template].shipped_file)
-    shorten(excel)
+    shorten(excel, job)
     outcome = run(job.name, excel.model.save(tmp_path / "book.xlsx"), "-o", tmp_path / "file.xlsx")
     assert outcome.status == 0, outcome.err
     expected = openpyxl.load_workbook(tmp_path / "file.xlsx")

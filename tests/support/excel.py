@@ -137,7 +137,9 @@ class Excel:
 
     def press(self, label, finish=True):
         """Press a Ribbon button, let its Python finish, and return the messages shown."""
-        (button,) = (item for item in ribbon_buttons() if item["label"] == label)
+        button = {item["label"]: item for item in ribbon_buttons()}[
+            label
+        ]  # A job, where a template is so named.
         shown = len(self.model.dialogs)
         self.model.interpreter.run(button["onAction"], [Control(button.get("tag", ""))])
         if finish:

@@ -34,11 +34,13 @@ def _button(callback: str, tag: str, label: str, tip: str, icon: str, **more: st
     return f"<button {' '.join(f'{key}={quoteattr(text)}' for key, text in (attributes | more).items())}/>"
 
 
+def _title(name: str) -> str:
+    return re.sub("[-_]", " ", name).title().replace(" Of ", " of ").replace("What If", "What-if")
+
+
 def _template_buttons() -> str:
     return "".join(
-        _button(
-            "OnNewFromTemplate", name, re.sub("[-_]", " ", name).capitalize(), item.description, "FileNew"
-        )
+        _button("OnNewFromTemplate", name, _title(name), item.description, "FileNew")
         for name, item in templates().items()
     )
 
