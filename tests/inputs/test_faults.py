@@ -82,6 +82,7 @@ FAULTS = {
     ),
     "an error": (put("CashFlows", 3, "C", "#N/A"), "CashFlows!C3", "the error #N/A"),
     "an error for a name": (put("Risks", 2, "A", "#BEZUG!"), "Risks!A2", "the error #BEZUG!"),
+    "a vast figure": (put("CashFlows", 3, "C", -9.9e307), "CashFlows!C3", "below 1e+100"),
     "a dash": (put("CashFlows", 3, "C", " - "), "CashFlows!C3", "If it stands for zero, enter 0"),
     "a maturity twice": (add("Curve", [7, 0.02]), "Curve!A62", "maturity 7 already stands at Curve!A8"),
     "a setting twice": (add("Settings", ["Level", 0.8]), "Settings!A6", "already stands at Settings!A5"),

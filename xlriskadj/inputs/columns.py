@@ -1,6 +1,7 @@
 """Many cells through one parser, with 1,234 and 03/04/2025 settled by the cells around them."""
 
 import datetime as dt
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -22,6 +23,7 @@ from xlriskadj.inputs.notation import (
 
 REQUIRED = object()
 
+_VAST = 1e100
 _NUMERAL, _CALENDAR, _CURRENCY = "numeral", "calendar", "currency"
 
 
@@ -180,6 +182,16 @@ def refuse_percent_curve(column: Column) -> None:
                 f"Enter each as a fraction ({rate / 100:.6g}) or with its sign ({rate:.15g}%)."
             )
             return
+
+
+def refuse_vast(column: Column) -> None:
+    """Refuse a figure whose square, summed over a table, could overflow. It is a code for "no value"."""
+    if _takes_an_interval(column.parse) and max(map(abs, filter(None, column.values)), default=0) > _VAST:
+        for index, value in enumerate(column.values):
+            if value and _VAST < abs(value) < math.inf:
+                column.faults[index] = InputError(
+                    f"holds {value:.6g}. Enter a figure below {_VAST:g} in size."
+                )
 
 
 def _all_accepted(numbers: FloatArray, parse: values.Parser[Any]) -> bool:

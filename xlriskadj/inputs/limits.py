@@ -25,6 +25,7 @@ PERIODS = Limit("periods", 2_400, "Use longer periods, such as years for months.
 GROUPS = Limit("groups", 50_000, "Split the run by portfolio.")
 PATHS = Limit("paths", 100_000_000, "Ask for fewer.")
 PROXY_TERMS = Limit("proxy terms", 2_000, "Lower the degree, or use fewer drivers.")
+AGE_BANDS = Limit("age bands", 200, "Use wider bands.")
 RANGE_CELLS = Limit("cells in one argument", 5_000_000, "Give a smaller range.")
 SHEET_CELLS = Limit(
     "cells from A1 to the last one in use", 50_000_000, "Clear any stray cell far from the table."

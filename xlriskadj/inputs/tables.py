@@ -9,7 +9,7 @@ from xlriskadj.errors import Problem
 from xlriskadj.inputs import values
 from xlriskadj.inputs.book import Book
 from xlriskadj.inputs.cells import Block, is_blank
-from xlriskadj.inputs.columns import REQUIRED, Column, refuse_percent_curve, settle
+from xlriskadj.inputs.columns import REQUIRED, Column, refuse_percent_curve, refuse_vast, settle
 from xlriskadj.inputs.headers import Header, read_header, unknown_name
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.specs import Field, TableSpec
@@ -115,6 +115,7 @@ def _read(book: Book, block: Block, spec: TableSpec, problems: Problems) -> Tabl
     strays = totals_rows(header, rows, columns, problems) or remark_rows(header, rows, columns, problems)
     for name, column in columns.items():
         refuse_percent_curve(column)
+        refuse_vast(column)
         _warn_of_high_rates(book, column)
         list_faults(name, column, [i for i in sorted(column.faults) if rows[i] not in strays], problems)
     parsed = {name: column.values for name, column in columns.items()}

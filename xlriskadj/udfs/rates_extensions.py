@@ -16,6 +16,7 @@ from xlriskadj.core.rates.mortality import hedge, survival_equivalent
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
 from xlriskadj.inputs.cells import Block
+from xlriskadj.inputs.limits import AGE_BANDS
 from xlriskadj.inputs.ranges import Matrix
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import Level, NonNegative, NonNegatives, Numbers
@@ -74,6 +75,7 @@ def RA_AGE_BANDS(
     if len(ages) == cash_flows.shape[1] == 1:
         cash_flows = cash_flows.T
     count = len(band_ages)
+    AGE_BANDS.check(count, "band_ages")
     if correlation.size == 1:
         correlation = np.where(np.eye(count, dtype=bool), 1.0, correlation[0, 0])
     faults = [
