@@ -114,3 +114,11 @@ def test_the_bridge_takes_one_difference_at_a_time():
     expected += [cost(math.hypot(a, b), math.hypot(a, b)), 6, 4, 4 * level, 5.6 * level]
     assert [step["amount"] for step in summary["bridge"]] == pytest.approx(expected)
     assert summary["total"]["ra"] == pytest.approx(expected[-1])
+
+
+def test_a_given_capital_stands_for_the_closings_own_level():
+    risks = [stress("A", "lapse", 200, capital=1000)]
+    summary = close(COC | {"capital level": 0.9}, CashFlows=flows("A", [1]), Risks=risks)
+    assert summary["bridge"][0]["amount"] == pytest.approx(60 * stats.norm.ppf(0.995) / stats.norm.ppf(0.9))
+    assert summary["total"]["ra"] == pytest.approx(60)
+    assert "capital of 1,000 as given" in summary["warnings"][0]

@@ -206,3 +206,37 @@ def test_a_prior_that_does_not_fit_is_refused():
     )
     for words in ("is not after", 'was in "EUR"', "was LRC"):
         assert words in message
+
+
+@pytest.mark.parametrize(("column", "capital"), [({"driver": "outflows"}, 100), ({"capital": 1000}, 1000)])
+def test_a_renewed_shock_runs_off_by_its_driver(column, capital):
+    def tables(years, **more):
+        cash = flows("A", [100] * years) + flows("A", [100 + 10 * years] + [100] * (years - 1), "flood")
+        row = {"group": "A", "risk": "catastrophe", "basis": "stress", "runs": "flood"}
+        return {"CashFlows": cash, "Risks": [row | more]}
+
+    chosen = {"method": "cost of capital", "coc rate": 0.06}
+    assert "name a driver" in close(chosen, **tables(10))["warnings"][0]
+    later = {key: 0.9 * value if key == "capital" else value for key, value in column.items()}
+    last = report(chosen, **tables(10, **column))
+    (found,) = close(chosen | NEXT_YEAR, last, **tables(9, **later))["movement"]["gross"]
+    assert (found["current_service"], found["future_service"]) == pytest.approx(
+        (-0.06 * capital, 0), abs=1e-9
+    )
+    assert last.summary["expected_release"][0]["gross"] == pytest.approx(0.06 * capital)
+
+
+def test_a_new_treaty_on_an_old_group_is_new_business():
+    treaty = {
+        "Treaties": [{"treaty": "Q", "type": "quota share", "share": 0.4}],
+        "Cessions": [{"treaty": "Q", "group": "A"}],
+    }
+    (found,) = close(NEXT_YEAR, report(**BOOK), **BOOK, **treaty)["movement"]["ceded"]
+    assert (found["new_business"], found["future_service"]) == pytest.approx((40 * RATIO, 0))
+
+
+def test_a_key_that_has_run_out_does_not_block_the_next_closing():
+    risks = [rates("A", "lapse", 0.02)]
+    last = report({"allocation": "present value"}, CashFlows=flows("A", [300, -100, -100]), Risks=risks)
+    (found,) = close(NEXT_YEAR, last, CashFlows=flows("A", [-100, -100]), Risks=risks)["movement"]["gross"]
+    assert found["future_service"] == pytest.approx(0, abs=1e-9)

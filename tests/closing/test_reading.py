@@ -107,3 +107,9 @@ def test_scenarios_that_still_hold_the_best_estimate_are_flagged():
     outcomes = [{"scenario set": "s", "loss": 1000 + x} for x in range(100)]
     warnings = close(CashFlows=CASH, Risks=[SCENARIO_ROW], Scenarios=outcomes)["warnings"]
     assert "best estimate has been taken off" in warnings[0]
+
+
+def test_a_scenario_set_that_no_row_uses_is_flagged():
+    outcomes = [{"scenario set": "spare", "loss": x} for x in (-1, 1)]
+    warnings = close(CashFlows=CASH, Risks=RISKS, Scenarios=outcomes)["warnings"]
+    assert warnings == ['Scenarios!A2: no row of Risks uses "spare".']

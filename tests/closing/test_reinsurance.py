@@ -120,7 +120,7 @@ def test_cover_beyond_the_var_cedes_nothing_and_says_so():
     }
     summary = close(CashFlows=CASH[:3], Risks=RISKS[:1], **treaties)
     assert summary["total"]["ceded_ra"] == pytest.approx(0, abs=1e-10)
-    assert "beyond the VaR" in summary["warnings"][0]
+    assert "cedes no RA" in summary["warnings"][0]
 
 
 def test_a_sliding_commission_hands_risk_back():
@@ -183,3 +183,69 @@ def test_non_performance_is_shown_apart():
 )
 def test_faulty_treaties_are_refused(treaties, cessions, words):
     assert words in refusal(CashFlows=CASH, Risks=RISKS, Treaties=treaties, Cessions=cessions)
+
+
+def test_each_treatys_non_performance_follows_its_own_periods():
+    terms = {"default probability": 0.1, "loss given default": 1}
+    summary = close(
+        CashFlows=flows("A", [100] * 4) + flows("A", [110] * 4, "up"),
+        Risks=[{"group": "A", "risk": "expense", "basis": "stress", "runs": "up"}],
+        Treaties=[quota("X", 0.5, **terms), quota("Y", 0.5, **terms)],
+        Cessions=[cede("X", "A", **{"last period": 2}), cede("Y", "A", **{"first period": 3})],
+    )
+    expected = np.array([0.1 + 0.09 / 2, 0.1 + 0.09 + 0.081 + 0.0729 / 2]) * 10 * Z75 / Z995
+    assert [x["non_performance"] for x in summary["cessions"]] == pytest.approx(expected)
+
+
+def test_the_net_sensitivity_to_rates_follows_the_retained_periods():
+    tables = {
+        "CashFlows": flows("A", [100] * 20) + flows("A", [110] * 20, "up"),
+        "Risks": [{"group": "A", "risk": "expense", "basis": "stress", "runs": "up"}],
+        "Treaties": [quota("Q", 1)],
+        "Cessions": [cede("Q", "A", **{"first period": 4})],
+    }
+    found = {x["name"]: x["net"] for x in close(**tables)["sensitivities"]}
+    retained = sum(10 / 1.01**t for t in (1, 2, 3))
+    assert found["Discount rates 1 point higher"] == pytest.approx(retained * Z75 / Z995)
+
+
+def test_a_copula_takes_a_layer_on_one_risk_and_refuses_one_on_several():
+    tables = {
+        "CashFlows": CASH,
+        "Risks": RISKS,
+        "Treaties": [{"treaty": "S", "type": "stop-loss", "attachment": 90}],
+    }
+    copula = {"aggregation": "gaussian copula"}
+    assert "several risks" in refusal(copula, Cessions=[cede("S", "A"), cede("S", "B")], **tables)
+    net = close(copula, Cessions=[cede("S", "A")], **tables)["total"]["net_ra"]
+    kept = np.minimum(
+        LOSSES[20::40], 90
+    )  # The two risks are independent, so their sum is a mixture of normals.
+    assert stats.norm.cdf(net - kept + kept.mean(), scale=400 / Z995).mean() == pytest.approx(0.75, abs=1e-3)
+
+
+def test_proportional_hazards_sees_a_limited_layer():
+    treaties = {
+        "Treaties": [{"treaty": "S", "type": "stop-loss", "attachment": 3, "limit": 4}],
+        "Cessions": [cede("S", "A")],
+    }
+    total = close({"measure": "ph"}, CashFlows=CASH[:3], Risks=[rates("A", "lapse", 0.02)], **treaties)[
+        "total"
+    ]
+    edges = np.linspace(3, 7, 41)
+    survival = np.array([1 - udfs.RA_CONFIDENCE([100, 80, 60], 0.02, x) for x in edges])
+    assert total["ceded_ra"] == pytest.approx(np.trapezoid(survival**0.25 - survival, edges), rel=1e-4)
+
+
+def test_ceding_more_than_a_key_allocated_is_flagged():
+    summary = close(
+        {"allocation": "premium"},
+        CashFlows=CASH,
+        Risks=[stress("A", "mortality", 900), stress("B", "mortality", 100)],
+        Groups=[{"group": "A", "premium": 1}, {"group": "B", "premium": 9}],
+        Treaties=[quota("Q", 0.5)],
+        Cessions=[cede("Q", "A")],
+    )
+    (cession,) = summary["cessions"]
+    assert (cession["ceded_ra"], cession["diversification"]) == pytest.approx((450 * Z75 / Z995, 0))
+    assert 'net RA is negative: "A"' in summary["warnings"][0]

@@ -50,23 +50,28 @@ def book(
     allocated = euler
     if method.allocation != "euler":
         keys = _keys(valuation) * counted
-        if np.any((units.total(keys) == 0) & (units.total(euler) != 0)):
+        # A key can run out before the risk does. What an earlier closing still expects then goes by Euler.
+        keyed = units.total(keys) > 0
+        if not valuation.stance.start and np.any(~keyed & (units.total(euler) != 0)):
             message = (
                 f'the key "{method.allocation}" is zero for all groups that share an RA. Choose another.'
             )
             raise InputError(Problem(closing.settings.where("allocation"), message))
-        allocated = units.total(euler) * ratios(keys, units.total(keys))
+        allocated = np.where(keyed, units.total(euler) * ratios(keys, units.total(keys)), euler)
 
     # What is transferred is the gross total less the net total. A row first cedes the same part of its booked
     # RA as of its stand-alone one; the rest goes to the ceded rows, by the stand-alone RA that each gave up.
     given_up = gross_side.standalone - net_side.standalone
-    pro_rata = allocated * ratios(given_up, gross_side.standalone)
-    rest = units.total(euler - net.parts @ net_side.weights - pro_rata)
-    sharing = np.where(
-        units.total(abs(given_up)) > 0, abs(given_up), [bool(row.cessions) for row in closing.rows]
+    fraction, transferred = ratios(given_up, gross_side.standalone), euler - net.parts @ net_side.weights
+    has_cover = [bool(row.cessions) for row in closing.rows]
+    sharing = counted * np.where(units.total(abs(given_up)) > 0, abs(given_up), has_cover)
+
+    def rest(booked: FloatArray) -> FloatArray:
+        return units.total(transferred - booked * fraction) * ratios(sharing, units.total(sharing))
+
+    return Booked(
+        allocated, allocated * fraction + rest(allocated), rest(euler), gross.parts, net.parts, gross.error
     )
-    lost = rest * ratios(sharing * counted, units.total(sharing * counted))
-    return Booked(allocated, pro_rata + lost, lost, gross.parts, net.parts, gross.error)
 
 
 def revalue(closing: Closing, stance: Stance, progress: Progress = no_progress) -> Booked:

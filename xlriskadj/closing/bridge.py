@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from xlriskadj.closing.booking import book
 from xlriskadj.closing.levels import SOLVENCY_LEVEL
 from xlriskadj.closing.losses import row_losses
 from xlriskadj.closing.method import Method
 from xlriskadj.closing.model import Stance
-from xlriskadj.closing.standalone import Valuation, ratios, value
+from xlriskadj.closing.standalone import Valuation, ratios, remembered, value
 from xlriskadj.core.arrays import Progress
 from xlriskadj.core.cost_of_capital import PRESETS
 from xlriskadj.core.measure import Measure
@@ -33,7 +35,19 @@ def bridge(valuation: Valuation, progress: Progress) -> list[BridgeStep]:
     def under(method: Method, stance: Stance | None = None) -> Valuation:
         losses = valuation.losses if stance is None else row_losses(closing, stance, progress)
         measured = valuation.measured if method.measure == ours.measure else None
-        return value(closing, stance or valuation.stance, losses, method, measured=measured)
+        # A capital that is given stands for our own level, and moves to another with the row's distribution.
+        at_level = measured or remembered(method.measure)
+        factors = np.array(
+            [
+                at_level(loss) / ours_at_risk if row.capital and ours_at_risk > 0 else 1.0
+                for row, loss, ours_at_risk in zip(
+                    closing.rows, valuation.gross.losses, valuation.gross.measured, strict=True
+                )
+            ]
+        )
+        return value(
+            closing, stance or valuation.stance, losses, method, measured=at_level, capital_factors=factors
+        )
 
     def gross(valued: Valuation) -> float:
         return float(book(valued, progress=progress).gross.sum())

@@ -9,8 +9,9 @@ import numpy as np
 from xlriskadj.closing.aggregation import diversified, score_table
 from xlriskadj.closing.booking import Booked, book
 from xlriskadj.closing.bridge import BridgeStep, bridge
-from xlriskadj.closing.checks import Check, checks, flags
+from xlriskadj.closing.checks import Check, checks
 from xlriskadj.closing.confidence import Confidence, confidence, entity_level
+from xlriskadj.closing.flags import flags
 from xlriskadj.closing.losses import row_losses
 from xlriskadj.closing.method import Aggregation
 from xlriskadj.closing.model import Closing
@@ -91,6 +92,7 @@ def close(closing: Closing, prior: Prior | None = None, progress: Progress = no_
 
     held = remaining(valuation, net=False)
     net_held = remaining(valuation, net=True) if closing.treaties else held
+    ceded = ceded_parts(valuation, booked, held)
     changes = sensitivities(valuation, warnings, during(0.65, 0.8))
     steps = []
     if method.charge:
@@ -100,7 +102,7 @@ def close(closing: Closing, prior: Prior | None = None, progress: Progress = no_
             warnings.append(
                 f"The bridge from the risk margin, which counts all flows, is left out. {error.problems[0]}"
             )
-    movement = None if prior is None else roll_forward(prior, valuation, booked, during(0.85, 1.0))
+    movement = None if prior is None else roll_forward(prior, valuation, booked, ceded, during(0.85, 1.0))
     checked = list(checks(valuation, booked, float(errors.sum()) + booked.copula_error, movement))
     warnings += [f"This check failed: {check.name}." for check in checked if not check.passed]
     return Results(
@@ -112,7 +114,7 @@ def close(closing: Closing, prior: Prior | None = None, progress: Progress = no_
         net_levels,
         _horizon(valuation),
         alternatives,
-        ceded_parts(valuation, booked, held, net_held),
+        ceded,
         project(valuation, booked.gross_parts, held),
         project(valuation, booked.net_parts, net_held),
         changes,

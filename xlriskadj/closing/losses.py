@@ -56,13 +56,26 @@ def row_losses(closing: Closing, stance: Stance, progress: Progress = no_progres
 def rescaled(
     closing: Closing, losses: Sequence[RowLoss], factors: FloatArray, stance: Stance
 ) -> list[RowLoss]:
-    """The same distributions, each times a factor and seen from `stance`. Layers are applied anew."""
+    """The same distributions times `factors`, and seen from `stance`. Layers are applied anew.
+
+    On another curve each also moves with its own exposure, gross and net.
+    """
     changed = []
     for row, loss, factor in zip(closing.rows, losses, factors, strict=True):
-        view, kept = stance.view(row.group), scaled(loss.proportional, factor)
-        gross = kept if loss.proportional is loss.gross else scaled(loss.gross, factor)
-        changed.append(RowLoss(view, _net_view(row, view), gross, kept, kept, kept, {}))
+        view = stance.view(row.group)
+        net_view = _net_view(row, view)
+        gross = kept = scaled(loss.gross, factor * _growth(row, loss.view, view))
+        if loss.proportional is not loss.gross:
+            kept = scaled(loss.proportional, factor * _growth(row, loss.net_view, net_view))
+        changed.append(RowLoss(view, net_view, gross, kept, kept, kept, {}))
     return _with_layers(closing, changed)
+
+
+def _growth(row: Row, before: View, after: View) -> float:
+    if after.discount is before.discount:
+        return 1.0
+    opening = float(row.exposure(before)[:1].sum())
+    return float(row.exposure(after)[:1].sum()) / opening if opening else 0.0
 
 
 def _net_view(row: Row, view: View) -> View:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -91,7 +91,10 @@ class Cession:
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """One risk of one group. `opening_driver` is the driver's value that given amounts belong to."""
+    """One risk of one group. `opening_driver` is the driver's value that given amounts belong to.
+
+    A row with an `opening_loss` runs off by its driver. Any other is valued again on the flows that remain.
+    """
 
     group: Group
     risk: str
@@ -103,6 +106,7 @@ class Row:
     opening_driver: float
     capital: float | None
     intensity: float | None
+    opening_loss: Callable[[], LossDistribution] | None
     cessions: tuple[Cession, ...] = ()
 
     def given_scale(self, view: View) -> float:
@@ -114,9 +118,10 @@ class Row:
     def loss(self, view: View) -> LossDistribution:
         if not view.share.any():
             return NO_LOSS
-        if isinstance(self.model, FlowRisk):
+        if isinstance(self.model, FlowRisk) and not (view.start and self.opening_loss):
             return scaled(self.model.loss(view), self.group.gross_up)
-        return scaled(self.model.loss(), self.given_scale(view))
+        assert self.opening_loss is not None
+        return scaled(self.opening_loss(), self.given_scale(view))
 
     def exposure(self, view: View) -> FloatArray:
         """The size of the risk still to come at the start of each period, in money of the view's date."""
@@ -124,6 +129,10 @@ class Row:
             return view.share
         if isinstance(self.model, FlowRisk):
             return self.model.exposure(view)
+        return self.driven(view)
+
+    def driven(self, view: View) -> FloatArray:
+        """The driver over its opening value, discounted from the start of each period to the view's date."""
         return (
             np.maximum(self.driver.values(view) / self.opening_driver, 0) * view.discount[: len(view.share)]
         )

@@ -12,13 +12,14 @@ Each step is the difference between two valuations, so none is a remainder:
 import calendar
 import datetime as dt
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from xlriskadj.closing.booking import Booked, book, revalue
 from xlriskadj.closing.model import Closing, Stance
+from xlriskadj.closing.run_off import CededPart
 from xlriskadj.closing.standalone import Valuation
 from xlriskadj.core.arrays import FloatArray, Progress
 from xlriskadj.core.discounting import discount_factors
@@ -70,7 +71,9 @@ def years_between(start: dt.date, end: dt.date) -> float:
     return (end - start).days / 365.25
 
 
-def roll_forward(prior: Prior, valuation: Valuation, booked: Booked, progress: Progress) -> Movement:
+def roll_forward(
+    prior: Prior, valuation: Valuation, booked: Booked, parts: Sequence[CededPart], progress: Progress
+) -> Movement:
     old, new = prior.closing, valuation.closing
     liabilities = {group.name: group.liability for group in (*new.groups, *old.groups)}
     places = {name: place for place, name in enumerate(liabilities)}
@@ -109,6 +112,11 @@ def roll_forward(prior: Prior, valuation: Valuation, booked: Booked, progress: P
     closing = by_group(new, booked)
     old_rows = np.array([row.group.name in prior.balances for row in new.rows])
     without_new = closing if old_rows.all() else by_group(new, book(valuation, old_rows, progress))
+    # A new treaty is new business of the reinsurance held, even on an old group.
+    old_treaties, new_cover = {treaty.name for treaty in old.treaties}, np.zeros_like(closing)
+    for part in parts:
+        if old_rows[part.row] and part.treaty.name not in old_treaties:
+            new_cover[1, places[new.rows[part.row].group.name]] += part.ceded
     opening = np.array([prior.balances.get(name, (0.0, 0.0)) for name in places]).T
     restated = np.where(np.isclose(recomputed, opening, rtol=1e-12, atol=0), 0.0, recomputed - opening)
     steps = np.array(
@@ -118,9 +126,9 @@ def roll_forward(prior: Prior, valuation: Valuation, booked: Booked, progress: P
             recomputed * (1 / to_today - 1),
             on_old_curve - recomputed / to_today,
             on_new_curve - on_old_curve,
-            without_new - on_new_curve,
+            without_new - new_cover - on_new_curve,
             (closing - without_new) * is_old,
-            closing * ~is_old,
+            closing * ~is_old + new_cover,
             closing,
         ]
     )

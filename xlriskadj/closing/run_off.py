@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,7 +32,8 @@ def remaining(valuation: Valuation, net: bool) -> FloatArray:
         return np.cumsum((side.amounts * side.weights)[:, ::-1], axis=1)[:, ::-1]
     held = np.zeros((len(side.losses), max(len(loss.view.share) for loss in valuation.losses)))
     for index, (row, loss) in enumerate(zip(valuation.closing.rows, valuation.losses, strict=True)):
-        exposure = row.exposure(loss.net_view if net else loss.view)
+        view = loss.net_view if net else loss.view
+        exposure = row.driven(view) if row.opening_loss and view.share.size else row.exposure(view)
         if exposure.size and exposure[0]:
             held[index, : len(exposure)] = side.standalone[index] * exposure / exposure[0]
     return held
@@ -67,17 +68,21 @@ class CededPart:
     non_performance: float | None
 
 
-def ceded_parts(
-    valuation: Valuation, booked: Booked, gross_held: FloatArray, net_held: FloatArray
-) -> list[CededPart]:
-    """Each row's ceded RA, divided among its treaties by the relief that each gives."""
+def ceded_parts(valuation: Valuation, booked: Booked, held: FloatArray) -> list[CededPart]:
+    """Each row's ceded RA, divided among its treaties by relief. `held` is the gross `remaining`."""
     parts = []
     for index, relief in enumerate(valuation.relief):
-        transferred = gross_held[index] - net_held[index]
-        pattern = ratios(transferred, transferred[:1])
+        row, view = valuation.closing.rows[index], valuation.losses[index].view
+        periods = {cession.treaty: view.remaining(cession.shares) for cession in row.cessions}
         for treaty, share in _shares(relief, valuation.losses[index].alone).items():
             ceded = share * float(booked.ceded[index])
-            default = _default_cost(treaty, ceded * pattern, valuation.closing.periods_per_year)
+            covered = held[index, : len(view.share)]
+            if covered.size and np.ptp(periods[treaty]):
+                covered = covered * ratios(
+                    row.exposure(replace(view, share=periods[treaty])), row.exposure(view)
+                )
+            exposed = ceded * ratios(covered, covered[:1])
+            default = _default_cost(treaty, exposed, valuation.closing.periods_per_year)
             parts.append(CededPart(index, treaty, ceded, share * float(booked.lost[index]), default))
     return parts
 

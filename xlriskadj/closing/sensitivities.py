@@ -8,7 +8,7 @@ import numpy as np
 from xlriskadj.closing.booking import book
 from xlriskadj.closing.losses import rescaled
 from xlriskadj.closing.method import Method
-from xlriskadj.closing.standalone import Valuation, ratios, value
+from xlriskadj.closing.standalone import Valuation, value
 from xlriskadj.core.arrays import FloatArray, Progress
 from xlriskadj.errors import InputError
 
@@ -85,9 +85,5 @@ def _changed(valuation: Valuation, change: Method | FloatArray | float) -> Valua
         losses = rescaled(closing, valuation.losses, change, stance)
         return value(closing, stance, losses, method, measured=measured, capital_factors=change)
     shifted = closing.stance(closing.spot_rates + change)
-    before, after = (
-        np.array([row.exposure(at.view(row.group))[:1].sum() for row in closing.rows])
-        for at in (stance, shifted)
-    )
-    losses = rescaled(closing, valuation.losses, ratios(after, before), shifted)
+    losses = rescaled(closing, valuation.losses, np.ones(len(closing.rows)), shifted)
     return value(closing, shifted, losses, method, measured=measured)

@@ -98,9 +98,9 @@ def value(
             if method.charge:
                 factor = 1.0 if capital_factors is None else capital_factors[index]
                 gross_scales[index] = _run_off(row, loss, gross[index], factor, len(weights))
-            net_scales[index] = gross_scales[index] * _net_scale(
-                row, loss, relief[-1], net[index], len(weights)
-            )
+            net_scales[index] = gross_scales[index] * _kept_pattern(row, loss, len(weights))
+            if method.aggregation == "correlation":
+                net_scales[index] *= _floor_on_relief(loss, relief[-1], net[index])
     problems.raise_if_any()
     gross_side = Side([loss.gross for loss in losses], gross, gross_scales, weights)
     net_side = (
@@ -143,19 +143,21 @@ def _relief(row: Row, loss: RowLoss, measured: Measured) -> dict[Treaty, float]:
     return relief
 
 
-def _net_scale(row: Row, loss: RowLoss, relief: Mapping[Treaty, float], net: float, dates: int) -> FloatArray:
-    """What the net loss is multiplied by at each date, besides the gross run-off."""
-    scale = np.ones(dates)
-    # A layer beyond a VaR raises it by the expected recovery. Such a treaty transfers nothing, not less.
+def _floor_on_relief(loss: RowLoss, relief: Mapping[Treaty, float], net: float) -> float:
+    """A layer that pays less at the VaR than it does on average would raise the net VaR. It transfers
+    nothing instead, so the net amount is scaled back by this factor."""
     overshoot = -sum(min(relief[treaty], 0.0) for treaty in loss.alone)
-    if overshoot and net > 0:
-        scale *= max(1 - overshoot / net, 0.0)
+    return max(1 - overshoot / net, 0.0) if net > 0 else 1.0
+
+
+def _kept_pattern(row: Row, loss: RowLoss, dates: int) -> FloatArray:
+    """Under a cession of some periods, the part of the risk kept at each date over the part kept now."""
+    pattern = np.ones(dates)
     if dates > 1 and loss.net_view.share.size and np.ptp(loss.net_view.share):
-        # Under a cession of some periods, the part of the risk that is kept changes as they pass.
         exposure = row.exposure(loss.view)
         kept = np.where(exposure > 0, ratios(row.exposure(loss.net_view), exposure), loss.net_view.share)
-        scale[: len(kept)] *= ratios(np.minimum(kept, max(kept[0], 1.0)), kept[0])
-    return scale
+        pattern[: len(kept)] = ratios(np.minimum(kept, max(kept[0], 1.0)), kept[0])
+    return pattern
 
 
 def ratios(top: FloatArray, bottom: FloatArray | float) -> FloatArray:

@@ -203,7 +203,13 @@ def risks_table() -> TableSpec:
             True,
             format="amount",
         ),
-        Field("driver", values.text, "This row's driver, in place of the setting.", True, format="text"),
+        Field(
+            "driver",
+            values.text,
+            "This row's driver, in place of the setting. The row is then expected to run off by it.",
+            True,
+            format="text",
+        ),
         Field(
             "intensity",
             values.non_negative,

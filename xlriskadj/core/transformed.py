@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distortion import hazards_loading
 from xlriskadj.core.distribution import LossDistribution, TailMeasure
 from xlriskadj.core.normal import NormalLoss
 from xlriskadj.core.sample import SampleLoss
@@ -129,6 +130,18 @@ class LayeredLoss(LossDistribution):
             share * (tail - at if start >= at else excess / (1 - level)) for at, share, excess in self._kinks
         )
         return self._factor * tail - paid + self._expected
+
+    def proportional_hazards(self, index: float) -> float:
+        # Past the last layer what is left is a multiple of the loss. The rest has no far tail.
+        slope = self._factor - sum(share for _, share, _ in self._kinks)
+        last = self._kinks[-1][0]
+
+        def bounded(scores: FloatArray) -> FloatArray:
+            capped = np.minimum(self._base.score_quantiles(scores), last)
+            return self._left(capped) - slope * capped
+
+        tail = slope * (self._base.proportional_hazards(index) - self._base.mean) if slope > 1e-12 else 0.0
+        return self.mean + tail + hazards_loading(bounded, index, self.reliable_score)
 
     def cdf(self, loss: float) -> float:
         knots = np.array([at for at, _, _ in self._kinks])

@@ -16,6 +16,7 @@ from xlriskadj.reports.styles import Style
 CHART_WIDTH, CHART_HEIGHT = 480, 300  # pixels
 _CHART_ROWS = 16
 _LINE_HEIGHT, _ROW_HEIGHT, _PAGE_HEIGHT = 13.5, 15.0, 490  # points
+_TALLEST_ROW = 409  # Excel's limit, in points
 _PAGE_WIDTH = 1026  # pixels, on A4 landscape
 _TEXT_WIDTH = 110  # characters across a note
 _WIDEST_COLUMN = 70
@@ -147,7 +148,9 @@ class _Placer:
     def _fit(self, row: int, text: str, width: float) -> None:
         lines = len(textwrap.wrap(text, max(int(width), 1)))
         if lines > 1:
-            self.layout.heights[row] = max(self.layout.heights.get(row, 0), lines * _LINE_HEIGHT + 3)
+            self.layout.heights[row] = max(
+                self.layout.heights.get(row, 0), min(lines * _LINE_HEIGHT + 3, _TALLEST_ROW)
+            )
 
     def _paragraph(self, text: str, style: Style) -> None:
         span = 1

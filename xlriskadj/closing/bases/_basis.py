@@ -64,6 +64,7 @@ class Context:
 class Basis:
     """`columns`, `tables` and `settings` are all optional, so that older workbooks still run.
 
+    `link` names the columns that its table shares with `Risks`.
     Unless it `knows_horizon`, a row may state another than `horizon`.
     `read` raises an `InputError` that names the cell. It is called only once the tables are sound.
     Results store the parsed tables for the next roll-forward, so each parser must accept its own output:
@@ -76,6 +77,7 @@ class Basis:
     read: Callable[[Record, Context], FlowRisk | GivenRisk]
     tables: tuple[TableSpec, ...] = ()
     settings: tuple[Field, ...] = ()
+    link: tuple[str, ...] = ()
     knows_horizon: bool = True
 
 

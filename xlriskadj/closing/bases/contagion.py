@@ -88,4 +88,4 @@ def _parameters(record: Record, context: Context) -> Record:
     return found
 
 
-register(Basis("contagion", "one year", columns=(), read=_read, tables=(CONTAGION,)))
+register(Basis("contagion", "one year", columns=(), read=_read, tables=(CONTAGION,), link=("group", "risk")))

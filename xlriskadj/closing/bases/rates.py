@@ -108,6 +108,7 @@ register(
         _COLUMNS,
         _read,
         tables=(_experience.EXPERIENCE,),
+        link=("experience",),
         settings=(_sigma_uncertainty.SETTING,),
     )
 )

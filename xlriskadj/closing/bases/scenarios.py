@@ -66,4 +66,14 @@ def _sample(name: str, outcomes: list[Record], context: Context) -> SampleLoss:
     return loss
 
 
-register(Basis("scenarios", "lifetime", (_COLUMN,), _read, tables=(SCENARIOS,), knows_horizon=False))
+register(
+    Basis(
+        "scenarios",
+        "lifetime",
+        (_COLUMN,),
+        _read,
+        tables=(SCENARIOS,),
+        link=("scenario set",),
+        knows_horizon=False,
+    )
+)

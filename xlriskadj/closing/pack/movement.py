@@ -24,7 +24,7 @@ _STEP_NAMES = (
     "Change in discount rates",
     "Change in estimates",
     "Diversification with new groups",
-    "New groups",
+    "New groups and treaties",
     "Closing",
 )
 

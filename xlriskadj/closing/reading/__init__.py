@@ -7,7 +7,7 @@ from xlriskadj.closing.reading.curve import opening_stance, read_curve
 from xlriskadj.closing.reading.groups import read_groups, read_runs
 from xlriskadj.closing.reading.risk_names import read_risk_names
 from xlriskadj.closing.reading.rows import check_keys, check_membership, read_rows
-from xlriskadj.closing.reading.treaties import attach_cessions, read_treaties
+from xlriskadj.closing.reading.treaties import attach_cessions, read_treaties, refuse_layers_across_risks
 from xlriskadj.closing.tables import all_settings, all_tables
 from xlriskadj.core.discounting import PERIODS_PER_YEAR
 from xlriskadj.inputs.book import Book
@@ -42,6 +42,8 @@ def read_closing(book: Book) -> Closing:
     rows = read_rows(context, groups, names, stance, problems)
     treaties = read_treaties(tables["Treaties"], problems)
     rows, groups = attach_cessions(tables, treaties, rows, groups, problems)
+    if method is not None and method.aggregation != "correlation":
+        refuse_layers_across_risks(rows, problems)
     check_keys(settings, tables, groups.values(), problems)
     problems.raise_if_any()
     assert method is not None

@@ -22,7 +22,7 @@ from xlriskadj.inputs.values import fold
 def check_membership(
     tables: Mapping[str, Table], groups: Mapping[str, Group], problems: Problems, warnings: list[str]
 ) -> None:
-    """Find each group that is in one table and missing from another, and each run that no row uses."""
+    """Find each group that is in one table and missing from another, and warn of input that no row uses."""
     flows, risks = tables["CashFlows"], tables["Risks"]
     in_flows = set(flows["group"])
     for table in (risks, tables["Drivers"], tables["Cessions"]):
@@ -35,6 +35,25 @@ def check_membership(
         if risks.sound and group.periods_in_scope and group.name not in with_risks:
             message = f'group "{group.name}" has no row in Risks. Add one, with sigma 0 if it bears no risk.'
             problems.add(group.where, message)
+    _warn_of_unused(tables, groups, warnings)
+
+
+def _warn_of_unused(tables: Mapping[str, Table], groups: Mapping[str, Group], warnings: list[str]) -> None:
+    flows, risks = tables["CashFlows"], tables["Risks"]
+    for basis in bases().values():
+        named = {_link(row, basis.link) for row in risks.records() if row["basis"] == basis.name}
+        for table in (tables[spec.name] for spec in basis.tables):
+            first_rows = dict(
+                zip(
+                    zip(*(table[key][::-1] for key in basis.link), strict=True),
+                    reversed(range(len(table))),
+                    strict=True,
+                )
+            )
+            for row in (Record(table, index) for index in sorted(first_rows.values())):
+                if _link(row, basis.link) not in named:
+                    name = ", ".join(row[key] for key in basis.link)
+                    warnings.append(f'{row.where(basis.link[0])}: no row of Risks uses "{name}".')
     used = {(row["group"], fold(name)) for row in risks.records() for name in run_names(row["runs"])}
     idle = [(group.name, run) for group in groups.values() for run in group.runs if run != "base"]
     if idle := [entry for entry in idle if entry not in used and groups[entry[0]].periods_in_scope]:
@@ -43,6 +62,10 @@ def check_membership(
             len(idle) > 5
         )
         warnings.append(f"CashFlows holds runs that no row of Risks uses: {listed}.")
+
+
+def _link(record: Record, columns: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(fold(record[column] or "") for column in columns)
 
 
 def read_rows(
@@ -80,8 +103,6 @@ def read_rows(
 def _row(record: Record, context: Context, group: Group, risk: str, stance: Stance) -> Row:
     basis = bases()[record["basis"]]
     model = basis.read(record, context)
-    if isinstance(model, GivenRisk):
-        model = replace(model, loss=functools.cache(model.loss))
     if basis.knows_horizon and record["horizon"] not in (None, basis.horizon):
         raise fault(
             record, "horizon", f'the basis "{basis.name}" fixes it at {basis.horizon}. Clear this cell.'
@@ -90,10 +111,15 @@ def _row(record: Record, context: Context, group: Group, risk: str, stance: Stan
     undiscounted = Stance(np.ones(group.periods + 1), whole=True)
     whole = replace(stance, whole=True) if len(stance.factors) > group.periods else undiscounted
     view = (stance if group.periods_in_scope else whole).view(group)
-    by_driver = isinstance(model, GivenRisk) or context.settings["method"] == "cost of capital"
+    on_capital = context.settings["method"] == "cost of capital"
+    opening_loss = None
+    if isinstance(model, GivenRisk):
+        opening_loss = functools.cache(model.loss)
+    elif record["driver"] or (on_capital and record["capital"] is not None):
+        opening_loss = functools.cache(functools.partial(model.loss, view))
     try:
         driver = _driver(record["driver"] or context.settings["driver"] or "outflows", group, context)
-        if by_driver and group.periods_in_scope and context.tables["CashFlows"].sound:
+        if (opening_loss or on_capital) and group.periods_in_scope and context.tables["CashFlows"].sound:
             driver.pattern(view)
     except InputError as error:
         raise error.at(f"{record.where('driver' if record['driver'] else 'group')} (driver)") from None
@@ -108,6 +134,7 @@ def _row(record: Record, context: Context, group: Group, risk: str, stance: Stan
         float(driver.values(view)[0]) or np.inf,
         record["capital"],
         record["intensity"],
+        opening_loss,
     )
 
 

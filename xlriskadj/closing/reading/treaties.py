@@ -105,6 +105,21 @@ def attach_cessions(
     return ceded, groups
 
 
+def refuse_layers_across_risks(rows: list[Row], problems: Problems) -> None:
+    """A layer is shared among its rows, which under a copula would cap each risk and not their total."""
+    risks: dict[Treaty, set[str]] = defaultdict(set)
+    for row in rows:
+        for cession in row.cessions:
+            risks[cession.treaty].add(row.risk)
+    for treaty, covered in risks.items():
+        if treaty.layer and len(covered) > 1:
+            problems.add(
+                treaty.where,
+                f"a {treaty.kind} over several risks cannot be booked under a copula. Set aggregation to "
+                '"correlation", or give the covered total as one row of scenarios.',
+            )
+
+
 def _covered(record: Record, risks: list[str]) -> list[str]:
     if record["risk"] is None:
         return risks
