@@ -30,7 +30,9 @@ TASKS = {
 
 def run(folder: Path, tool: str, *arguments: str) -> None:
     program = folder / ("Scripts" if os.name == "nt" else "bin") / tool
-    if status := subprocess.call([str(program), *arguments], cwd=ROOT):
+    # The tests already use every core, and threads of linear algebra on top of that only wait for each other.
+    threads = {"OPENBLAS_NUM_THREADS": "1"} if "pytest" in arguments else {}
+    if status := subprocess.call([str(program), *arguments], cwd=ROOT, env=os.environ | threads):
         sys.exit(status)
 
 

@@ -57,7 +57,7 @@ def _remarks(valuation: Valuation, index: int) -> Iterator[str]:
         given = row.capital * row.group.gross_up
         if abs(given / measured - 1) > _CAPITAL_GAP:
             yield (
-                f"has a capital of {given:,.6g} as given, but {measured:,.6g} from its own distribution. "
+                f"has a capital of {given:,.6g} as given, but {measured:,.6g} from its distribution. "
                 "The cost uses the first; the confidence level and reinsurance layers use the second."
             )
     year = valuation.closing.periods_per_year
