@@ -74,8 +74,8 @@ def whole_job():
 
     settings = {"horizon": HORIZON, "year length": HORIZON, "level": LEVEL, "policies": 1000, "paths": PATHS}
     settings |= {field.name: value for field, value in zip(PARAMETERS, HAWKES + JUMPS, strict=True)}
-    block = Block([["setting", "value"], *map(list, settings.items())], Origin("ContagionModel"))
-    workbook_bytes(JOB.run(Sources(Book("benchmark", {"ContagionModel": lambda: block}))).sheets)
+    block = Block([["setting", "value"], *map(list, settings.items())], Origin("ContagionSettings"))
+    workbook_bytes(JOB.run(Sources(Book("benchmark", {"ContagionSettings": lambda: block}))).sheets)
     print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
 
 

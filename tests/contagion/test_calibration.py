@@ -25,7 +25,7 @@ def history(lapses, exposure=1000, rates=None, periods=None):
 
 
 def fit(sheets, barrier=None):
-    settings = {"ContagionFit": [["setting", "value"], ["barrier", barrier]]} if barrier else {}
+    settings = {"LapseFitSettings": [["setting", "value"], ["barrier", barrier]]} if barrier else {}
     report = jobs()["fit-contagion"].run(Sources(as_book(sheets | settings)))
     workbook_bytes(report.sheets)
     return report.summary
@@ -155,9 +155,15 @@ MONTHS = [dt.date(2020 + month // 12, month % 12 + 1, 1) for month in range(31) 
         (history([5] * 30, exposure=0.5), None, "more lapses than policies"),
         (history([5] * 30, rates=[0.02] * 29 + [-0.001]), None, "no room for a rate of zero or less"),
         (history([5] * 30, rates=pd.Series([0.02] * 29 + [None], dtype=object)), None, "all or none"),
-        (history([5] * 30), 0.1, r"ContagionFit!B2 \(barrier\): needs the interest rates"),
+        (history([5] * 30), 0.1, r"LapseFitSettings!B2 \(barrier\): needs the interest rates"),
     ],
 )
 def test_refusals(sheets, barrier, words):
     with pytest.raises(InputError, match=words):
         fit(sheets, barrier)
+
+
+def test_periods_may_be_dates_written_as_numbers():
+    firsts = [dt.date(2020 + month // 12, month % 12 + 1, 1) for month in range(30)]
+    sheets = history([5] * 30, periods=[int(f"{first:%Y%m%d}") for first in firsts])
+    assert jobs()["fit-contagion"].read(Sources(as_book(sheets))).periods == firsts

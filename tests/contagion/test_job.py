@@ -18,7 +18,7 @@ RUN = {"horizon": 250, "year length": 250, "level": 0.995, "policies": 1000, "pa
 
 def contagion(settings, grid=()):
     sheets = {
-        "ContagionModel": [["setting", "value"], *map(list, (RUN | HAWKES | settings).items())],
+        "ContagionSettings": [["setting", "value"], *map(list, (RUN | HAWKES | settings).items())],
         "ContagionGrid": [["parameter", "value"], *grid],
     }
     report = jobs()["contagion"].run(Sources(as_book(sheets)))
@@ -101,10 +101,10 @@ def test_it_warns_of_growth_and_leaves_blank_what_it_cannot_compute():
 @pytest.mark.parametrize(
     ("settings", "grid", "words"),
     [
-        ({"gamma": 1.4}, [], "ContagionModel: the simulation would explode"),
+        ({"gamma": 1.4}, [], "ContagionSettings: the simulation would explode"),
         (JUMPS | {"volatility": 1e300}, [], "too far from 1"),
         ({"delta": 0.5}, [], r"\(barrier\): is blank"),
-        ({"beta": 0}, [], r"ContagionModel!B9 \(beta\)"),
+        ({"beta": 0}, [], r"ContagionSettings!B9 \(beta\)"),
         ({"s-curve threshold 2": -0.08}, [], "four rising thresholds"),
         ({}, [["delta", 1]], "ContagionGrid!A2: the model has no external jumps"),
         (JUMPS, [["gamma", 1]], "ContagionGrid!A2"),

@@ -14,6 +14,7 @@ from xlriskadj import InputError
 from xlriskadj.core.proxy.polynomial import Polynomial, Region, terms_to_degree
 from xlriskadj.jobs._job import Sources, jobs
 from xlriskadj.jobs._proxy_export import LONGEST_FORMULA, export_sheets, plain_formula
+from xlriskadj.reports.styles import shown
 from xlriskadj.reports.xlsx import workbook_bytes
 
 K = stats.norm.ppf(0.995)
@@ -235,3 +236,19 @@ def test_exported_formulas_give_pythons_values_in_libreoffice():
     for number, point in enumerate(points):
         expected = np.repeat([proxy(point[np.newaxis])[0] for proxy in proxies.values()], 2)
         assert [found[f"S{number}!{column}2"] for column in "FGHIJKLM"] == pytest.approx(expected, rel=1e-11)
+
+
+def test_runs_in_percent_beside_drivers_in_fractions_are_warned_of(report):
+    book = filled()
+    header, *rows = book["Runs"]
+    done = run(book | {"Runs": [header, *([*row[:4], 100 * row[4], *row[5:]] for row in rows)]})
+    (warning,) = (line for line in done.warnings if "same unit" in line)
+    assert '"rate"' in warning
+    assert not any("same unit" in line for line in report.warnings)
+
+
+def test_a_small_risk_adjustment_beside_a_large_capital_does_not_show_as_zero():
+    done = run(filled(lambda mortality, lapse, rate: [4 * mortality, 1e6 * rate]))
+    (table,) = done.headline
+    place = [column.header for column in table.columns].index("Risk adjustment")
+    assert shown(table.total[place], table.columns[place].format) == f"{0.4 * stats.norm.ppf(0.75):.2f}"

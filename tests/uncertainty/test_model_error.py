@@ -172,3 +172,14 @@ def test_the_backtest_along_a_history_equals_a_loop_over_the_worksheet_functions
 def test_bad_backtest_input_is_refused(given, message):
     with pytest.raises(InputError, match=message):
         backtest(**given)
+
+
+@pytest.mark.parametrize("label", ["{}", "{}-12-31"])
+def test_a_history_that_starts_with_the_latest_period_is_refused(label):
+    rows = [[label.format(2025 - age), float(age % 7)] for age in range(20)]
+    sheets = {
+        "BacktestSettings": [["setting", "value"], ["seed", 1]],
+        "History": [["period", "value"], *rows],
+    }
+    with pytest.raises(InputError, match=r"History!A3.*oldest first"):
+        jobs()["backtest"].read(Sources(as_book(sheets)))

@@ -14,7 +14,7 @@ RETURNS = [0.12, -0.05, 0.08, 0.21, -0.18, 0.03, 0.15, -0.02, 0.09, 0.11]
 
 
 def estimates(*arguments):
-    return {row[0]: row[2] for row in udfs.PARAMETER_ERROR(*arguments)[1:]}
+    return {row[0].lower(): row[2] for row in udfs.PARAMETER_ERROR(*arguments)[1:]}
 
 
 def test_the_classical_statements_hold_with_ten_observations():
@@ -40,10 +40,10 @@ def test_the_bayesian_statements_hold_among_histories_like_ours():
     means = generator.uniform(-0.4, 0.5, len(sigmas))
     weights = sigmas**-10 * np.exp(-sum((x - means) ** 2 for x in RETURNS) / sigmas**2 / 2)
     percentiles, found = means + stats.norm.ppf(0.995) * sigmas, estimates(RETURNS, 0.995, 0.9, 4, 0.1)
-    assert np.average(percentiles, weights=weights) == pytest.approx(found["Bayesian mean"], rel=3e-3)
-    for name, share in (("Bayesian lower limit", 0.05), ("Bayesian upper limit", 0.95)):
+    assert np.average(percentiles, weights=weights) == pytest.approx(found["bayesian mean"], rel=3e-3)
+    for name, share in (("bayesian lower limit", 0.05), ("bayesian upper limit", 0.95)):
         assert np.average(percentiles < found[name], weights=weights) == pytest.approx(share, abs=3e-3)
-    beyond = stats.norm.sf(found["Bayesian prediction limit"], means, sigmas)
+    beyond = stats.norm.sf(found["bayesian prediction limit"], means, sigmas)
     assert np.average(beyond, weights=weights) == pytest.approx(0.005, rel=0.03)
 
 
@@ -52,11 +52,11 @@ def test_the_bayesian_statements_hold_among_histories_like_ours():
 def test_without_a_prior_the_limits_coincide_and_the_mode_is_a_noncentral_ts(n, level):
     found = estimates(stats.zscore(np.arange(n), ddof=1), level)
     for name in ("lower limit", "upper limit", "prediction limit"):
-        assert found[f"Bayesian {name}"] == pytest.approx(found[name], abs=1e-12)
+        assert found[f"bayesian {name}"] == pytest.approx(found[name], abs=1e-12)
     peer = stats.nct(n - 1, stats.norm.ppf(level) * math.sqrt(n), scale=1 / math.sqrt(n))
     mode = optimize.minimize_scalar(lambda x: -peer.pdf(x), bounds=peer.ppf([0.05, 0.95]), method="bounded").x
-    assert found["Bayesian mode"] == pytest.approx(mode, abs=2e-5)
-    assert found["Bayesian mean"] == pytest.approx(peer.mean(), abs=1e-9)
+    assert found["bayesian mode"] == pytest.approx(mode, abs=2e-5)
+    assert found["bayesian mean"] == pytest.approx(peer.mean(), abs=1e-9)
 
 
 def test_a_long_history_leaves_no_parameter_error():
@@ -82,6 +82,9 @@ def test_the_units_do_not_matter(scale):
         ("BAYES_STRESS", (0.995, 0.05, 3, 0.1, 10), "sum_squares: is blank"),
         ("BAYES_STRESS", (0.995, 0.05, 3, 0.1, None, 0.4), "Enter n"),
         ("BAYES_STRESS", (0.995, 0.05, 2, 0.1), "infinite"),
+        ("BAYES_STRESS", (0.995, 5, 3, 0.1), "mean: .*5% is 0.05"),
+        ("BAYES_COMPARE", ([12, -5, 8], 0.995, 0.05, 3, 0.1), "log_returns, position 1: .*5% is 0.05"),
+        ("PARAMETER_ERROR", ([1e-200, 2e-200, 4e-200], 0.9), "too small"),
         ("BAYES_PRIOR", (0.995, 0.05, -0.4, -0.65), '"median"'),
         ("BAYES_PRIOR", (0.995, 0.05, 0.4, -0.5), "best: .*-0.4"),
         ("BAYES_PRIOR", (0.995, 0.05, -0.5, -0.4), "more severe"),

@@ -22,9 +22,10 @@ _UNEVEN = 0.15  # Months differ in length by less.
 
 def _period(cell: Cell) -> float | dt.date:
     try:
-        return values.number(cell)
+        number = values.number(cell)
     except InputError:
         return values.date(cell)
+    return values.date(cell) if 1900_01_01 <= number <= 2199_12_31 else number
 
 
 HISTORY = TableSpec(
@@ -45,7 +46,7 @@ HISTORY = TableSpec(
     key=("period",),
 )
 
-SETTINGS_SHEET = "ContagionFit"
+SETTINGS_SHEET = "LapseFitSettings"
 SETTINGS = (
     Field(
         "barrier",

@@ -7,6 +7,7 @@ from xlriskadj.core.contagion.simulate import events_a_path
 from xlriskadj.core.contagion.stress import SCurve
 from xlriskadj.inputs import values
 from xlriskadj.inputs.contagion import FALL, PARAMETERS, process_from
+from xlriskadj.inputs.limits import Limit
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.settings import read_settings
 from xlriskadj.inputs.specs import Field, TableSpec
@@ -32,7 +33,7 @@ _THRESHOLDS = tuple(
     for number, (bend, default) in enumerate(zip(_BENDS, SCurve.thresholds, strict=True), 1)
 )
 
-SETTINGS_SHEET = "ContagionModel"
+SETTINGS_SHEET = "ContagionSettings"
 SETTINGS = (
     Field("horizon", values.positive, "The length of time to count lapses over, in the parameters' unit."),
     Field(
@@ -74,7 +75,7 @@ GRID = TableSpec(
     key=("parameter", "value"),
     optional=True,
 )
-_LARGEST_GRID = 100
+MOST_TRIED = Limit("values to try", 100, "Keep fewer rows.")
 
 
 @dataclass(frozen=True)
@@ -96,8 +97,8 @@ def read(sources: Sources) -> Inputs:
     problems = Problems()
     settings = read_settings(sources.book, SETTINGS_SHEET, SETTINGS, problems)
     table = read_table(sources.book, GRID, problems)
-    if len(table) > _LARGEST_GRID:
-        problems.add(table.where(_LARGEST_GRID, "value"), f"the grid is too long. Keep {_LARGEST_GRID} rows.")
+    with problems.at(GRID.name):
+        MOST_TRIED.check(len(table))
     if settings.sound:
         with problems.at(settings.where(_THRESHOLDS[0].name)):
             thresholds = tuple(settings[field.name] for field in _THRESHOLDS)

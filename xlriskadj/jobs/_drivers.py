@@ -130,13 +130,6 @@ class Simulation:
         return [Facts("Simulation", facts), Table("Drivers: median + b (exp(cZ) - 1) / c", columns, rows)]
 
 
-def amount_format(amounts: Sequence[float]) -> str:
-    """A format that shows the largest of these amounts to four digits or so."""
-    size = max(map(abs, amounts), default=0.0)
-    formats = ((1000, "amount"), (10, "decimal"), (0.1, "number"), (1e-3, "fine"))
-    return next((name for least, name in formats if size >= least), "general")
-
-
 def read_simulation(
     book: Book, settings: Settings, table: InputTable, problems: Problems
 ) -> Simulation | None:

@@ -6,9 +6,9 @@ from scipy.special import ndtr
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.proxy.fitting import FORMS, rms
 from xlriskadj.core.proxy.simulation import Estimate
-from xlriskadj.jobs._drivers import amount_format
 from xlriskadj.jobs._proxy_inputs import ProxyInputs
 from xlriskadj.jobs._proxy_results import Fitted, Results
+from xlriskadj.reports.amounts import amount_format, legible
 from xlriskadj.reports.model import Chart, Column, Fact, Facts, Notes, Part, Sheet, Table, Value
 
 _MOST_CHARTS = 24
@@ -44,7 +44,7 @@ def outputs_table(inputs: ProxyInputs, results: Results) -> Table:
         "Losses are measured from each proxy's value at the medians. The last row is diversified; its risk "
         "adjustment covers the liabilities. Standard errors are the simulation's, not the fit's."
     )
-    return Table("Capital and risk adjustment", columns, rows, totals, note)
+    return legible(Table("Capital and risk adjustment", columns, rows, totals, note))
 
 
 def summary_sheet(inputs: ProxyInputs, results: Results, outputs: Table, warnings: list[str]) -> Sheet:
@@ -61,13 +61,15 @@ def summary_sheet(inputs: ProxyInputs, results: Results, outputs: Table, warning
     note = (
         "Each is the scenario nearest to the medians that loses exactly the total. Run the heavy model there."
     )
-    biting = Table("Biting scenarios", columns, [*zip(*cells, strict=True)], note=note)
-    checks = [
-        Fact("Capital by the correlation matrix", results.matrix_capital, money),
-        Fact("Capital, drivers held within the runs", results.capital.within_runs, money),
-        Fact("RA, drivers held within the runs", results.ra.within_runs, money),
-        Fact("Mean loss, which the RA includes", results.mean_loss, money),
-    ]
+    biting = legible(Table("Biting scenarios", columns, [*zip(*cells, strict=True)], note=note))
+    figures = {
+        "Capital by the correlation matrix": results.matrix_capital,
+        "Capital, drivers held within the runs": results.capital.within_runs,
+        "RA, drivers held within the runs": results.ra.within_runs,
+        "Mean loss, which the RA includes": results.mean_loss,
+    }
+    shown = amount_format(figures.values(), money)
+    checks = [Fact(label, value, shown) for label, value in figures.items()]
     parts: list[Part] = [Notes("Warnings", warnings, warning=True)] if warnings else []
     parts += [
         outputs,
@@ -98,7 +100,7 @@ def fits_sheet(results: Results) -> Sheet:
     subtitle = (
         "Errors are proxy less heavy model. RMS is the root mean square. Cross-validation has ten folds"
     )
-    return Sheet("Proxy Fits", "The fits compared", [Table("", columns, rows)], subtitle)
+    return Sheet("Proxy Fits", "The fits compared", [legible(Table("", columns, rows))], subtitle)
 
 
 def residuals_sheet(inputs: ProxyInputs, results: Results) -> Sheet:
@@ -120,7 +122,7 @@ def residuals_sheet(inputs: ProxyInputs, results: Results) -> Sheet:
     plots = []
     for item, error in zip(results.fitted, errors, strict=True):
         name = item.output.name
-        columns.append(Column(name, _money(results)))
+        columns.append(Column(name, amount_format([abs(item.output.values).max()], _money(results))))
         cells.append(item.output.values.tolist())
         plots.append((f"Error of {name}, by its value", name, add_errors(f"{name}, error", error)))
     net_header = add_errors("net error", np.asarray(net))
@@ -139,13 +141,14 @@ def scenarios_sheet(results: Results) -> Sheet:
         for name, (losses, weights) in results.sets.items()
         for loss, weight in zip(losses.tolist(), weights.tolist(), strict=True)
     ]
-    columns = [Column("scenario set", "text"), Column("loss", _money(results)), Column("weight", "fine")]
+    # A sheet that is saved as CSV keeps only the digits that it shows, and the closing reads these figures.
+    columns = [Column("scenario set", "text"), Column("loss", "general"), Column("weight", "general")]
     subtitle = "Copy this table to the closing's sheet Scenarios, and name its sets on Risks"
     return Sheet("Proxy Scenarios", "Scenarios for the closing", [Table("", columns, rows)], subtitle)
 
 
 def _money(results: Results) -> str:
-    return amount_format([item.used.capital.value for item in results.fitted])
+    return amount_format([max(abs(item.used.capital.value) for item in results.fitted)])
 
 
 def _pair(estimate: Estimate | None) -> list[Value]:

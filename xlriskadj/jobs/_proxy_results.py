@@ -12,10 +12,12 @@ from xlriskadj.core.proxy.least_squares import Underdetermined
 from xlriskadj.core.proxy.polynomial import Polynomial, Region
 from xlriskadj.core.proxy.simulation import Estimate, Scenarios, Valuation, condense, matrix_capital, total
 from xlriskadj.errors import InputError, Problem
+from xlriskadj.jobs._drivers import DRIVERS
 from xlriskadj.jobs._proxy_inputs import RUNS, Output, ProxyInputs
 
 _LARGE_ERROR = 0.1
 _LARGE_EXTRAPOLATION = 0.01
+_WIDE_RUNS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +151,7 @@ def _signed(output: Output, proxy: Polynomial) -> Valuation:
 
 def find_warnings(inputs: ProxyInputs, results: Results) -> list[str]:
     """Every reason to doubt the figures."""
-    found = [*inputs.simulation.warnings]
+    found = [*inputs.simulation.warnings, *_unit_warnings(inputs, results.region)]
     found += [warning for item in results.fitted for warning in _fit_warnings(inputs, item)]
     region, drivers = results.region, inputs.simulation.drivers
     used = np.isin(np.arange(len(drivers.each)), [d for item in results.fitted for d in item.proxy.drivers])
@@ -172,6 +174,19 @@ def find_warnings(inputs: ProxyInputs, results: Results) -> list[str]:
     if not results.sets:
         found.append("No liability depends on a non-financial driver, so the risk adjustment is zero.")
     return found
+
+
+def _unit_warnings(inputs: ProxyInputs, region: Region) -> list[str]:
+    """Runs in percent enclose a driver in fractions: nothing is extrapolated, yet its risk is lost."""
+    drivers = inputs.simulation.drivers
+    stressed = drivers.at_level(max(drivers.level, inputs.design_level)).each
+    return [
+        f'The runs take "{driver.name}" from {lowest:,.6g} to {highest:,.6g}, over {_WIDE_RUNS} times as '
+        f"far as its stresses, {driver.low:,.6g} to {driver.high:,.6g}. Check that {RUNS.name} and "
+        f"{DRIVERS.name} use the same unit."
+        for driver, lowest, highest in zip(stressed, region.lowest, region.highest, strict=True)
+        if highest - lowest > _WIDE_RUNS * (driver.high - driver.low)
+    ]
 
 
 def _fit_warnings(inputs: ProxyInputs, item: Fitted) -> list[str]:

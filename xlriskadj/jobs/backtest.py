@@ -1,6 +1,8 @@
 """Back-test: how often each method's 1-in-200 is really exceeded (Frankland et al., section 2)."""
 
+import itertools
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +16,9 @@ from xlriskadj.core.uncertainty.backtest import Methods, simulate, windows
 from xlriskadj.core.uncertainty.families import DEFAULT_MODELS, Model
 from xlriskadj.core.uncertainty.normal import exceedance, normal_multipliers
 from xlriskadj.core.uncertainty.robust import LEAST_OBSERVATIONS, MOST_OBSERVATIONS
+from xlriskadj.errors import InputError
 from xlriskadj.inputs import values
+from xlriskadj.inputs.cells import Cell
 from xlriskadj.inputs.limits import Limit
 from xlriskadj.inputs.models import MOST_MODELS, add_model, family, model_level
 from xlriskadj.inputs.problems import Problems
@@ -88,7 +92,13 @@ HISTORY = TableSpec(
     "History",
     "Your own observations, oldest first.",
     (
-        Field("period", lambda cell: cell, "A label, such as the year.", optional=True, format="whole"),
+        Field(
+            "period",
+            lambda cell: cell,
+            "A label, such as the year. Numbers and dates must not fall.",
+            optional=True,
+            format="whole",
+        ),
         Field("value", values.Within(-1e100, 1e100), "The observation.", format="number"),
     ),
     optional=True,
@@ -136,6 +146,7 @@ def _prior(settings: Settings, problems: Problems) -> InverseGamma | None:
 def _windows(history: InputTable, n: int, problems: Problems) -> FloatArray | None:
     with problems.at(HISTORY.name):
         MOST_HISTORY.check(len(history))
+        _check_order(history, problems)
         if len(history) <= n:
             message = f"has {len(history)} observations, and a limit is set from {n}. Give more, or clear it."
             problems.add(HISTORY.name, message)
@@ -145,6 +156,27 @@ def _windows(history: InputTable, n: int, problems: Problems) -> FloatArray | No
             message = f"starts {n} equal observations, which say nothing of the spread. Check them."
             problems.add(history.where(start, "value"), message)
         return rows
+    return None
+
+
+def _check_order(history: InputTable, problems: Problems) -> None:
+    """A history that starts with the latest period would test each observation against later ones."""
+    times = [
+        (place, time) for place, cell in enumerate(history["period"]) if (time := _time(cell)) is not None
+    ]
+    for (before, earlier), (place, later) in itertools.pairwise(times):
+        if later < earlier:
+            message = f"is earlier than {history.where(before, 'period')}. Sort the rows, oldest first."
+            problems.add(history.where(place, "period"), message)
+            return
+
+
+def _time(period: Cell) -> float | None:
+    """A period's place in time, unless its label is neither a number nor a date."""
+    with suppress(InputError):
+        return values.number(period)
+    with suppress(InputError):
+        return values.date(period).toordinal()
     return None
 
 

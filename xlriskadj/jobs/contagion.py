@@ -1,4 +1,4 @@
-"""The Lapse Contagion job: the simulated lapse count beside its computed law, with paths and stresses."""
+"""The Lapse Contagion job: the simulated lapse count beside its exact law, with paths and stresses."""
 
 import math
 from dataclasses import asdict, replace
@@ -16,6 +16,7 @@ from xlriskadj.errors import AccuracyError
 from xlriskadj.jobs._contagion_inputs import Inputs, read
 from xlriskadj.jobs._contagion_stress import Exact, stress_parts
 from xlriskadj.jobs._job import Job, register
+from xlriskadj.reports.amounts import amount_format, legible
 from xlriskadj.reports.model import Chart, Column, Fact, Facts, Notes, Part, Report, Sheet, Table, Value
 
 _PREFIX = "Contagion"
@@ -30,7 +31,7 @@ def compute(inputs: Inputs, progress: Progress) -> Report:
     process, horizon, level = inputs.process, inputs.horizon, inputs.level
     warnings: list[str] = []
     progress(0.0, "Computing the distribution")
-    exact = Exact.of(process, horizon, level, "The computed distribution", warnings)
+    exact = Exact.of(process, horizon, level, "The exact distribution", warnings)
     counts = simulate_counts(process, horizon, inputs.paths, inputs.seed, stage(progress, 0.02, 0.85))
     simulated = simulated_measures(counts, level)
     stress, stress_summary = stress_parts(inputs, warnings, stage(progress, 0.85, 0.95))
@@ -42,16 +43,16 @@ def compute(inputs: Inputs, progress: Progress) -> Report:
         "Lapses up to the horizon",
         [
             Column("Measure", "text"),
-            *(Column(h, "decimal") for h in ("Computed", "Simulated", "Standard error")),
+            *(Column(h, "decimal") for h in ("Exact", "Simulated", "Standard error")),
         ],
         [[label, exact.measures[key], *simulated[key]] for key, label in _MEASURES.items()],
-        note="Computed figures have no sampling error. VaR and TVaR are counts, not margins over the mean.",
+        note="Exact figures have no sampling error. VaR and TVaR are counts, not margins over the mean.",
     )
-    bins, basis = _bins(counts, exact), _basis(inputs)
+    result, bins, basis = legible(result), _bins(counts, exact), _basis(inputs)
     summary: list[Part] = [
         *([Notes("Warnings", warnings, warning=True)] if warnings else []),
         result,
-        Chart("Probability by band of lapses", "curve", bins, "Up to", ["Computed", "Simulated"]),
+        Chart("Probability by band of lapses", "curve", bins, "Up to", ["Exact", "Simulated"]),
         Chart("Mean intensity", "curve", moments, "Time", ["Mean intensity"]),
         moments,
         basis,
@@ -96,7 +97,7 @@ def _cautions(inputs: Inputs, exact: Exact, simulated: dict[str, Simulated], cou
         if computed is not None and abs(value - computed) > _SUSPECT_GAP * error + 1e-9 * computed:
             cautions.append(
                 f"The simulated {_MEASURES[key]} is more than {_SUSPECT_GAP:g} standard errors from the "
-                "computed one. The paths may have missed rare surges. Add paths."
+                "exact one. The paths may have missed rare surges. Add paths."
             )
     return cautions
 
@@ -109,12 +110,12 @@ def _basis(inputs: Inputs) -> Facts:
         Fact("Process", kind),
         *(Fact(name, value, "general") for name, value in given.items() if value not in (None, math.inf)),
         Fact("Lapses set off directly by one lapse", process.branching_ratio, "number"),
-        Fact("Long-run mean intensity", "none" if limit is None else limit, "number"),
+        Fact("Long-run mean intensity", "none" if limit is None else limit, amount_format([limit], "number")),
     ]
     if jumps:
         gap = 1 / jumps.long_run_rate if jumps.long_run_rate else "none"
         facts += [
-            Fact("Mean time between external jumps", gap, "decimal"),
+            Fact("Mean time between external jumps", gap, amount_format([gap], "decimal", 3)),
             Fact("Chance that the barrier is ever reached", jumps.chance_of_next, "percent"),
         ]
     facts += [
@@ -136,7 +137,7 @@ def _bins(counts: IntArray, exact: Exact) -> Table:
     if exact.counts is not None:
         computed = (-np.diff(exact.counts.exceedance(edges.astype(np.float64)))).tolist()
     errors = np.sqrt(shares * (1 - shares) / len(counts))
-    chances = ("Computed", "Simulated", "Standard error", "Simulated chance of more")
+    chances = ("Exact", "Simulated", "Standard error", "Simulated chance of more")
     return Table(
         "Probability by band of lapses",
         [Column("From", "count"), Column("Up to", "count"), *(Column(h, "fine rate") for h in chances)],
@@ -170,7 +171,7 @@ def _moments(process: Contagion, horizon: float, warnings: list[str], progress: 
         *(Column(header, "decimal") for header in ("Mean external jumps", "Mean lapses", "SD of lapses")),
         *(Column(header, "number") for header in ("Mean intensity", "SD of intensity")),
     ]
-    return Table("Moments over time", columns, rows)
+    return legible(Table("Moments over time", columns, rows))
 
 
 def _paths(inputs: Inputs, progress: Progress) -> list[Part]:
@@ -186,7 +187,10 @@ def _paths(inputs: Inputs, progress: Progress) -> list[Part]:
                 (Column(f"Credited rate {number}", "percent"), path.credited - 1),
             ]
         series += [
-            (Column(f"Intensity {number}", "decimal"), path.intensity),
+            (
+                Column(f"Intensity {number}", amount_format([path.intensity.max()], "decimal", 2)),
+                path.intensity,
+            ),
             (Column(f"Lapses {number}", "count"), path.count),
         ]
     rows = np.column_stack([values for _, values in series]).tolist()
@@ -208,7 +212,7 @@ JOB = register(
     Job(
         name="contagion",
         label="Lapse Contagion",
-        help="Simulate lapses that set each other off, beside their computed law and the fixed stresses.",
+        help="Simulate lapses that set each other off, beside their exact law and the fixed stresses.",
         prefix=_PREFIX,
         template="contagion",
         read=read,

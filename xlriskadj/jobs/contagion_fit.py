@@ -10,6 +10,7 @@ from xlriskadj.core.contagion.calibrate import Calibration, Estimate, ModelFit, 
 from xlriskadj.core.contagion.rate_fit import Hits, barrier_hits, fit_rate
 from xlriskadj.jobs._contagion_history import History, read
 from xlriskadj.jobs._job import Job, register
+from xlriskadj.reports.amounts import amount_format
 from xlriskadj.reports.model import Chart, Column, Fact, Facts, Notes, Part, Report, Sheet, Table
 
 _PREFIX = "LapseFit"
@@ -26,13 +27,16 @@ def compute(history: History, progress: Progress) -> Report:
     warnings = _cautions(history, hits, fit, estimates)
     models = {"Contagion": fit.contagion, "Poisson": fit.poisson}
 
+    # The parameters differ widely in size: a large book has a delta of a few millionths.
+    sizes = [abs(size) for e in estimates.values() for size in (e.value, e.standard_error) if size]
+    shown = "fine" if min(sizes) >= 1e-4 else "general"
     table = Table(
         "Estimates, with one period as the unit of time",
         [
             Column("Parameter", "text"),
             Column("Identified", "text"),
-            Column("Estimate", "fine"),
-            Column("Standard error", "fine"),
+            Column("Estimate", shown),
+            Column("Standard error", shown),
         ],
         [[name, "no" if e.doubt else "yes", e.value, e.standard_error] for name, e in estimates.items()],
         note="The structural rate is per policy. The branching ratio, 1 / (beta * gamma), is the number of "
@@ -52,9 +56,9 @@ def compute(history: History, progress: Progress) -> Report:
         "At the end of the history",
         [
             Fact("lambda0", fit.lambda0, "number"),
-            Fact("lambda_inf", fit.lambda_inf, "number"),
+            Fact("lambda_inf", fit.lambda_inf, amount_format([fit.lambda_inf], "number", 3)),
             Fact("Policies in force", float(history.exposure[-1]), "count"),
-            Fact("Poisson rate per policy", fit.poisson_rate.value, "fine"),
+            Fact("Poisson rate per policy", fit.poisson_rate, amount_format([fit.poisson_rate], "fine", 3)),
         ],
     )
     periods = _periods(history, hits, fit)

@@ -13,8 +13,9 @@ from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.settings import read_settings
 from xlriskadj.inputs.specs import Field
 from xlriskadj.inputs.tables import read_table
-from xlriskadj.jobs._drivers import DRIVERS, SIMULATION_SETTINGS, Simulation, amount_format, read_simulation
+from xlriskadj.jobs._drivers import DRIVERS, SIMULATION_SETTINGS, Simulation, read_simulation
 from xlriskadj.jobs._job import Job, Sources, register
+from xlriskadj.reports.amounts import amount_format, legible
 from xlriskadj.reports.model import Chart, Column, Fact, Facts, Report, Sheet, Table, Value
 
 SETTINGS_SHEET, COMPANY_SHEET = "SpanningSettings", "Company"
@@ -92,7 +93,7 @@ def _compute(study: Study, progress: Progress) -> Report:
         _, by_matrix = matrix_capital(drivers, line.valuations["exact"], simulation.capital_level)
         aggregation[line.name] = {"simulation": capital[line.name]["exact"], "matrix": by_matrix}
 
-    money = amount_format([figures["exact"] for figures in capital.values()])
+    money = amount_format([max(abs(figures["exact"]) for figures in capital.values())])
     note = (
         "Each fit's column is its figure less the exact one, on the same scenarios. The first three are "
         f"fitted on the product's low, median and high grid; the polynomial, up to degree {DEGREE}, on "
@@ -117,7 +118,8 @@ def _compute(study: Study, progress: Progress) -> Report:
     ]
     summary = {"capital": capital, "ra": ra, "aggregation": aggregation}
     parameters = [
-        Fact(f.name, v, f.format) for f, v in zip(COMPANY, asdict(study.company).values(), strict=True)
+        Fact(f.name, v, amount_format([v]) if f.format == "amount" else f.format)
+        for f, v in zip(COMPANY, asdict(study.company).values(), strict=True)
     ]
     return Report(
         sheets,
@@ -131,7 +133,7 @@ def _compute(study: Study, progress: Progress) -> Report:
 def _errors(title: str, figures: dict[str, dict[str, float]], money: str, note: str) -> Table:
     headers = ["Exact", "Its standard error", *(form.capitalize() for form in FORMS)]
     columns = [Column("Product", "text"), *(Column(header, money) for header in headers)]
-    return Table(title, columns, [[name, *row.values()] for name, row in figures.items()], note=note)
+    return legible(Table(title, columns, [[name, *row.values()] for name, row in figures.items()], note=note))
 
 
 def _aggregation_sheet(figures: dict[str, dict[str, float]], money: str) -> Sheet:
@@ -139,7 +141,7 @@ def _aggregation_sheet(figures: dict[str, dict[str, float]], money: str) -> Shee
         columns = [Column("Product", "text"), Column("Correlation matrix", format)]
         columns += [Column("Joint distribution", format), Column("Difference", "percent")]
         rows: list[list[Value]] = [[name, a, b, a / b - 1 if b else None] for name, (a, b) in pairs.items()]
-        return Table(title, columns, rows, note=note)
+        return legible(Table(title, columns, rows, note=note))
 
     company = table(
         "The test company",

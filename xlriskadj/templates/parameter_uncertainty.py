@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from xlriskadj.core.uncertainty.families import DEFAULT_MODELS
 from xlriskadj.inputs.models import MOST_MODELS
 from xlriskadj.jobs.backtest import HISTORY, MODELS, SETTINGS, SETTINGS_SHEET
 from xlriskadj.reports import styles
@@ -30,12 +31,12 @@ def _fill(writer: Writer) -> None:
         "Press Back-test, or run xlriskadj backtest on this file, to see how often each limit is exceeded.",
     ]
     sheets = {
-        "Parameter error": "Classical and Bayesian estimates of a normal percentile",
-        "Model error": "The same when the model is in doubt too",
-        "Expert prior": "A 1-in-200 fall from an expert's view and the data",
-        HISTORY.name: "The observations, up to 1,000",
-        MODELS.name: "The robustness set",
-        SETTINGS_SHEET: "What the back-test simulates",
+        "Parameter error": "Classical and Bayesian estimates of a normal percentile.",
+        "Model error": "The same when the model is in doubt too.",
+        "Expert prior": "A 1-in-200 fall from an expert's view and the data.",
+        HISTORY.name: "The observations, up to 1,000.",
+        MODELS.name: "The robustness set.",
+        SETTINGS_SHEET: "What the back-test simulates.",
     }
     add_guide(writer, "Parameter uncertainty", steps, sheets)
     _parameter_error(writer)
@@ -92,7 +93,8 @@ def _by_model(sheet: LiveSheet, call: str, totals: int, formats: list[str]) -> l
     """A result with `totals` rows and then one for each model, however many the user lists."""
     header = sheet.row
     place = f"ROWS($A${header + 1}:$A{{row}})"
-    last = f"{totals + 1}+COUNTA(INDEX(robustness_set,0,1))"
+    listed = "COUNTA(INDEX(robustness_set,0,1))"
+    last = f"{totals + 1}+IF({listed}=0,{len(DEFAULT_MODELS)},{listed})"
     columns = [
         LiveColumn("", format, f'=IF({place}>{last},"",INDEX({call},{place},{number}))')
         for number, format in enumerate(["text", *formats], 1)
@@ -133,5 +135,5 @@ def _expert_prior(writer: Writer) -> None:
 
 
 register(
-    Template("parameter-uncertainty", "Parameter and model error, an expert's prior, a back-test", _fill)
+    Template("parameter-uncertainty", "Parameter and model error, an expert's prior, a back-test.", _fill)
 )

@@ -24,8 +24,8 @@ _RISKS = {
 }
 _FITTING_RUNS, _TEST_RUNS = 512, 20
 _DRIVER_SHEETS = {
-    DRIVERS.name: "Each risk driver's low, median and high",
-    DRIVER_CORRELATION.name: "The correlations of the copula that joins them",
+    DRIVERS.name: "Each risk driver's low, median and high.",
+    DRIVER_CORRELATION.name: "The correlations of the copula that joins them.",
 }
 
 
@@ -57,10 +57,10 @@ def _fill_proxy(writer: Writer) -> None:
         "Take a formula from Proxy Formulas, or copy Proxy Scenarios to the closing's sheet Scenarios.",
     ]
     sheets = {
-        proxy.SETTINGS_SHEET: "The risk measure, the copula, the fit and the design",
+        proxy.SETTINGS_SHEET: "The risk measure, the copula, the fit and the design.",
         **_DRIVER_SHEETS,
-        proxy.OUTPUTS.name: "The liabilities and assets to fit, and the drivers of each",
-        proxy.RUNS.name: "The heavy model's runs: here, a test company's, in thousands",
+        proxy.OUTPUTS.name: "The liabilities and assets to fit, and the drivers of each.",
+        proxy.RUNS.name: "The heavy model's runs: here, a test company's, in thousands.",
     }
     add_guide(writer, "Proxy model", steps, sheets)
     add_settings(writer, proxy.SETTINGS_SHEET, proxy.SETTINGS, _MEASURE | _FIT)
@@ -94,8 +94,8 @@ def _fill_spanning(writer: Writer) -> None:
         "Spanning Aggregation compares a correlation matrix with simulation.",
     ]
     sheets = {
-        spanning.SETTINGS_SHEET: "The risk measure and the copula",
-        spanning.COMPANY_SHEET: "The products and assets, in thousands",
+        spanning.SETTINGS_SHEET: "The risk measure and the copula.",
+        spanning.COMPANY_SHEET: "The products and assets, in thousands.",
         **_DRIVER_SHEETS,
     }
     add_guide(writer, "Spanning error", steps, sheets)
@@ -105,5 +105,5 @@ def _fill_spanning(writer: Writer) -> None:
     _add_drivers(writer, risks=False)
 
 
-register(Template("proxy", "Fit proxies to a heavy model's runs, and simulate through them", _fill_proxy))
-register(Template("spanning-error", "What each kind of proxy misstates on a test company", _fill_spanning))
+register(Template("proxy", "Fit proxies to a heavy model's runs, and simulate through them.", _fill_proxy))
+register(Template("spanning-error", "What each kind of proxy misstates on a test company.", _fill_spanning))

@@ -5,11 +5,16 @@ from typing import Annotated
 import numpy as np
 
 from xlriskadj.core import bayes
+from xlriskadj.core.arrays import FloatArray
 from xlriskadj.errors import InputError, Problem
-from xlriskadj.inputs.ranges import Scalar
+from xlriskadj.inputs.ranges import Scalar, Vector
 from xlriskadj.inputs.values import Within
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
-from xlriskadj.udfs._hints import Level, NonNegative, Number, Numbers, Positive
+from xlriskadj.udfs._hints import Level, NonNegative, Number, Positive
+
+_LOG_RETURN = Within(-3, 3, remedy="A log return of 5% is 0.05.")
+LogReturn = Annotated[float, Scalar(_LOG_RETURN)]
+LogReturns = Annotated[FloatArray, Vector(_LOG_RETURN)]
 
 _TOPIC = "Parameter uncertainty"
 _LOG_RETURNS = [0.12, -0.05, 0.08, 0.21, -0.38, 0.03, 0.15, -0.02, 0.29, 0.11]
@@ -18,7 +23,7 @@ _LOG_RETURNS = [0.12, -0.05, 0.08, 0.21, -0.38, 0.03, 0.15, -0.02, 0.29, 0.11]
 @worksheet_function(_TOPIC, example=(0.995, 0.05, -0.4, -0.55))
 def BAYES_PRIOR(
     level: Level,
-    mean: Number,
+    mean: LogReturn,
     best: Number,
     high: Number,
     confidence: Level = 0.95,
@@ -50,7 +55,7 @@ def BAYES_PRIOR(
 @worksheet_function(_TOPIC, example=(0.995, 0.05, 2.074, 0.051, 10, 0.398))
 def BAYES_STRESS(
     level: Level,
-    mean: Number,
+    mean: LogReturn,
     prior_shape: Positive,
     prior_scale: Positive,
     n: Annotated[float, Scalar(Within(0, whole=True))] = 0,
@@ -81,7 +86,7 @@ def BAYES_STRESS(
 
 @worksheet_function(_TOPIC, example=(_LOG_RETURNS, 0.995, 0.05, 2.074, 0.051))
 def BAYES_COMPARE(
-    log_returns: Numbers, level: Level, mean: Number, prior_shape: Positive, prior_scale: Positive
+    log_returns: LogReturns, level: Level, mean: LogReturn, prior_shape: Positive, prior_scale: Positive
 ) -> Rows:
     """The stress under the prior, the posterior and maximum likelihood (Frankland et al., A.3 to A.5).
 
@@ -100,12 +105,12 @@ def BAYES_COMPARE(
     """
     n, sum_squares = len(log_returns), float(np.sum((log_returns - mean) ** 2))
     prior = bayes.InverseGamma(prior_shape, prior_scale)
-    rows: Rows = [["basis", "shape", "scale", "best estimate", "high estimate"]]
-    for name, belief in (("prior", prior), ("posterior", prior.update(n, sum_squares))):
+    rows: Rows = [["Basis", "Shape", "Scale", "Best estimate", "High estimate"]]
+    for name, belief in (("Prior", prior), ("Posterior", prior.update(n, sum_squares))):
         best = bayes.stress(level, mean, belief.mean) if belief.shape > 1 else "undefined"
         high = bayes.bayes_stresses(level, mean, belief)[1] if belief.shape > 2 else "undefined"
         rows.append([name, belief.shape, belief.scale, best, high])
     return [
         *rows,
-        ["maximum likelihood", "none", "none", *bayes.likelihood_stresses(level, mean, n, sum_squares)],
+        ["Maximum likelihood", "none", "none", *bayes.likelihood_stresses(level, mean, n, sum_squares)],
     ]

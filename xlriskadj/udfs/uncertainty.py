@@ -32,7 +32,7 @@ Shape = Annotated[float, Scalar(Within(0, 1e9, closed=(False, True)))]
 _TOPIC = "Parameter uncertainty"
 _RETURNS = [0.12, -0.05, 0.08, 0.21, -0.18, 0.03, 0.15, -0.02, 0.09, 0.11]
 _OBSERVATIONS = Limit("observations", robust.MOST_OBSERVATIONS, "Give the latest ones.")
-_ENDS = ["lower limit", "upper limit", "prediction limit"]
+_ENDS = ["Lower limit", "Upper limit", "Prediction limit"]
 
 
 @worksheet_function(_TOPIC, example=(_RETURNS, 0.995))
@@ -75,10 +75,15 @@ def PARAMETER_ERROR(
     sample = _sample(values, 3)
     classical = map(sample.at, astuple(normal_multipliers(sample.n, level, confidence)))
     bayesian = astuple(normal_posterior(sample, level, confidence, _prior(prior_shape, prior_scale)))
-    names = ["plug-in", "unbiased", *_ENDS, *(f"Bayesian {name}" for name in ("mean", "mode", *_ENDS))]
+    names = [
+        "Plug-in",
+        "Unbiased",
+        *_ENDS,
+        *(f"Bayesian {name.lower()}" for name in ("mean", "mode", *_ENDS)),
+    ]
     statements = [f"A{number}" for number in (1, 2, 5, 5, 8, 6, 6, 7, 7, 10)]
     rows = zip(names, statements, [*classical, *bayesian], strict=True)
-    return [["estimate", "statement", "value"], *map(list, rows)]
+    return [["Estimate", "Statement", "Value"], *map(list, rows)]
 
 
 @worksheet_function(_TOPIC, example=(_RETURNS, 0.995))
@@ -111,9 +116,9 @@ def MODEL_ERROR(
 
     best = int(np.argmin(distances))
     return [
-        ["model", "plug-in", "unbiased", *_ENDS, "KS distance", "standard error"],
-        row("worst case", robust.worst_case(each, level), "none", max(errors)),
-        row(f"best fit: {models[best].name}", each[best], distances[best], errors[best]),
+        ["Model", "Plug-in", "Unbiased", *_ENDS, "KS distance", "Standard error"],
+        row("Worst case", robust.worst_case(each, level), "none", max(errors)),
+        row(f"Best fit: {models[best].name}", each[best], distances[best], errors[best]),
         *map(row, [model.name for model in models], each, distances, errors),
     ]
 
@@ -147,8 +152,8 @@ def BAYES_MODEL_ERROR(
         tuple(values), models, level, confidence, _prior(prior_shape, prior_scale)
     )
     return [
-        ["model", "mean", "mode", *_ENDS, "probability"],
-        ["all models", *astuple(overall), 1.0],
+        ["Model", "Mean", "Mode", *_ENDS, "Probability"],
+        ["All models", *astuple(overall), 1.0],
         *([m.name, *astuple(found), w] for m, found, w in zip(models, each, weights, strict=True)),
     ]
 

@@ -70,7 +70,7 @@ class Calibration:
     lambda_inf: float
     contagion: ModelFit
     poisson: ModelFit
-    poisson_rate: Estimate
+    poisson_rate: float
 
 
 def check_history(lapses: FloatArray) -> None:
@@ -116,8 +116,7 @@ def calibrate(
     shows = contagion.log_likelihood - poisson.log_likelihood > _EVIDENCE
     estimates = _estimates(best, _covariances(losses, best, at_limit), at_limit, shows)
     structural = estimates["structural rate"].value * float(exposure[-1])
-    rate = Estimate(crude, crude / math.sqrt(seen.sum()))
-    return Calibration(estimates, structural + ahead.excess, structural, contagion, poisson, rate)
+    return Calibration(estimates, structural + ahead.excess, structural, contagion, poisson, crude)
 
 
 def _search(

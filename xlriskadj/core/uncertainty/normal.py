@@ -8,7 +8,7 @@ from scipy.special import nctdtrit, ndtri, poch, stdtr, stdtrit
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.bayes import InverseGamma
-from xlriskadj.errors import InputError
+from xlriskadj.errors import InputError, NumericalError
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,8 @@ def normal_multipliers(n: int, level: float, confidence: float) -> Multipliers:
 def normal_posterior(sample: Sample, level: float, confidence: float, prior: InverseGamma) -> Posterior:
     """Given sigma, the percentile is N(mean + z sigma, sigma^2 / n); over sigma it is a noncentral t."""
     belief, n, z = sample.posterior(prior), sample.n, float(ndtri(level))
+    if belief.scale < 1e-290:
+        raise NumericalError("the observations' variance is too small for a number. Use a smaller unit.")
     spread = math.sqrt(belief.scale / belief.shape)
     mean_sigma = math.sqrt(belief.scale) / float(poch(belief.shape - 0.5, 0.5))
     lower, upper = _interval(2 * belief.shape, n, z, confidence)
