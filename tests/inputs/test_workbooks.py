@@ -102,8 +102,8 @@ def test_the_ways_that_programs_write_a_cell(tmp_path, cell, expected, change):
 
 
 def test_a_newer_error_is_named(tmp_path):
-    with pytest.raises(InputError, match="Faults!B2: shows the error #SPILL!"):
-        cells(with_cells(tmp_path, '<row r="2"><c r="B2" t="e"><v>#SPILL!</v></c></row>'))
+    spill = '<row r="2"><c r="B2" t="e"><v>#SPILL!</v></c></row>'
+    assert cells(with_cells(tmp_path, spill))[1][1] == ErrorCell("#SPILL!")
 
 
 def test_a_stray_cell_far_away_is_refused_but_a_format_there_is_not(tmp_path):

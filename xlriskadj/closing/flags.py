@@ -65,8 +65,8 @@ def _remarks(valuation: Valuation, index: int) -> Iterator[str]:
         exposure, driven = row.exposure(loss.view), row.driven(loss.view)
         if exposure[year] < _SUDDEN_FALL * exposure[0] * driven[year]:
             yield (
-                "has nearly all of its stress in the first year, so the next roll-forward will release it. If "
-                "the shock is renewed at each closing, as a catastrophe is, name a driver on the row."
+                "has nearly all of its stress in the first year, so the next roll-forward will release it. "
+                "If the shock is renewed at each closing, as a catastrophe is, name a driver on the row."
             )
 
 

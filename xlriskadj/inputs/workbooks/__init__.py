@@ -53,25 +53,10 @@ def _surveys(content: bytes) -> Surveys:
 
 
 def _sheet(file: str, workbook: Any, name: str, take_survey: Callable[[], Survey]) -> Block:
-    from python_calamine import CalamineError
-
     with _reading(file):
         survey = take_survey()
         survey.check_size(name)
-        try:
-            stored = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        except CalamineError:
-            if not survey.faults:
-                raise
-            # Calamine stops at an error that is newer than itself, such as #SPILL!.
-            raise InputError(
-                *(
-                    Problem(
-                        Origin(name).address(*place), f"shows the error {fault.code}. Mend that cell first."
-                    )
-                    for place, fault in survey.faults.items()
-                )
-            ) from None
+        stored = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
     rows = [[None if cell == "" else cell for cell in row] if "" in row else row for row in stored]
     if survey.faults:
         width = max([len(rows[0]) if rows else 0, *(column + 1 for _, column in survey.faults)])
