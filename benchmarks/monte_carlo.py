@@ -74,7 +74,7 @@ def to_match(total, measure, error):
 def write_inputs(folder, total, **settings):
     settings = {"sigma": total.sigma, "model": total.model, "level": LEVEL, **settings}
     tables = {
-        "Simulation": [("setting", "value"), *settings.items()],
+        "SimSettings": [("setting", "value"), *settings.items()],
         "SimFlows": [("period", "amount"), *enumerate(total.amounts, 1)],
     }
     for name, rows in tables.items():

@@ -181,3 +181,13 @@ def test_the_hazards_measure_is_refused_where_an_unreliable_tail_decides_it():
     assert hazards_loading(lambda z: z, 0.5, 7) == pytest.approx(udfs.PH_NORMAL(0.5, 0, 1))
     with pytest.raises(AccuracyError, match="too remote"):
         hazards_loading(lambda z: z, 0.05, 7)
+
+
+def test_gains_beyond_the_integral_are_refused_unless_the_mean_is_known():
+    def quantiles(z):
+        return -np.expm1(-8 * z - 32)
+
+    with pytest.raises(AccuracyError, match="gains too remote"):
+        hazards_loading(quantiles, 0.5, math.inf)
+    # The mean lies so far to the left that the distortion only halves it.
+    assert hazards_loading(quantiles, 0.5, math.inf, mean=0.0) == pytest.approx(0.5, rel=1e-6)

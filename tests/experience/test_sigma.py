@@ -129,6 +129,8 @@ def test_expected_rates_by_age_may_be_a_column_a_row_or_a_block():
         (([5, 5], [90, 90], [0.05] * 3), "expected: is larger"),
         (([[5, 5]] * 2, [[90, 90]] * 2, [0.05, 0.06]), "one rate for each year"),
         (([[5, 5]] * 3, [[90, 90]] * 3, [[0.05], [0.06]]), "expected, position 3"),
+        (([[5] * 3] * 2, [[90] * 3] * 2, [[0.05, 0.06, None], [None] * 3]), "expected, row 1, column 3"),
+        (([[5, 5]] * 2, [[90, 90]] * 2, [[0.05, None], [None, None]]), "expected, row 1, column 2"),
         (([5, 0], [90, 0], 0.05), "fewer than two cells"),
         (([5, 0, 5], [90, 0, 90], 0.05, None, None, "sticky"), "successive years"),
     ],

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 from scipy.special import ndtr
 
 from tests.support.portfolios import mixed_flows
@@ -9,7 +10,7 @@ from tests.support.stepped_rates import assert_measure, awkward_flows, stepped_l
 from xlriskadj.core.rates import RateSum, conditioned, rates_loss
 from xlriskadj.core.rates.conditioned import Conditioned
 from xlriskadj.errors import AccuracyError
-from xlriskadj.udfs import RA_BOUNDS, RA_CONFIDENCE, RA_EXACT
+from xlriskadj.udfs import RA_BOUNDS, RA_CONFIDENCE, RA_EXACT, RA_EXACT_PH
 
 MODELS = pytest.mark.parametrize("model", ["lognormal", "sticky"])
 LEVELS = [0.001, 0.1, 0.5, 0.75, 0.995, 0.9999]
@@ -166,3 +167,29 @@ def test_what_is_not_accurate_is_refused(monkeypatch):
     monkeypatch.setattr(conditioned, "_MOST_WORK", 1e6)
     with pytest.raises(AccuracyError, match="1 part in 100,000"):
         RA_EXACT([3, -7, 6, -9, 8, -1], 0.2, 0.75, "var", "sticky")
+
+
+@pytest.mark.parametrize("spread", [1, 5, 8, 12])
+@pytest.mark.parametrize("first", [0, -1e-12])
+def test_proportional_hazards_counts_a_heavy_tail_of_gains(spread, first):
+    def integrand(z):  # The definition, for the loss 1 - exp(Z) at index 1/2.
+        return -np.expm1(-spread * z - spread**2 / 2) * np.exp(-z * z / 2) / np.sqrt(8 * np.pi * ndtr(-z))
+
+    expected = quad(integrand, -25, 15, points=[-spread, 0])[0]
+    assert RA_EXACT_PH([first, -1], spread / 2**0.5, 0.5) == pytest.approx(expected, rel=1e-5)
+
+
+def test_proportional_hazards_refuses_an_outflow_that_lies_beyond_its_scores():
+    with pytest.raises(AccuracyError, match="too remote"):
+        RA_EXACT_PH([1], 50, 0.5)
+
+
+def test_all_the_work_for_one_figure_is_within_the_allowance(monkeypatch):
+    monkeypatch.setattr(conditioned, "_MOST_WORK", 1e6)
+    flows = np.array([3.0, -7, 6, -9, 8, -1])
+    lattice = Conditioned(RateSum(flows, 0.5, "sticky"))
+    with np.errstate(all="ignore"):
+        assert list(lattice.measures("var", 0.75))
+    assert 2e5 < lattice.work <= 1e6
+    with pytest.raises(AccuracyError, match="cannot be computed here"):
+        RA_EXACT_PH(flows, 0.2, 0.5, "sticky")

@@ -7,7 +7,14 @@ from tests.support.stepped_rates import assert_mean, assert_measure, stepped_rat
 from xlriskadj import InputError
 from xlriskadj.core.rates.bands import age_bands, band_sum
 from xlriskadj.core.rates.exact import sum_loss
-from xlriskadj.udfs import DEATH_BENEFIT_FLOWS, RA_AGE_BANDS, RA_BOUNDS, RA_EXACT, RA_NATURAL_HEDGE
+from xlriskadj.udfs import (
+    DEATH_BENEFIT_FLOWS,
+    EXPECTED_FLOWS_BY_AGE,
+    RA_AGE_BANDS,
+    RA_BOUNDS,
+    RA_EXACT,
+    RA_NATURAL_HEDGE,
+)
 
 FLOWS = [[500, 480, 455, 430, 400], [-90, -80, 0, 50, 60], [300, 280, 255, 230, 200], [120, 100, 80, 0, 0]]
 AGES, BAND_AGES, SIGMAS = [68, 66, 77, 88], [60, 70, 80], [0.01, 0.03, 0.06]
@@ -49,7 +56,7 @@ def test_age_bands_match_cohorts_that_age_through_them(model):
     for measure in ("var", "tvar"):
         table = dict(RA_AGE_BANDS(FLOWS, AGES, BAND_AGES, SIGMAS, CORRELATION, 0.9, measure, model))
         assert_measure(losses, measure, 0.9, table["Exact"])
-    assert 0.98 * table["Exact"] < table["Lower sum"] < table["Exact"] < table["Upper sum"]
+    assert 0.98 * table["Exact"] < table["Lower bound"] < table["Exact"] < table["Upper bound"]
     bands = age_bands(np.array(AGES), np.array(BAND_AGES), 5, 1)
     loss = sum_loss(band_sum(np.array(FLOWS, float), bands, np.array(SIGMAS), np.array(CORRELATION), model))
     assert_mean(losses, loss.mean)
@@ -62,7 +69,7 @@ def test_bands_that_move_alike_are_the_plain_model(model, correlation):
     table = dict(RA_AGE_BANDS(FLOWS, AGES, BAND_AGES, [0.03] * 3, correlation, 0.75, "tvar", model))
     flows = np.sum(FLOWS, axis=0).tolist()
     assert table["Exact"] == pytest.approx(RA_EXACT(flows, 0.03, 0.75, "tvar", model), rel=1e-5)
-    assert table["Lower sum"] == pytest.approx(RA_BOUNDS(flows, 0.03, 0.75, model)[0][0], rel=1e-6)
+    assert table["Lower bound"] == pytest.approx(RA_BOUNDS(flows, 0.03, 0.75, model)[0][0], rel=1e-6)
 
 
 def test_a_band_without_risk_adds_nothing():
@@ -129,3 +136,12 @@ def test_a_perfect_hedge_leaves_nothing():
 def test_benefits_without_deaths_are_refused():
     with pytest.raises(InputError, match="mortality_rates: is zero in period 2"):
         DEATH_BENEFIT_FLOWS([10, 10], [0.01, 0])
+
+
+def test_flows_by_age_lead_from_a_mortality_table_to_the_bands():
+    book = [[100, 100, 100], [10, 20, None]], [70, 71], [[70, 0.1], [71, 0.2], [72, 0.5]], 0.25, None
+    by_age = EXPECTED_FLOWS_BY_AGE(*book, "by age")
+    np.testing.assert_allclose(by_age, [[90 * 0.8, 72 * 0.64, 36 * 0.512], [8 * 0.8, 8 * 0.64, 0]])
+    banded = dict(RA_AGE_BANDS(by_age, [70, 71], [60, 71], [0.01, 0.01], 1, 0.75, "tvar"))
+    assert list(banded) == ["Lower bound", "Exact", "Upper bound"]
+    assert banded["Exact"] == pytest.approx(RA_EXACT(EXPECTED_FLOWS_BY_AGE(*book), 0.01, 0.75, "tvar"))

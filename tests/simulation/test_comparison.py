@@ -9,6 +9,7 @@ from xlriskadj.udfs import (
     RA_BOUNDS,
     RA_COMPARE,
     RA_EXACT,
+    RA_NATURAL_HEDGE,
     RA_SENSITIVITY,
     RA_VAR_APPROX,
     SHOCK_LAPSE,
@@ -152,3 +153,5 @@ def test_a_table_that_runs_out_of_time_is_refused_whole(monkeypatch):
         RA_SENSITIVITY([2, 1], 0.01, 0.75, "sigma")
     with pytest.raises(InputError, match="a cell is allowed"):
         RA_B91_CHECK([2, 1], 0.01, 0.75)
+    with pytest.raises(InputError, match="a cell is allowed"):
+        RA_NATURAL_HEDGE([2, 1], [1, 1], 0.02, 0.001, 0.75, "var")

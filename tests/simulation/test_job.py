@@ -19,7 +19,7 @@ from xlriskadj.udfs import EXPECTED_FLOWS, EXPECTED_FLOWS_BY_AGE, RA_SENSITIVITY
 def sources(folder, settings=None, **tables):
     settings = {"sigma": 0.01, "level": 0.9, "paths": 4096, **(settings or {})}
     tables = {"SimFlows": [("period", "amount"), (1, 100), (2, 80)], **tables}
-    for name, rows in {"Simulation": [("setting", "value"), *settings.items()], **tables}.items():
+    for name, rows in {"SimSettings": [("setting", "value"), *settings.items()], **tables}.items():
         (folder / f"{name}.csv").write_text("\n".join(",".join(map(str, row)) for row in rows), "utf-8")
     return Sources(open_book(folder))
 

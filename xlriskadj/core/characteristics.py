@@ -66,6 +66,7 @@ def check_characteristics(
 
     loss = case.loss()
     given = _side("As given", case, loss)
+    progress(0.0, "A rarer loss")
     rare = Side(
         f"The loss arises with chance {frequency:.4g}, and is {1 / frequency:.4g} times as large",
         rare_loss_risk(loss, frequency, case.measure, case.level),

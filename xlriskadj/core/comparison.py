@@ -16,6 +16,12 @@ CONDITIONINGS: dict[Conditioning, str] = {
     "tvar": "TVaR-based",
 }
 
+# Convex order bounds TVaR, but not VaR.
+SUM_NAMES: dict[TailMeasure, tuple[str, str]] = {
+    "tvar": ("Lower bound", "Upper bound"),
+    "var": ("Lower sum", "Upper sum"),
+}
+
 _LEVELS = (0.6, 0.7, 0.75, 0.8, 0.9, 0.95, 0.99, 0.995)
 _SIGMA_MULTIPLES = (0.25, 0.5, 1.0, 1.5, 2.0)
 _TERMS = 7
@@ -39,18 +45,16 @@ class Case:
 
     def lower(self, conditioning: Conditioning = "tvar") -> float:
         """The measure of the conditional sum."""
-        lower = lower_sum(self.total, self.level, conditioning)
-        return lower.quantile(self.level) if self.measure == "var" else lower.tail_mean(self.level)
+        return lower_sum(self.total, self.level, conditioning).risk(self.measure, self.level)
 
     def upper(self) -> float:
         """The measure of the comonotonic sum."""
-        upper = upper_sum(self.total)
-        return upper.quantile(self.level) if self.measure == "var" else upper.tail_mean(self.level)
+        return upper_sum(self.total).risk(self.measure, self.level)
 
     @property
     def sum_names(self) -> tuple[str, str]:
-        """What to call `lower` and `upper`: convex order bounds TVaR, but not VaR."""
-        return ("Lower bound", "Upper bound") if self.measure == "tvar" else ("Lower sum", "Upper sum")
+        """What to call `lower` and `upper`."""
+        return SUM_NAMES[self.measure]
 
     def lower_rows(self) -> dict[str, float]:
         """The three conditional sums, by name."""

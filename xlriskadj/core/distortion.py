@@ -17,21 +17,28 @@ _MOST_POINTS = 1 << 17
 
 
 def hazards_loading(
-    score_quantiles: Callable[[FloatArray], FloatArray], index: float, reliable_score: float
+    score_quantiles: Callable[[FloatArray], FloatArray],
+    index: float,
+    reliable_score: float,
+    mean: float | None = None,
 ) -> float:
     """The proportional hazards measure less the mean.
 
     With Q(z) the quantile at the level Phi(z), it is the integral of
-    Q(z) phi(z) (index Phi(-z)^(index - 1) - 1). The trapezoidal rule is refined until it settles.
+    (Q(z) - median) phi(z) (w(z) - 1), where w(z) = index Phi(-z)^(index - 1). Given the exact `mean`, it is
+    also that of (Q(z) - mean) phi(z) (w(z) - index), to which even a heavy tail of gains adds nothing.
+    The trapezoidal rule is refined until it settles.
     """
     if index == 1:
         return 0.0
-    median = float(score_quantiles(np.zeros(1))[0])
+    centre, base = (float(score_quantiles(np.zeros(1))[0]), 1.0) if mean is None else (mean, index)
 
     def integrand(steps: FloatArray) -> FloatArray:
         # z = 4 sinh(step) keeps the points close in the body and still reaches a remote tail.
         z = 4 * np.sinh(steps)
-        values: FloatArray = (score_quantiles(z) - median) * _extra_weight(z, index) * 4 * np.cosh(steps)
+        values: FloatArray = (
+            (score_quantiles(z) - centre) * _extra_weight(z, index, base) * 4 * np.cosh(steps)
+        )
         return values
 
     with np.errstate(all="ignore"):
@@ -43,14 +50,22 @@ def hazards_loading(
                 break
             highest *= 1.5
         else:
-            raise _far_tail(index)
+            raise far_tail_error(index)
         width, count = float(steps[1] - steps[0]), len(steps) - 1
         size = width * float(np.abs(values).sum())
+        if abs(values[0]) > _TOLERANCE * size:
+            raise AccuracyError(
+                "the proportional hazards measure is decided by gains too remote to be computed reliably. "
+                "Use VaR or TVaR."
+            )
         if reliable_score < highest:
             z = np.linspace(reliable_score, highest, 129)
             far = score_quantiles(z)
-            if not np.trapezoid((far - far[0]) * _extra_weight(z, index), z) <= _MOST_FROM_FAR_TAIL * size:
-                raise _far_tail(index)
+            if (
+                not np.trapezoid((far - far[0]) * _extra_weight(z, index, base), z)
+                <= _MOST_FROM_FAR_TAIL * size
+            ):
+                raise far_tail_error(index)
         loading = width * float(values.sum())
         change = abs(loading - 2 * width * float(values[::2].sum()))
         while change > _AIM * size and count < _MOST_POINTS:
@@ -62,14 +77,15 @@ def hazards_loading(
     return loading
 
 
-def _extra_weight(z: FloatArray, index: float) -> FloatArray:
-    log_ratio = math.log(index) + (index - 1) * log_ndtr(-z)
+def _extra_weight(z: FloatArray, index: float, base: float) -> FloatArray:
+    """phi(z) (w(z) - base), with no overflow."""
+    log_ratio = math.log(index / base) + (index - 1) * log_ndtr(-z)
     larger = np.exp(np.maximum(log_ratio, 0) - z * z / 2) / math.sqrt(2 * math.pi)
-    weights: FloatArray = -np.sign(log_ratio) * larger * np.expm1(-np.abs(log_ratio))
+    weights: FloatArray = -base * np.sign(log_ratio) * larger * np.expm1(-np.abs(log_ratio))
     return weights
 
 
-def _far_tail(index: float) -> AccuracyError:
+def far_tail_error(index: float) -> AccuracyError:
     return AccuracyError(
         f"at index {index:g} the proportional hazards measure is decided by outcomes too remote to be "
         "computed reliably. Use an index nearer to 1, or TVaR."

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.observed_shocks import Shocks
 from xlriskadj.core.rates.models import Model
-from xlriskadj.core.shocks import Shocks
 from xlriskadj.errors import InputError, Problem
 
 ExposureType = Literal["initial", "central"]

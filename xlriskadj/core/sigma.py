@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import chdtrc
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.observed_shocks import Shocks
 from xlriskadj.core.rates.models import Model
-from xlriskadj.core.shocks import Shocks
 
 _NO_VARIANCE = 1e-40
 _MOST_VARIANCE = 1e40

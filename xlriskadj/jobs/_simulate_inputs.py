@@ -28,7 +28,7 @@ def _setting(name: str, parse: Parser[object], help: str, default: object, forma
     return Field(name, parse, help, True, default, format)
 
 
-SETTINGS_SHEET = "Simulation"
+SETTINGS_SHEET = "SimSettings"
 SETTINGS = (
     Field("sigma", values.non_negative, "The volatility of the remain or survival rate, per period."),
     Field("level", values.level, "The confidence level, such as 75%.", format="rate"),

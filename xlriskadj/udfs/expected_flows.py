@@ -1,6 +1,6 @@
 """Best-estimate present values from flows before decrements, decrement rates and a curve."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -47,10 +47,26 @@ def _mortality_table(block: Block) -> MortalityTable:
     return MortalityTable(int(cells[0, 0]), cells[:, 1])
 
 
+FlowRows = Annotated[FloatArray, _flow_rows]
+Ages = Annotated[FloatArray, Vector(_age)]
+Mortality = Annotated[MortalityTable, _mortality_table]
+Rates = Annotated[FloatArray, Vector(values.share)]
+
+
+def row_per_age(cash_flows: FloatArray, ages: FloatArray) -> FloatArray:
+    """The flows with a row for each age. Those of a single age may come as a column."""
+    if len(ages) == cash_flows.shape[1] == 1:
+        return cash_flows.T
+    if len(ages) != len(cash_flows):
+        message = f"has {len(ages)} ages for {len(cash_flows)} rows of flows. Give one age for each row."
+        raise InputError(Problem("ages", message))
+    return cash_flows
+
+
 @worksheet_function(TOPIC, example=([1000, 1000, 1000, 1000, 1000], 0.96, 0.03))
 def EXPECTED_FLOWS(
     cash_flows: Numbers,
-    remain_rates: Annotated[FloatArray, Vector(values.share)],
+    remain_rates: Rates,
     discount_rates: InterestRates | None = None,
     period: Period = "annual",
 ) -> FloatArray:
@@ -75,7 +91,7 @@ def EXPECTED_FLOWS(
         flows = flows_after_lapses(cash_flows, remain_rates, PERIODS_PER_YEAR[period])
     except InputError as error:
         raise error.at("remain_rates") from None
-    return _discounted_column(flows, discount_rates, period)
+    return _discounted(flows, discount_rates, period)[:, None]
 
 
 @worksheet_function(
@@ -88,11 +104,12 @@ def EXPECTED_FLOWS(
     ),
 )
 def EXPECTED_FLOWS_BY_AGE(
-    cash_flows: Annotated[FloatArray, _flow_rows],
-    ages: Annotated[FloatArray, Vector(_age)],
-    mortality_table: Annotated[MortalityTable, _mortality_table],
+    cash_flows: FlowRows,
+    ages: Ages,
+    mortality_table: Mortality,
     discount_rates: InterestRates | None = None,
     period: Period = "annual",
+    layout: Literal["total", "by age"] = "total",
 ) -> FloatArray:
     """Best-estimate flows after deaths, from the flows by age if nobody died (Rodrigues 2023, 3.35).
 
@@ -102,20 +119,19 @@ def EXPECTED_FLOWS_BY_AGE(
         mortality_table: Two columns: every age in rising order, and its yearly mortality rate q.
         discount_rates: One flat rate, or annual spot rates from maturity 1. Default: no discounting.
         period: The length of a period: "annual" (default), "quarterly" or "monthly".
+        layout: "total" (default) adds up the ages; "by age" keeps a row for each.
 
     Returns:
-        One column: the expected flow of each period over all ages, ready for RA_EXACT.
+        One column: the expected flow of each period over all ages, ready for RA_EXACT. With "by age", a row
+        for each age and a column for each period, ready for RA_AGE_BANDS.
     """
-    if len(ages) == cash_flows.shape[1] == 1:
-        cash_flows = cash_flows.T
-    if len(ages) != len(cash_flows):
-        message = f"has {len(ages)} ages for {len(cash_flows)} rows of flows. Give one age for each row."
-        raise InputError(Problem("ages", message))
+    cash_flows = row_per_age(cash_flows, ages)
     try:
         flows = flows_after_deaths(cash_flows, ages, mortality_table, PERIODS_PER_YEAR[period])
     except InputError as error:
         raise error.at("mortality_table") from None
-    return _discounted_column(flows.sum(axis=0), discount_rates, period)
+    flows = _discounted(flows, discount_rates, period)
+    return flows if layout == "by age" else flows.sum(axis=0)[:, None]
 
 
 @worksheet_function(TOPIC, example=([960, 922, 885, 849], [0.021, 0.023, 0.025, 0.026]))
@@ -132,13 +148,13 @@ def PRESENT_VALUES(
     Returns:
         One column: the present value of each flow.
     """
-    return _discounted_column(cash_flows, discount_rates, period)
+    return _discounted(cash_flows, discount_rates, period)[:, None]
 
 
-def _discounted_column(flows: FloatArray, discount_rates: FloatArray | None, period: Period) -> FloatArray:
-    if discount_rates is not None:
-        try:
-            flows = flows * period_discount_factors(discount_rates, len(flows), PERIODS_PER_YEAR[period])
-        except InputError as error:
-            raise error.at("discount_rates") from None
-    return flows[:, None]
+def _discounted(flows: FloatArray, discount_rates: FloatArray | None, period: Period) -> FloatArray:
+    if discount_rates is None:
+        return flows
+    try:
+        return flows * period_discount_factors(discount_rates, flows.shape[-1], PERIODS_PER_YEAR[period])
+    except InputError as error:
+        raise error.at("discount_rates") from None

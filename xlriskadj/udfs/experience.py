@@ -44,7 +44,7 @@ def SIGMA_EXPERIENCE(
     exposure: Counts,
     expected: Rates,
     exposure_type: ExposureType = "initial",
-    level: Level = 0.95,
+    confidence: Level = 0.95,
     model: Model = "lognormal",
 ) -> Rows:
     """Sigma from deaths or lapses, gross and net of sampling noise, with confidence intervals.
@@ -57,7 +57,7 @@ def SIGMA_EXPERIENCE(
         exposure: The number of lives or policies exposed, in the same shape.
         expected: The expected yearly mortality or lapse rate: one, one for each age, or one for each cell.
         exposure_type: "initial" (default) for those at the start of the year, or "central" for years lived.
-        level: The confidence level of the intervals. Default 0.95.
+        confidence: The confidence level of the intervals. Default 0.95.
         model: "lognormal" (default) for independent shocks, or "sticky" for a random walk.
 
     Returns:
@@ -68,8 +68,8 @@ def SIGMA_EXPERIENCE(
     gross, net = SigmaEstimate(shocks.gross()), SigmaEstimate(experience.net_shocks(model))
     return [
         ["Figure", "Estimate", "Lower limit", "Upper limit"],
-        ["Sigma, gross", gross.sigma, *gross.interval(level)],
-        ["Sigma, net of sampling noise", net.sigma, *net.interval(level)],
+        ["Sigma, gross", gross.sigma, *gross.interval(confidence)],
+        ["Sigma, net of sampling noise", net.sigma, *net.interval(confidence)],
         ["Sigma of sampling noise alone", noise_sigma(shocks)],
         ["Share of the variance that is noise", noise_share(shocks)],
         ["Correlation between ages", net.correlation],
@@ -88,7 +88,7 @@ def EXPERIENCE_SHOCKS(
     expected: Rates,
     exposure_type: ExposureType = "initial",
     model: Model = "lognormal",
-    scale: Literal["log ratio", "standardised"] = "log ratio",
+    form: Literal["log ratio", "standardised"] = "log ratio",
 ) -> Rows:
     """The logarithm of each observed survival or remain rate over the expected one, for NORMALITY_TESTS.
 
@@ -98,13 +98,13 @@ def EXPERIENCE_SHOCKS(
         expected: The expected yearly mortality or lapse rate: one, one for each age, or one for each cell.
         exposure_type: "initial" (default) for those at the start of the year, or "central" for years lived.
         model: "lognormal" (default), or "sticky" for the changes from each year to the next.
-        scale: "log ratio" (default), or "standardised" to divide each by its standard deviation with noise.
+        form: "log ratio" (default), or "standardised" to divide each by its standard deviation with noise.
 
     Returns:
         The shocks, laid out like the input. A cell with zero exposure or nobody left is empty.
     """
     shocks = _experience(decrements, exposure, expected, exposure_type).log_shocks(model)
-    values = shocks.values if scale == "log ratio" else SigmaEstimate(shocks).standardised()
+    values = shocks.values if form == "log ratio" else SigmaEstimate(shocks).standardised()
     values = values.T if exposure[0].shape[1] == 1 else values
     return [["" if np.isnan(value) else value for value in row] for row in values.tolist()]
 
@@ -128,7 +128,9 @@ def _experience(decrements: Cells, exposure: Cells, expected: Cells, kind: Expos
     """The three ranges cell for cell, with a single series of years as one row."""
     given: dict[Quantity, Cells] = {"decrements": decrements, "exposure": exposure, "expected": expected}
     series = 1 in exposure[0].shape and 1 in decrements[0].shape
-    by_age = not series and 1 in expected[0].shape
+    # A block of rates that is only partly filled in is not one rate, or one for each age.
+    by_cell = not series and expected[1].shape == exposure[1].shape
+    by_age = not series and not by_cell and 1 in expected[0].shape
     if by_age and expected[0].shape[1] > 1 and expected[0].shape[1] == exposure[0].shape[1]:
         message = "is a row with one rate for each year. Give a column with one for each age, or a block."
         raise InputError(Problem("expected", message))
@@ -141,7 +143,7 @@ def _experience(decrements: Cells, exposure: Cells, expected: Cells, kind: Expos
     if (arrays["expected"].shape > room).any():
         message = "is larger than exposure. Give one rate, one for each age, or the same shape."
         raise InputError(Problem("expected", message))
-    one_rate = expected[0].size == 1
+    one_rate = expected[0].size == 1 and not by_cell
     if one_rate or by_age:
         rows = shape[0] if one_rate else len(arrays["expected"])
         arrays["expected"] = np.broadcast_to(arrays["expected"], (rows, shape[1]))

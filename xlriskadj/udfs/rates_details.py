@@ -1,7 +1,6 @@
 """What lies behind a lapse or longevity risk adjustment: periods, moments and the model's artefacts."""
 
 import math
-from typing import Annotated
 
 import numpy as np
 
@@ -11,13 +10,10 @@ from xlriskadj.core.rates.diagnostics import chance_ever_above_one, chances_abov
 from xlriskadj.core.rates.moments import drift, one_factor_variance, standard_deviation
 from xlriskadj.core.rates.periods import period_drifts, period_risks
 from xlriskadj.errors import InputError, Problem
-from xlriskadj.inputs import values
-from xlriskadj.inputs.ranges import Vector
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import Level, NonNegative, Numbers
+from xlriskadj.udfs.expected_flows import Rates
 from xlriskadj.udfs.rates import FLOWS, TOPIC, Sign, outflows
-
-Rates = Annotated[FloatArray, Vector(values.share)]
 
 
 def rate_per_period(rates: FloatArray, periods: int, argument: str) -> FloatArray:

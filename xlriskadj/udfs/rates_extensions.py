@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.comparison import SUM_NAMES
 from xlriskadj.core.correlation import check_correlation
 from xlriskadj.core.discounting import PERIODS_PER_YEAR, Period
 from xlriskadj.core.distribution import TailMeasure
@@ -20,9 +21,10 @@ from xlriskadj.inputs.limits import AGE_BANDS
 from xlriskadj.inputs.ranges import Matrix
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import Level, NonNegative, NonNegatives, Numbers
-from xlriskadj.udfs.expected_flows import _flow_rows
+from xlriskadj.udfs._time_limit import time_limit
+from xlriskadj.udfs.expected_flows import FlowRows, Rates, row_per_age
 from xlriskadj.udfs.rates import FLOWS, TOPIC, Sign, outflows
-from xlriskadj.udfs.rates_details import Rates, rate_per_period
+from xlriskadj.udfs.rates_details import rate_per_period
 
 _BY_AGE = [[500, 480, 455, 430], [300, 280, 255, 230], [120, 100, 80, 60]]
 _DEATH_BENEFITS = [52, 55, 58, 61, 64]
@@ -41,7 +43,7 @@ def _correlation(block: Block) -> FloatArray:
     TOPIC, example=(_BY_AGE, [68, 78, 88], [60, 70, 80], [0.002, 0.004, 0.01], 0.6, 0.75, "tvar")
 )
 def RA_AGE_BANDS(
-    cash_flows: Annotated[FloatArray, _flow_rows],
+    cash_flows: FlowRows,
     ages: NonNegatives,
     band_ages: NonNegatives,
     sigmas: NonNegatives,
@@ -54,11 +56,11 @@ def RA_AGE_BANDS(
 ) -> Rows:
     """The risk adjustment with a sigma for each age band, and correlated shocks between the bands.
 
-    Lives move into the next band as they grow older. Under VaR the two sums are approximations, not bounds.
+    Lives move into the next band as they grow older. Under VaR the sums are approximations, not bounds.
 
     Args:
         cash_flows: Best-estimate present values after expected deaths: a row for each age, a column for each
-            of periods 1, 2, ...
+            of periods 1, 2, ... EXPECTED_FLOWS_BY_AGE gives them, with the layout "by age".
         ages: Each row's age at the valuation date.
         band_ages: The lowest age of each band, in rising order. The last band has no end.
         sigmas: Each band's volatility of the survival rate, per period.
@@ -70,20 +72,14 @@ def RA_AGE_BANDS(
         sign: "outflow" (default) if positive flows are payments, or "inflow" if they are profits.
 
     Returns:
-        Two columns: the risk adjustment of the lower sum, the exact one, and that of the upper sum.
+        Two columns: the risk adjustment of the lower bound, the exact one, and that of the upper bound.
     """
-    if len(ages) == cash_flows.shape[1] == 1:
-        cash_flows = cash_flows.T
+    cash_flows = row_per_age(cash_flows, ages)
     count = len(band_ages)
     AGE_BANDS.check(count, "band_ages")
     if correlation.size == 1:
         correlation = np.where(np.eye(count, dtype=bool), 1.0, correlation[0, 0])
     faults = [
-        (
-            len(ages) != len(cash_flows),
-            "ages",
-            f"has {len(ages)} ages for {len(cash_flows)} rows of flows. Give one age for each row.",
-        ),
         ((np.diff(band_ages) <= 0).any(), "band_ages", "does not rise. List the bands from the youngest."),
         (
             ages.min() < band_ages.min(),
@@ -110,11 +106,13 @@ def RA_AGE_BANDS(
         raise InputError(*problems)
     bands = age_bands(ages, band_ages, cash_flows.shape[1], PERIODS_PER_YEAR[period])
     total = band_sum(outflows(cash_flows, sign), bands, sigmas, correlation, model)
-    lower, upper = (
-        bound.quantile(level) if measure == "var" else bound.tail_mean(level)
-        for bound in (lower_sum(total, level), upper_sum(total))
-    )
-    return [["Lower sum", lower], ["Exact", sum_loss(total).risk(measure, level)], ["Upper sum", upper]]
+    exact = sum_loss(total).risk(measure, level)
+    lower, upper = SUM_NAMES[measure]
+    return [
+        [lower, lower_sum(total, level).risk(measure, level)],
+        ["Exact", exact],
+        [upper, upper_sum(total).risk(measure, level)],
+    ]
 
 
 @worksheet_function(TOPIC, example=(_DEATH_BENEFITS, _MORTALITY_RATES))
@@ -171,7 +169,8 @@ def RA_NATURAL_HEDGE(
     """
     term_sigma = sigma if term_sigma is None else term_sigma
     books = _rows(annuity_flows, _term_book(death_benefits, mortality_rates, survival_flows))
-    result = hedge(books, np.array([sigma, term_sigma]), model, measure, level)
+    progress = time_limit("or add the flows up into longer periods.")
+    result = hedge(books, np.array([sigma, term_sigma]), model, measure, level, progress)
     survival = 1 - rate_per_period(mortality_rates, len(death_benefits), "mortality_rates")
     chance = chances_above_one(survival, term_sigma, model).max(where=death_benefits != 0, initial=0.0)
     return [

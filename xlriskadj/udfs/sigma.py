@@ -1,10 +1,11 @@
 """Sigma from observed rates."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.rates.models import Model
 from xlriskadj.core.sigma import sigma_mle
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.cells import Block
@@ -24,7 +25,7 @@ def _rates_and_range(block: Block) -> tuple[FloatArray, tuple[int, int]]:
 def SIGMA_MLE(
     observed: Annotated[tuple[FloatArray, tuple[int, int]], _rates_and_range],
     expected: Annotated[FloatArray, _rates] | None = None,
-    model: Literal["lognormal", "sticky"] = "lognormal",
+    model: Model = "lognormal",
 ) -> float:
     """The maximum likelihood sigma from observed remain or survival rates (Rodrigues 2023, 3.29).
 

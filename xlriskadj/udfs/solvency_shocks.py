@@ -1,31 +1,33 @@
 """The Solvency II shocks on the flows that the rate models take."""
 
 from dataclasses import replace
-from typing import Annotated
 
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.discounting import Period
-from xlriskadj.core.expected_flows import MortalityTable
 from xlriskadj.core.regulation import SOLVENCY_II
 from xlriskadj.core.solvency_shocks import lapse_scenarios, longevity_scenario
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import InterestRates, NonNegative, Numbers, Share
-from xlriskadj.udfs.expected_flows import EXPECTED_FLOWS, EXPECTED_FLOWS_BY_AGE
+from xlriskadj.udfs.expected_flows import (
+    EXPECTED_FLOWS,
+    EXPECTED_FLOWS_BY_AGE,
+    Ages,
+    FlowRows,
+    Mortality,
+    Rates,
+)
 from xlriskadj.udfs.rates import TOPIC, Sign
 
 BEST_ESTIMATE = "Best estimate"
 SCENARIO_HEADER = ("Scenario", "Present value", "Loss")
 
-_read_flow_rows, _read_ages, _read_table = (item.read for item in EXPECTED_FLOWS_BY_AGE.arguments[:3])
-_read_remain_rates = EXPECTED_FLOWS.arguments[1].read
-
 
 @worksheet_function(TOPIC, example=EXPECTED_FLOWS.example)
 def SHOCK_LAPSE(
     cash_flows: Numbers,
-    remain_rates: Annotated[FloatArray, _read_remain_rates],
+    remain_rates: Rates,
     discount_rates: InterestRates | None = None,
     period: Period = "annual",
     sign: Sign = "outflow",
@@ -62,9 +64,9 @@ def SHOCK_LAPSE(
 
 @worksheet_function(TOPIC, example=EXPECTED_FLOWS_BY_AGE.example)
 def SHOCK_LONGEVITY(
-    cash_flows: Annotated[FloatArray, _read_flow_rows],
-    ages: Annotated[FloatArray, _read_ages],
-    mortality_table: Annotated[MortalityTable, _read_table],
+    cash_flows: FlowRows,
+    ages: Ages,
+    mortality_table: Mortality,
     discount_rates: InterestRates | None = None,
     period: Period = "annual",
     sign: Sign = "outflow",

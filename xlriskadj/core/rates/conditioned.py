@@ -48,10 +48,14 @@ class _Cut:
 
 
 class Conditioned:
-    """Estimates, each with its error, of a total's measures. Amounts here are totals, not losses."""
+    """Estimates, each with its error, of a total's measures. Amounts here are totals, not losses.
+
+    `work` counts the terms evaluated so far. The estimates end before it would pass its allowance.
+    """
 
     def __init__(self, total: LognormalSum) -> None:
         self.total = total
+        self.work = 0.0
         self.surveyor = Surveyor(total)
         self.variances = total.log_variances[self.surveyor.paid]
         self.log_means = self.surveyor.logs + self.variances / 2
@@ -83,7 +87,7 @@ class Conditioned:
                     value = amount + cut.excesses.mean() / (1 - level) - miss
                     noise, miss = _error(cut.excesses) / (1 - level), abs(miss) / 2
                 amount, last = amount + (step if math.isfinite(step) else 0.0), cut
-                if not miss > max(noise, 1e-6 * abs(cut.slope)):
+                if not (miss > max(noise, 1e-6 * abs(cut.slope)) and self._affords(frame, count)):
                     break
             spread = cut.slope if measure == "var" else value - amount
             yield Estimate(float(value), float(noise + miss), float(spread))
@@ -97,14 +101,22 @@ class Conditioned:
             tail = float(cut.tails.mean())
             yield tail if cut.side < 0 else 1 - tail, _error(cut.tails)
 
-    def curve(self, outwards: tuple[tuple[float, ...], ...] = _BOTH_WAYS) -> QuantileCurve | None:
+    def curve(
+        self, outwards: tuple[tuple[float, ...], ...] = _BOTH_WAYS, limited: bool = False
+    ) -> QuantileCurve | None:
         """The quantile function of the loss; `None` if it is beyond the range of a float.
 
         Each run of scores in `outwards` is taken in turn, so that a node starts from its neighbour's frame.
+        If `limited`, it is also `None` once the allowance of work is spent.
         """
         nodes: dict[float, tuple[Frame, float, float, float]] = {}
 
+        def spent() -> bool:
+            return limited and self.work > _MOST_WORK
+
         def add(score: float, neighbour: float) -> None:
+            if spent():
+                return
             frame, amount = self.surveyor.for_score(
                 score, nodes[neighbour][0] if neighbour in nodes else None
             )
@@ -133,7 +145,7 @@ class Conditioned:
             for neighbour, score in zip([0.0, *scores], scores, strict=False):
                 if score not in nodes:
                     add(score, neighbour)
-        if len({node[2] for node in nodes.values()}) < 3:
+        if spent() or len({node[2] for node in nodes.values()}) < 3:
             return None
         for _ in range(4):
             kept, curve = table()
@@ -144,7 +156,7 @@ class Conditioned:
             needs = bends * weights
             for i in np.argsort(-needs)[: min(np.count_nonzero(needs > 1e-3), 6)]:
                 add((kept[i] + kept[i + 1]) / 2, kept[i])
-        return table()[1]
+        return None if spent() else table()[1]
 
     def _cost(self, frame: Frame) -> float:
         """The work for one point of the lattice, in terms evaluated. Steep lines need a finer grid."""
@@ -152,12 +164,16 @@ class Conditioned:
         return COPIES * len(frame.centres) * (terms + len(frame.direction) / 2 + 40)
 
     def _counts(self, frame: Frame) -> Iterator[int]:
-        count, cost = _FEWEST, self._cost(frame)
-        while frame.covers and count * cost <= _MOST_WORK:
+        count = _FEWEST
+        while frame.covers and self._affords(frame, count):
             yield count
-            count *= 4 if count * cost * 8 <= _MOST_WORK else 2
+            count *= 4 if self._affords(frame, 4 * count) else 2
+
+    def _affords(self, frame: Frame, count: int) -> bool:
+        return self.work + count * self._cost(frame) <= _MOST_WORK
 
     def _cut(self, frame: Frame, amount: float, count: int, score: float, measure: TailMeasure) -> _Cut:
+        self.work += count * self._cost(frame)
         surveyor = self.surveyor
         side = 1 if score >= 0 or measure == "tvar" else -1
         slopes = surveyor.spread(frame.direction)

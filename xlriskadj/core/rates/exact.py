@@ -9,11 +9,12 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.distortion import hazards_loading
+from xlriskadj.core.distortion import far_tail_error, hazards_loading
 from xlriskadj.core.distribution import LossDistribution, TailMeasure
 from xlriskadj.core.rates import moments
 from xlriskadj.core.rates.bounds import lower_sum, upper_sum
 from xlriskadj.core.rates.conditioned import Conditioned
+from xlriskadj.core.rates.curve import QuantileCurve
 from xlriskadj.core.rates.estimate import Estimate
 from xlriskadj.core.rates.models import LognormalSum, Model, RateSum
 from xlriskadj.core.rates.recursion import Recursion
@@ -29,6 +30,12 @@ _MOST_GAIN = 100
 _DEAR_SPREAD = 10.0
 
 _REMOTE_SCORES = (4.0, 5.0, 6.0, 7.0, 8.5, 10.0, 12.0, 14.0, 17.0, 20.0, 23.0, 26.0, 30.0)
+
+# An outflow with a wider spread than this weighs only beyond the scores that the PH integral looks at.
+_HIDDEN_SPREAD = 15.0
+
+# The variance takes every pair of terms, which is too slow for more terms than this.
+_MOST_PAIRED = 5_000
 
 # Below this spread of the logarithms the total is normal, to within the spread times a few.
 _NORMAL_SPREAD = 2e-8
@@ -65,21 +72,30 @@ class _SumLoss(LossDistribution):
     def mean(self) -> float:
         return self._size * moments.drift(self._total)
 
-    @property
+    @functools.cached_property
     def std(self) -> float:
-        return self._size * self._std
+        return self._size * moments.standard_deviation(self._total)
 
     @property
     def reliable_score(self) -> float:
         return math.inf if self._closed else 6.0 if self._recursion else 8.0
 
     def proportional_hazards(self, index: float) -> float:
+        mean, total = self.mean, self._total
+        if index == 1:
+            return mean
+        if total.log_variances[total.amounts > 0].max(initial=0.0) > _HIDDEN_SPREAD**2:
+            raise far_tail_error(index)
+        if not self._closed and self._affordable_curve is None:
+            raise AccuracyError(
+                "the quantiles that the proportional hazards measure needs cannot be computed here. "
+                "Check that sigma is per period, or use longer periods, VaR or TVaR."
+            )
         try:
-            return super().proportional_hazards(index)
+            return mean + hazards_loading(self.score_quantiles, index, self.reliable_score, mean)
         except AccuracyError:
             # A small index weighs the remote tail, which the lines reach at some cost.
-            with np.errstate(all="ignore"):
-                remote = Conditioned(self._total).curve((_REMOTE_SCORES,))
+            remote = self._remote_curve
             if remote is None or remote.scores[0] > _REMOTE_SCORES[1]:
                 raise
 
@@ -87,7 +103,7 @@ class _SumLoss(LossDistribution):
             far = self._size * remote(scores)
             return np.where(scores > _REMOTE_SCORES[1], far, self.score_quantiles(scores))
 
-        return self.mean + hazards_loading(quantiles, index, float(remote.scores[-1]))
+        return mean + hazards_loading(quantiles, index, float(remote.scores[-1]), mean)
 
     def quantile(self, level: float) -> float:
         return self._measure("var", level)[0]
@@ -125,7 +141,11 @@ class _SumLoss(LossDistribution):
 
     @functools.cached_property
     def _std(self) -> float:
-        return moments.standard_deviation(self._total)
+        """The standard deviation; for very many terms its first-order part, which is never larger."""
+        total = self._total
+        if len(total.amounts) <= _MOST_PAIRED:
+            return moments.standard_deviation(total)
+        return float(np.linalg.norm(total.gather(total.amounts * np.exp(total.log_means))))
 
     @functools.cached_property
     def _recursion(self) -> Recursion | None:
@@ -136,8 +156,23 @@ class _SumLoss(LossDistribution):
 
     @functools.cached_property
     def _curve(self) -> Callable[[FloatArray], FloatArray]:
-        curve = self._recursion.curve if self._recursion else None
-        return curve or Conditioned(self._total).curve() or self._comonotonic_quantiles
+        return self._affordable_curve or Conditioned(self._total).curve() or self._comonotonic_quantiles
+
+    @functools.cached_property
+    def _curve_maker(self) -> Conditioned:
+        """One allowance of work serves both curves."""
+        return Conditioned(self._total)
+
+    @functools.cached_property
+    def _affordable_curve(self) -> QuantileCurve | None:
+        with np.errstate(all="ignore"):
+            curve = self._recursion.curve if self._recursion else None
+            return curve or self._curve_maker.curve(limited=True)
+
+    @functools.cached_property
+    def _remote_curve(self) -> QuantileCurve | None:
+        with np.errstate(all="ignore"):
+            return self._curve_maker.curve((_REMOTE_SCORES,), limited=True)
 
     def _measure(self, measure: TailMeasure, level: float) -> tuple[float, float]:
         if (measure, level) not in self._found:

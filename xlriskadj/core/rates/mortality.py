@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.distribution import TailMeasure
+from xlriskadj.core.arrays import FloatArray, Progress
+from xlriskadj.core.distribution import LossDistribution, TailMeasure
 from xlriskadj.core.rates.bands import band_sum
 from xlriskadj.core.rates.exact import rates_loss, sum_loss
 from xlriskadj.core.rates.models import Model
@@ -35,7 +35,14 @@ class Hedge:
     correlation: float | None
 
 
-def hedge(books: FloatArray, sigmas: FloatArray, model: Model, measure: TailMeasure, level: float) -> Hedge:
+def hedge(
+    books: FloatArray,
+    sigmas: FloatArray,
+    model: Model,
+    measure: TailMeasure,
+    level: float,
+    progress: Progress,
+) -> Hedge:
     """Two rows of flows under the same standard normal shocks, each with its own sigma."""
     first, second = (
         rates_loss(flows, float(sigma), model) for flows, sigma in zip(books, sigmas, strict=True)
@@ -47,6 +54,9 @@ def hedge(books: FloatArray, sigmas: FloatArray, model: Model, measure: TailMeas
     # Where one book is a speck beside the other, the variances have no digits left for the covariance.
     if 1e-9 * max(a, b) < min(a, b) and math.isfinite(a + b + both):
         correlation = min(max(((both / a) * (both / b) - a / b - b / a) / 2, -1.0), 1.0)
-    return Hedge(
-        first.risk(measure, level), second.risk(measure, level), joint.risk(measure, level), correlation
-    )
+
+    def risk(done: int, loss: LossDistribution) -> float:
+        progress(done / 3, "Finding the exact figures")
+        return loss.risk(measure, level)
+
+    return Hedge(risk(0, first), risk(1, second), risk(2, joint), correlation)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distribution import TailMeasure
 from xlriskadj.core.rates import normal
 from xlriskadj.core.rates.roots import solve
 
@@ -24,6 +25,9 @@ class OneFactorSum:
     amounts: FloatArray
     log_means: FloatArray
     slopes: FloatArray
+
+    def risk(self, measure: TailMeasure, level: float) -> float:
+        return self.quantile(level) if measure == "var" else self.tail_mean(level)
 
     def quantile(self, level: float) -> float:
         """VaR."""
