@@ -4,7 +4,8 @@ Attribute VB_Name = "Platform"
 Option Explicit
 Option Private Module
 
-#If Not Mac Then
+' A compiler constant that is true is 1, and Not 1 is true as well.
+#If Mac = 0 Then
     #If Win64 Then
         Private Const BRIDGE_DLL As String = "xlwings64-{{xlwings}}.dll"
         Private Declare PtrSafe Function XLPyDLLActivateAuto Lib "xlwings64-{{xlwings}}.dll" (ByRef server As Variant, ByVal commandLine As String, ByVal activation As Long) As Long
@@ -29,7 +30,7 @@ Public Function HasFunctions() As Boolean
 End Function
 
 Public Sub DescribeFunction(ByVal functionName As String, ByVal summary As String, ByVal helps As Variant)
-#If Not Mac Then
+#If Mac = 0 Then
     Application.MacroOptions Macro:=OwnMacro(functionName), Description:=summary, Category:=PRODUCT_TITLE, _
         ArgumentDescriptions:=helps
 #End If

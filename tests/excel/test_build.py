@@ -79,6 +79,7 @@ def test_the_vba_keeps_to_the_compilers_limits():
         assert source.isascii(), name
         assert max(map(len, source.splitlines())) <= 1023, name
         assert not re.search(r"(.* _\r\n){25}", source), name
+        assert not re.search(r"#(Else)?If .*\bNot\b", source), f"{name}: Not Mac is true on a Mac too"
 
 
 @pytest.mark.parametrize(
