@@ -1,5 +1,9 @@
 """A call from a cell: the one entry point of every spreadsheet host."""
 
+import hashlib
+import math
+import pickle
+import time
 from collections import OrderedDict
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
@@ -9,6 +13,8 @@ from xlriskadj.inputs.cells import Block, ErrorCell, Origin
 from xlriskadj.udfs._catalogue import Result, catalogue
 
 _MOST_FAILURES = 50_000
+_CALLS_KEPT = 64
+_MOST_CELLS_KEPT = 50_000
 
 
 @dataclass(frozen=True)
@@ -22,6 +28,7 @@ class Failure:
 
 
 _failures: OrderedDict[Origin, dict[str, Failure]] = OrderedDict()
+_recent: OrderedDict[bytes, tuple[Result | Failure, float]] = OrderedDict()  # outcome, time of expiry
 
 
 def evaluate(
@@ -31,14 +38,9 @@ def evaluate(
 
     It never raises. A failure becomes an error value, and its message is kept for `RA_EXPLAIN`.
     """
-    try:
-        result = catalogue()[name](*arguments)
-    except NumericalError as error:
-        return refuse(name, str(error), caller, "#NUM!")
-    except InputError as error:
-        return refuse(name, str(error), caller)
-    except Exception as error:  # noqa: BLE001 - xlwings would put an exception's text in the cell.
-        return refuse(name, f"internal fault ({error!r}). Please report it.", caller)
+    result = _recent_outcome(name, arguments)
+    if isinstance(result, Failure):
+        return refuse(name, result.message, caller, result.code)
     if caller is not None and name in _failures.get(caller, ()):
         _failures[caller][name] = replace(_failures[caller][name], latest=False)
     return result
@@ -61,3 +63,36 @@ def failures_at(cell: Origin, repeated: Container[str] = ()) -> list[Failure]:
     For the `repeated` ones, which its formula calls more than once, an earlier failure counts too.
     """
     return [item for item in _failures.get(cell, {}).values() if item.latest or item.function in repeated]
+
+
+def _recent_outcome(name: str, arguments: Sequence[Block | None]) -> Result | Failure:
+    """The cells that each pick a part of one table make the same call, which is computed once.
+
+    A `#NUM!` may be a time limit that a less busy computer would meet, so it is kept only for as long
+    as it took. Large ranges are not compared: passing them from the sheet costs more than most calls.
+    """
+    if sum(math.prod(block.shape) for block in arguments if block) > _MOST_CELLS_KEPT:
+        return _outcome(name, arguments)
+    call = hashlib.blake2b(pickle.dumps((name, list(arguments)))).digest()  # Pickled, TRUE differs from 1.
+    start = time.monotonic()
+    if call in _recent and start < _recent[call][1]:
+        _recent.move_to_end(call)
+        return _recent[call][0]
+    outcome = _outcome(name, arguments)
+    if isinstance(outcome, list):
+        _recent[call] = outcome, math.inf
+    elif isinstance(outcome, Failure) and outcome.code == "#NUM!":
+        end = time.monotonic()
+        _recent[call] = outcome, end + (end - start)
+    if len(_recent) > _CALLS_KEPT:
+        _recent.popitem(last=False)
+    return outcome
+
+
+def _outcome(name: str, arguments: Sequence[Block | None]) -> Result | Failure:
+    try:
+        return catalogue()[name](*arguments)
+    except InputError as error:
+        return Failure(name, "#NUM!" if isinstance(error, NumericalError) else "#VALUE!", str(error))
+    except Exception as error:  # noqa: BLE001 - xlwings would put an exception's text in the cell.
+        return Failure(name, "#VALUE!", f"internal fault ({error!r}). Please report it.")

@@ -9,10 +9,9 @@ from xlriskadj.errors import InputError
 from xlriskadj.hosts.libreoffice._as_written import Arguments, OpenFormulas
 from xlriskadj.hosts.libreoffice._formulas import CALLER_MARK
 from xlriskadj.inputs.cells import Block, Cell, ErrorCell, Origin
-from xlriskadj.udfs._catalogue import Result, Rows, WorksheetFunction, catalogue
+from xlriskadj.udfs._catalogue import Result, WorksheetFunction, catalogue
 from xlriskadj.udfs._dispatch import evaluate, failures_at
 
-_TABLES_KEPT = 32
 _ANY_CELL = Origin("")  # Under which a failure is kept until its message has been read.
 
 
@@ -50,7 +49,6 @@ class Session:
         self._book = 0
         self._shapes: dict[Origin, tuple[int, int]] = {}
         self._reasons: dict[Origin, str] = {}
-        self._tables: dict[str, Rows] = {}
         self._open = OpenFormulas()
 
     def answer(self, request: dict[str, Any]) -> Any:
@@ -100,13 +98,7 @@ class Session:
             raise InputError(f"has too many arguments. Write {function!r}.")
         if function.name == "RA_EXPLAIN" and arguments and (known := self._explanation(arguments[0])):
             return known, None
-        # The cells that each pick a part of one table make the same call. As text, TRUE differs from 1.
-        call = repr((function.name, arguments))
-        if call in self._tables:
-            return self._tables[call], None
         result = evaluate(function.name, [*arguments, *[None] * spare], _ANY_CELL)
-        if isinstance(result, list):
-            self._tables = dict([*self._tables.items(), (call, result)][-_TABLES_KEPT:])
         if not isinstance(result, ErrorCell):
             return result, None
         return result, f"{function.name}: " + failures_at(_ANY_CELL)[-1].message.replace("\n", " ")
