@@ -29,6 +29,8 @@ def test_every_button_has_a_procedure_an_icon_and_a_tip():
     assert used == set(re.findall(r"Public Sub (\w+)", modules["XlrButtons"]))
     assert len({button["id"] for button in ribbon_buttons()}) == len(ribbon_buttons())
     assert {job.label for job in jobs().values()} <= {button["label"] for button in ribbon_buttons()}
+    icons = [button["imageMso"] for button in ribbon_buttons() if "OnRunJob" in button["onAction"]]
+    assert len(set(icons)) == len(icons)
 
 
 def test_each_template_has_a_button_and_a_file():

@@ -35,7 +35,7 @@ class Desk:
             self.touch(f"venv/xlwings{bits}-0.37.8.dll")
         monkeypatch.setattr(Computer, "current", self.computer)
         monkeypatch.setattr(Environment, "current", lambda: self.environment)
-        monkeypatch.setattr(doctor, "trial_start", lambda _: libreoffice.Finding("Python", "starts"))
+        monkeypatch.setattr(doctor, "trial_start", lambda _: doctor.Finding("Python", "starts"))
 
     def computer(self):
         def registry(key, name):

@@ -8,7 +8,7 @@ from pathlib import Path
 from xlriskadj.hosts.excel import install
 from xlriskadj.hosts.excel.computer import Computer
 from xlriskadj.hosts.excel.environment import ADDIN_NAME, PYTHON_ARGUMENTS, Environment
-from xlriskadj.hosts.libreoffice.install import Finding
+from xlriskadj.hosts.finding import Finding
 
 _INSTALL = "Close Excel and run: xlriskadj addin install"
 _WITHOUT_EXCEL = "Until then the command line gives the same figures: xlriskadj close BOOK.xlsx"

@@ -11,7 +11,10 @@ _JOB_ICONS = {
     "close": "CalculateNow",
     "simulate": "ChartTypeColumnInsertGallery",
     "contagion": "ChartTypeLineInsertGallery",
+    "fit-contagion": "ChartTrendline",
     "fit-proxy": "ChartTypeXYScatterInsertGallery",
+    "spanning-error": "ChartErrorBars",
+    "backtest": "ChartTypeAreaInsertGallery",
 }
 
 

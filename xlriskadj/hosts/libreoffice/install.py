@@ -4,22 +4,13 @@ import contextlib
 import os
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 from xlriskadj.errors import HostError
+from xlriskadj.hosts.finding import Finding
 from xlriskadj.hosts.libreoffice import _profile, _program
 
 _INSTALL = "Run: xlriskadj addin install --host libreoffice"
-
-
-@dataclass(frozen=True)
-class Finding:
-    """What one check found. `remedy` is empty where all is well."""
-
-    subject: str
-    detail: str
-    remedy: str = ""
 
 
 def default_profile() -> Path:
