@@ -1,6 +1,6 @@
 """Rebuild the files that are generated from the code: the templates and the reference pages.
 
-    python tools/rebuild.py [NAME ...]
+    python dev.py rebuild [NAME ...]
 
 A name is a template's, `functions` or `tables`. With no name everything is rebuilt. It needs LibreOffice.
 """

@@ -15,7 +15,7 @@ from xlriskadj.templates._function_reference import function_reference
 from xlriskadj.templates._table_reference import table_reference
 from xlriskadj.templates._template import templates
 
-STALE = "run: python tools/rebuild.py"
+STALE = "run: python dev.py rebuild"
 every_template = pytest.mark.parametrize("name", list(templates()))
 
 
