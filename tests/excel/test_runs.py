@@ -11,7 +11,10 @@ from tests.support.com import Dispatch, to_python
 from tests.support.excel import Excel
 from tests.support.excel_members import chart_objects
 from tests.support.xlwings_windows import ComError
+from xlriskadj.hosts.excel import checking
+from xlriskadj.inputs.files import open_book
 from xlriskadj.jobs import _job
+from xlriskadj.templates._template import templates
 
 AUTOMATIC, MANUAL, SEMIAUTOMATIC = -4105, -4135, 2
 RESULTS = ["Amounts", "Twice Table", "Twice Charts", "Twice Audit"]
@@ -256,6 +259,12 @@ def test_a_workbook_without_inputs_and_no_workbook_at_all_are_explained():
     assert "New from Template" in excel.press("Check Inputs")
     excel.application.active_book = None
     assert "Open a workbook first" in excel.press("Check Inputs")
+
+
+@pytest.mark.parametrize(("template", "meant"), [("lapse-what-if", []), ("monte-carlo", ["simulate"])])
+def test_one_sheets_name_does_not_make_a_workbook_a_closing(template, meant):
+    found = checking.verdicts(lambda: open_book(templates()[template].shipped_file))
+    assert [verdict.job.name for verdict in found] == meant
 
 
 def test_results_go_to_the_runs_own_workbook_and_nowhere_if_it_was_closed(doubling):

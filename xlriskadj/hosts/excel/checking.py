@@ -42,7 +42,8 @@ def verdicts(new_book: Callable[[], Book]) -> list[Verdict]:
     meant: list[Verdict] = []
     for verdict in tried:
         claimed = {name for earlier in meant for name in earlier.sheets}
-        if verdict.stored is not None or not verdict.problems or verdict.sheets - claimed:
+        has_own_sheets = verdict.sheets - claimed and not _is_coincidence(verdict)
+        if verdict.stored is not None or not verdict.problems or has_own_sheets:
             meant.append(verdict)
     return meant
 
@@ -57,6 +58,12 @@ def problem_sheet(found: Sequence[tuple[str, Problem]]) -> Sheet:
     rows = [(label, problem.where, problem.message) for label, problem in found]
     subtitle = "Mend these, then press Check Inputs. This sheet goes when none is left."
     return Sheet(PROBLEM_SHEET, "Problems in the input", [Table("", columns, rows)], subtitle)
+
+
+def _is_coincidence(verdict: Verdict) -> bool:
+    """One sheet found and several missing, as when a what-if has a sheet named Cash flows."""
+    missing = sum("the table is missing" in problem.message for problem in verdict.problems)
+    return len(verdict.sheets) == 1 and missing > 1
 
 
 def _verdict(job: Job[Any], new_book: Callable[[], Book]) -> Verdict:
