@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from xlriskadj.errors import Problem
 from xlriskadj.inputs import values
@@ -14,9 +14,6 @@ from xlriskadj.inputs.headers import Header, read_header, unknown_name
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.specs import Field, TableSpec
 from xlriskadj.inputs.stray_rows import remark_rows, totals_rows
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 __all__ = ["Record", "Table", "list_faults", "read_table", "unknown_name"]
 
@@ -55,12 +52,6 @@ class Table:
     @property
     def comma_separated(self) -> bool:
         return self._block.comma_separated
-
-    def frame(self) -> "pd.DataFrame":
-        """The rows as a frame, whose index is what `where` takes."""
-        import pandas as pd
-
-        return pd.DataFrame(dict(self.columns))
 
     def where(self, index: int, column: str) -> str:
         """The address of a value; of its row's first cell, if the sheet has no such column."""

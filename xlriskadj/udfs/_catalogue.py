@@ -4,8 +4,8 @@ A declaration is a Python function whose hints say how to read each argument, an
 summary, an `Args:` section and a `Returns:` section. The hosts' wrappers, the wizard's help, the gallery
 and the reference page are all made from it.
 
-Every module of this package is imported on the first call, so each imports pandas and the heavy parts
-of scipy (`stats`, `optimize`, `integrate`, `interpolate`) only inside the functions that need them.
+Every module of this package is imported on the first call, so each imports the heavy parts of scipy
+(`stats`, `optimize`, `integrate`, `interpolate`) only inside the functions that need them.
 """
 
 import functools
