@@ -240,3 +240,10 @@ def test_a_key_that_has_run_out_does_not_block_the_next_closing():
     last = report({"allocation": "present value"}, CashFlows=flows("A", [300, -100, -100]), Risks=risks)
     (found,) = close(NEXT_YEAR, last, CashFlows=flows("A", [-100, -100]), Risks=risks)["movement"]["gross"]
     assert found["future_service"] == pytest.approx(0, abs=1e-9)
+
+
+def test_a_very_high_curve_survives_being_stored():
+    high = [{"maturity": year, "rate": "62.5%"} for year in (1, 2, 3)]
+    last = report(Curve=high, **BOOK)
+    (found,) = close(NEXT_YEAR, last, Curve=high, **BOOK)["movement"]["gross"]
+    assert found["finance"] == pytest.approx(0.625 * found["opening"])

@@ -5,7 +5,9 @@ It holds the inputs as they were read, in the input tables' own layout, and the 
 
 import datetime as dt
 from collections.abc import Iterator
+from decimal import Decimal
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -62,10 +64,15 @@ def stored_sheets(closing: Closing, gross: FloatArray, ceded: FloatArray) -> Ite
             rows = [
                 [_cell(value) for value in row] for row in zip(*(table[key] for key in used), strict=True)
             ]
+            if name == "Curve":  # A rate so large that it looks like a percentage is read only with its sign.
+                rows = [
+                    [row[0], *(x if abs(x) < 0.1 else f"{Decimal(repr(x)) * 100:f}%" for x in row[1:])]
+                    for row in rows
+                ]
             yield sheet(name, [Column(key, formats.get(key, "general")) for key in used], rows)
 
 
-def _cell(value: Value) -> Value:
+def _cell(value: Any) -> Any:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return value.isoformat() if isinstance(value, dt.date) else value

@@ -194,6 +194,14 @@ def refuse_vast(column: Column) -> None:
                 )
 
 
+def plain_floats(cells: Sequence[Cell], parse: values.Parser[Any]) -> FloatArray | None:
+    """The cells as they stand, if all are numbers that need no second look. Most ranges are."""
+    if parse is values.interest_rate or not _takes_an_interval(parse) or set(map(type, cells)) != {float}:
+        return None
+    numbers = np.fromiter(cells, np.float64, len(cells))
+    return numbers if _all_accepted(numbers, parse) else None
+
+
 def _all_accepted(numbers: FloatArray, parse: values.Parser[Any]) -> bool:
     """Whether the least and the greatest of the numbers show that the parser leaves them all as they are."""
     try:

@@ -11,7 +11,7 @@ import numpy as np
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.errors import InputError
 from xlriskadj.inputs.cells import Block
-from xlriskadj.inputs.columns import REQUIRED, Column, refuse_percent_curve, settle
+from xlriskadj.inputs.columns import REQUIRED, Column, plain_floats, refuse_percent_curve, settle
 from xlriskadj.inputs.limits import RANGE_CELLS
 from xlriskadj.inputs.values import Parser, T, number
 
@@ -47,8 +47,11 @@ class Matrix:
             raise InputError("is empty. Give at least one number.")
         width = len(rows[0])
         RANGE_CELLS.check(len(rows) * width)
+        cells = list(chain.from_iterable(rows))
+        if (plain := plain_floats(cells, self.parse)) is not None:
+            return plain.reshape(len(rows), width)
         column = Column(
-            list(chain.from_iterable(rows)),
+            cells,
             self.parse,
             lambda index: block.where(*divmod(index, width)),
             math.nan if self.gaps else REQUIRED,

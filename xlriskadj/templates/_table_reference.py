@@ -9,9 +9,9 @@ _INTRODUCTION = """\
 # The closing's tables
 
 Each table is a sheet, or a CSV file, of its name. Headers may stand in any order, case or spacing, below
-title rows. An unknown column or setting is refused with the nearest known name; a column headed `note`,
-`comment` or `description` is ignored. A group's name is text, so `007` stays `007`. [Inputs](inputs.md)
-lists the forms that files and cells may take. This page is generated from the code.
+title rows. An unknown setting is refused with the nearest known name. A group's name is text, so `007` stays
+`007`. [Inputs](inputs.md) says what happens to other columns, and which forms files and cells may take.
+This page is generated from the code.
 """
 
 

@@ -33,7 +33,7 @@ def report(book: Book) -> tuple[Sheet, str]:
         checks.append([title, "pass" if got == expected else "FAIL", _text(got), _text(expected)])
     machine = [(row[0], row[2]) for row in listed if not row[1]]
     machine += [("Python", f"{platform.python_version()} on {platform.platform()}")]
-    machine += [(name, version(name)) for name in ("xlwings", "numpy", "scipy", "pandas")]
+    machine += [(name, version(name)) for name in ("xlwings", "numpy", "scipy")]
     findings = diagnose(Computer.current(), Environment.current())
     machine += [(item.subject, " - ".join(filter(None, (item.detail, item.remedy)))) for item in findings]
     failed = sum(row[1] != "pass" for row in checks)
