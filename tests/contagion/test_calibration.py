@@ -9,11 +9,12 @@ import pytest
 from tests.support.closing import as_book
 from tests.support.data import ROOT, data_path
 from xlriskadj import InputError
+from xlriskadj.core.contagion.calibrate import calibrate
 from xlriskadj.core.contagion.filter import forecasts
 from xlriskadj.core.contagion.moments import count_moments
 from xlriskadj.core.contagion.paths import sample_path
 from xlriskadj.core.contagion.process import Contagion, ExternalJumps
-from xlriskadj.core.contagion.rate_fit import barrier_hits
+from xlriskadj.core.contagion.rate_fit import barrier_hits, possible_hits
 from xlriskadj.jobs._job import Sources, jobs
 from xlriskadj.reports.xlsx import workbook_bytes
 
@@ -67,6 +68,18 @@ def test_it_recovers_external_jumps_and_the_rate():
     assert_recovered(
         summary, structural_rate=4e-4, beta=0.8, gamma=2.2, delta=0.06, drift=0.008, volatility=0.04
     )
+
+
+def test_it_recovers_a_history_that_starts_between_two_external_jumps():
+    process = Contagion(30, 30, 0.6, 3.0, ExternalJumps(0.02, 0.15, 0.008, 0.04))
+    path = sample_path(process, np.arange(401.0), np.random.default_rng(3))
+    start = np.flatnonzero(abs(path.rate / path.credited - 1.07) < 0.01)[0]
+    lapses = np.diff(path.count)[start - 1 :]
+    found = calibrate(lapses, np.full(len(lapses), 10_000.0), possible_hits(path.rate[start:], 0.15))
+    for name, value in {"structural rate": 0.003, "beta": 0.6, "gamma": 3.0, "delta": 0.02}.items():
+        assert abs(found.estimates[name].value - value) < 3 * found.estimates[name].standard_error, name
+    delta = found.estimates["delta"]  # Were every jump's size seen, their mean would still be this uncertain.
+    assert delta.standard_error / delta.value > len(path.external_times) ** -0.5
 
 
 def test_it_follows_a_changing_exposure():

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlriskadj.core.arrays import Progress
 from xlriskadj.core.contagion.calibrate import Calibration, Estimate, ModelFit, calibrate
-from xlriskadj.core.contagion.rate_fit import Hits, barrier_hits, fit_rate
+from xlriskadj.core.contagion.rate_fit import Hits, fit_rate, possible_hits
 from xlriskadj.jobs._contagion_history import History, read
 from xlriskadj.jobs._job import Job, register
 from xlriskadj.reports.amounts import amount_format
@@ -19,12 +19,12 @@ _ONE_PERIOD_SHARE = 0.25
 
 
 def compute(history: History, progress: Progress) -> Report:
-    hits = None
+    hits: list[Hits] = []
     if history.rates is not None and history.barrier is not None:
-        hits = barrier_hits(history.rates, history.barrier)
+        hits = possible_hits(history.rates, history.barrier)
     fit = calibrate(history.lapses, history.exposure, hits, progress)
     estimates = {**fit.estimates, **_rate_estimates(history)}
-    warnings = _cautions(history, hits, fit, estimates)
+    warnings = _cautions(history, fit, estimates)
     models = {"Contagion": fit.contagion, "Poisson": fit.poisson}
 
     # The parameters differ widely in size: a large book has a delta of a few millionths.
@@ -61,7 +61,7 @@ def compute(history: History, progress: Progress) -> Report:
             Fact("Poisson rate per policy", fit.poisson_rate, amount_format([fit.poisson_rate], "fine", 3)),
         ],
     )
-    periods = _periods(history, hits, fit)
+    periods = _periods(history, fit)
     summary: list[Part] = [
         *([Notes("Warnings", warnings, warning=True)] if warnings else []),
         table,
@@ -104,13 +104,11 @@ def _rate_estimates(history: History) -> dict[str, Estimate]:
     }
 
 
-def _cautions(
-    history: History, hits: Hits | None, fit: Calibration, estimates: dict[str, Estimate]
-) -> list[str]:
+def _cautions(history: History, fit: Calibration, estimates: dict[str, Estimate]) -> list[str]:
     cautions = [f"The data cannot identify {name}: {e.doubt}." for name, e in estimates.items() if e.doubt]
     if "delta" not in estimates:
         reason = (
-            "it needs interest rates and a barrier" if hits is None else "the rate kept below the barrier"
+            "the rate kept below the barrier" if history.barrier else "it needs interest rates and a barrier"
         )
         cautions.append(
             f"The data cannot identify delta: {reason}. Any common cause of lapses is counted as contagion."
@@ -142,11 +140,11 @@ def _cautions(
     return cautions
 
 
-def _periods(history: History, hits: Hits | None, fit: Calibration) -> Table:
+def _periods(history: History, fit: Calibration) -> Table:
     series = {
         Column("Lapses", "count"): history.lapses[1:],
         Column("Exposure", "count"): history.exposure[1:],
-        **({} if hits is None else {Column("External jumps", "decimal"): hits.mean[1:]}),
+        **({Column("External jumps", "decimal"): fit.hits.mean[1:]} if fit.hits else {}),
         Column("Contagion", "decimal"): fit.contagion.mean,
         Column("Its standard deviation", "decimal"): fit.contagion.std,
         Column("Residual", "decimal"): fit.contagion.residuals,

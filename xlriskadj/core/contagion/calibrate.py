@@ -6,8 +6,9 @@ The search is over the logs of the structural rate, beta, the branching ratio 1 
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,7 @@ _WIDEST_ERROR = 0.5  # relative; the 95% range then spans a factor of 7
 _EVIDENCE = 4.0  # the gain in log likelihood that contagion must show over Poisson
 _FEWEST_HITS = 0.5
 _STEP = 1e-3
+_MOST_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,10 @@ class ModelFit:
 
 @dataclass(frozen=True)
 class Calibration:
-    """`estimates` are per period. `lambda0` and `lambda_inf` are as at the end of the last period."""
+    """`estimates` are per period. `lambda0` and `lambda_inf` are as at the end of the last period.
+
+    `hits` are the external jumps that fit best, if there were any.
+    """
 
     estimates: Mapping[str, Estimate]
     lambda0: float
@@ -71,6 +76,7 @@ class Calibration:
     contagion: ModelFit
     poisson: ModelFit
     poisson_rate: float
+    hits: Hits | None
 
 
 def check_history(lapses: FloatArray) -> None:
@@ -83,40 +89,60 @@ def check_history(lapses: FloatArray) -> None:
 
 
 def calibrate(
-    lapses: FloatArray, exposure: FloatArray, hits: Hits | None = None, progress: Progress = no_progress
+    lapses: FloatArray, exposure: FloatArray, hits: Sequence[Hits] = (), progress: Progress = no_progress
 ) -> Calibration:
-    """Fit the process to consecutive periods. Without `hits`, the external jumps by period, it is Hawkes."""
+    """Fit the process to consecutive periods. Without `hits`, the external jumps by period, it is Hawkes.
+
+    When those came depends on where the credited rate started, so `hits` holds a choice, the plainest first.
+    """
     check_history(lapses)
-    jumps = hits if hits is not None and hits.mean.sum() >= _FEWEST_HITS else None
+    jumps = hits[0] if hits and hits[0].mean.sum() >= _FEWEST_HITS else None
+    choices = [choice for choice in hits if jumps and choice.mean.sum() >= _FEWEST_HITS]
     seen, crude = lapses[1:], float(lapses[1:].sum() / exposure[1:].sum())
     size = 4 if jumps else 3
     typical = math.sqrt(seen.var() + seen.mean()) / (max(float(jumps.mean.max()), 1.0) if jumps else 1.0)
     bounds = np.log([(1e-4 * crude, 3 * crude), _BETAS, _RATIOS, (1e-4 * typical, 1e3 * typical)][:size])
 
-    def forecast(logs: FloatArray) -> Forecasts:
+    def forecast(jumps: Hits | None, logs: FloatArray) -> Forecasts:
         rate, beta, ratio, *external = np.exp(logs).tolist()
         return forecasts(lapses, rate * exposure, jumps, beta, beta * ratio, sum(external))
 
-    def losses(logs: FloatArray) -> FloatArray:
+    def losses(jumps: Hits | None, logs: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):
-            ahead = forecast(logs)
+            ahead = forecast(jumps, logs)
             terms = (np.log(ahead.variance) + np.square(seen - ahead.mean) / ahead.variance) / 2
         return np.nan_to_num(terms, nan=1e12, posinf=1e12, neginf=1e12)
+
+    def loss(jumps: Hits | None, logs: FloatArray) -> float:
+        return float(losses(jumps, logs).sum())
 
     starts = [
         np.log([crude * (1 - ratio), beta, ratio, typical / 2][:size])
         for beta in (0.05, 0.2, 0.7, 2.5, 8.0)
         for ratio in (0.1, 0.5, 0.8, 0.95)
     ]
-    best = _search(lambda logs: float(losses(logs).sum()), starts, bounds, progress)
+    best = _search(partial(loss, jumps), starts, bounds, progress)
+    for _ in range(_MOST_ROUNDS if choices else 0):
+        # Jumps that are mistimed are fitted as none at all, so each choice is tried with large ones too.
+        trials = (best, np.append(best[:3], math.log(typical)))
+        scores = [min(loss(choice, logs) for logs in trials) for choice in choices]
+        if min(scores) > loss(jumps, best) - 1e-2:
+            break
+        jumps = choices[int(np.argmin(scores))]
+        best = _search(partial(loss, jumps), [min(trials, key=partial(loss, jumps))], bounds, no_progress)
     at_limit = np.abs(best[:, None] - bounds).min(axis=1) < 0.01
-    ahead = forecast(best)
-    contagion = _judge(seen, ahead.mean, ahead.variance, size)
+    ahead = forecast(jumps, best)
+    contagion = _judge(seen, ahead.mean, ahead.variance, size + (len(choices) > 1))
     poisson = _judge(seen, crude * exposure[1:], crude * exposure[1:], 1)
     shows = contagion.log_likelihood - poisson.log_likelihood > _EVIDENCE
-    estimates = _estimates(best, _covariances(losses, best, at_limit), at_limit, shows)
+    covariances = _covariances(partial(losses, jumps), best, at_limit)
+    if jumps:
+        # Both understate the error of delta over few jumps, whose own mean size has this relative variance.
+        for covariance in covariances:
+            covariance[3, 3] += 1 / jumps.mean.sum()
+    estimates = _estimates(best, covariances, at_limit, shows)
     structural = estimates["structural rate"].value * float(exposure[-1])
-    return Calibration(estimates, structural + ahead.excess, structural, contagion, poisson, crude)
+    return Calibration(estimates, structural + ahead.excess, structural, contagion, poisson, crude, jumps)
 
 
 def _search(

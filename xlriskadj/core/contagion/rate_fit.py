@@ -41,13 +41,25 @@ def fit_rate(rates: FloatArray) -> RateFit:
     )
 
 
-def barrier_hits(rates: FloatArray, barrier: float) -> Hits:
-    """The external jumps since the rate before, at each rate. The credited rate starts at the first one.
+def possible_hits(rates: FloatArray, barrier: float) -> list[Hits]:
+    """The jumps for each first credited rate within a barrier of the first rate, with the equal one first.
+
+    The steps are a tenth of a period's volatility, but no finer than a 64th of the barrier.
+    """
+    distance = math.log1p(barrier)
+    steps = math.ceil(distance / max(fit_rate(rates).volatility / 10, distance / 64))
+    places = sorted(range(1 - steps, steps), key=abs)
+    return [barrier_hits(rates, barrier, place / steps) for place in places]
+
+
+def barrier_hits(rates: FloatArray, barrier: float, lead: float = 0.0) -> Hits:
+    """The external jumps since the rate before, at each rate. The first is `lead` of the way to the barrier.
 
     The rate may touch the barrier unseen between two observations, so its path there is a Brownian bridge.
     """
     distance = math.log1p(barrier)
-    heights, spread = np.log(rates / rates[0]) / distance, max(fit_rate(rates).volatility / distance, 1e-9)
+    heights = np.log(rates / rates[0]) / distance + lead
+    spread = max(fit_rate(rates).volatility / distance, 1e-9)
     levels = np.arange(1, heights.max() + 4 * spread + 1)
     below = np.maximum(levels - heights[:, None], 0)
     touched = np.exp(-2 * below[:-1] * below[1:] / spread**2)
