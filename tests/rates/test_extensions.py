@@ -145,3 +145,9 @@ def test_flows_by_age_lead_from_a_mortality_table_to_the_bands():
     banded = dict(RA_AGE_BANDS(by_age, [70, 71], [60, 71], [0.01, 0.01], 1, 0.75, "tvar"))
     assert list(banded) == ["Lower bound", "Exact", "Upper bound"]
     assert banded["Exact"] == pytest.approx(RA_EXACT(EXPECTED_FLOWS_BY_AGE(*book), 0.01, 0.75, "tvar"))
+
+
+def test_too_many_bands_and_periods_are_refused_before_the_work_starts(monkeypatch):
+    monkeypatch.setattr("xlriskadj.core.rates.conditioned._MOST_WORK", 1e4)
+    with pytest.raises(InputError, match="too many for the exact distribution"):
+        RA_AGE_BANDS(FLOWS, AGES, BAND_AGES, SIGMAS, CORRELATION, 0.75, "var")

@@ -15,11 +15,13 @@ from xlriskadj.core.rates.estimate import Estimate
 from xlriskadj.core.rates.frames import Frame, Surveyor
 from xlriskadj.core.rates.models import LognormalSum
 from xlriskadj.core.rates.points import COPIES, normal_points
+from xlriskadj.errors import AccuracyError
 
 _STANDARD_ERRORS = 3.5  # Student's t at 99%, for eight copies.
 _FEWEST = 128
 _MOST_WORK = 3e8
 _NODE_WORK = 2.5e6
+_SURVEY_WORK = 1e3  # For each term, to lay out the lines before the first estimate.
 _LARGEST_LOG = 600.0
 _UPWARDS = (0.0, 0.75, 1.5, 2.25, 3.0, 4.0, 5.0, 6.5, 8.0)
 _BOTH_WAYS = (_UPWARDS, tuple(-score for score in _UPWARDS))
@@ -54,6 +56,12 @@ class Conditioned:
     """
 
     def __init__(self, total: LognormalSum) -> None:
+        terms, shocks = len(total.amounts), len(total.gather(total.amounts))
+        if _SURVEY_WORK * (terms + 2 * shocks) > _MOST_WORK:
+            raise AccuracyError(
+                f"{terms:,} flows under {shocks:,} shocks are too many for the exact distribution. "
+                "Use wider age bands, or longer periods."
+            )
         self.total = total
         self.work = 0.0
         self.surveyor = Surveyor(total)
@@ -167,7 +175,9 @@ class Conditioned:
         count = _FEWEST
         while frame.covers and self._affords(frame, count):
             yield count
-            count *= 4 if self._affords(frame, 4 * count) else 2
+            # Where there is no room for both the next step and its double, the largest that fits is taken.
+            steps = (4,) if self._affords(frame, 12 * count) else (8, 4)
+            count *= next((step for step in steps if self._affords(frame, step * count)), 2)
 
     def _affords(self, frame: Frame, count: int) -> bool:
         return self.work + count * self._cost(frame) <= _MOST_WORK
