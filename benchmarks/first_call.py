@@ -1,4 +1,4 @@
-"""The first call in a new process, beside importing numpy, scipy.special and xlwings."""
+"""The first call of an xlwings UDF in a new process, beside importing numpy, scipy.special and xlwings."""
 
 import statistics
 import subprocess
@@ -6,12 +6,16 @@ import sys
 import time
 
 BARE = "import numpy, scipy.special, xlwings"
-CALL = "import xlriskadj.hosts.excel.udfs; from xlriskadj import udfs; udfs.{}"
-FLOWS = "[100, 90, 80, 70, 60, 50], 0.02, 0.75"
+CALL = """
+from xlriskadj.hosts.excel.udfs import {0}
+error, *_ = {0}(None, *[(argument, "", "", 0, 0, "") for argument in {1}])
+assert not error
+"""
+FLOWS = ((100.0, 90.0, 80.0, 70.0, 60.0, 50.0), 0.02, 0.75)
 PROGRAMS = {
     "imports alone": BARE,
-    "RA_BOUNDS": CALL.format(f"RA_BOUNDS({FLOWS})"),
-    "RA_EXACT": CALL.format(f"RA_EXACT({FLOWS}, 'tvar')"),
+    "RA_BOUNDS": CALL.format("RA_BOUNDS", FLOWS),
+    "RA_EXACT": CALL.format("RA_EXACT", (*FLOWS, "tvar")),
 }
 ROUNDS = 11
 

@@ -4,21 +4,22 @@ A declaration is a Python function whose hints say how to read each argument, an
 summary, an `Args:` section and a `Returns:` section. The hosts' wrappers, the wizard's help, the gallery
 and the reference page are all made from it.
 
-Every module of this package is imported on the first call, so each imports the heavy parts of scipy
+A user waits for a module's imports on its first call, so each imports the heavy parts of scipy
 (`stats`, `optimize`, `integrate`, `interpolate`) only inside the functions that need them.
 """
 
 import functools
+import importlib
 import inspect
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 import numpy as np
 
-from xlriskadj._package import import_submodules
 from xlriskadj.errors import InputError, NumericalError, Problem
 from xlriskadj.inputs.cells import Block
 from xlriskadj.inputs.limits import PERIODS
@@ -130,11 +131,37 @@ def worksheet_function(
     return declare
 
 
+class _Catalogue(Mapping[str, WorksheetFunction]):
+    """The names are read from the modules' text, so that a first call imports only the module it needs."""
+
+    def __init__(self) -> None:
+        self._modules = {
+            name: f"xlriskadj.udfs.{path.stem}"
+            for path in Path(__file__).parent.glob("[!_]*.py")
+            for name in re.findall(
+                r"^def ([A-Z][A-Z0-9_]*)\(", path.read_text(encoding="utf-8"), re.MULTILINE
+            )
+        }
+
+    def __getitem__(self, name: str) -> WorksheetFunction:
+        if name not in _DECLARED:
+            importlib.import_module(self._modules[name])
+        return _DECLARED[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._modules
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted(self._modules))
+
+    def __len__(self) -> int:
+        return len(self._modules)
+
+
 @functools.cache
 def catalogue() -> Mapping[str, WorksheetFunction]:
     """Every worksheet function, by name."""
-    import_submodules("xlriskadj.udfs")
-    return dict(sorted(_DECLARED.items()))
+    return _Catalogue()
 
 
 _OUT_OF_RANGE = (

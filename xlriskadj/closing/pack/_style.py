@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from xlriskadj.closing.close import Results
+from xlriskadj.reports.amounts import amount_format
 from xlriskadj.reports.model import Column, Part, Sheet, Table, Value
-
-_SMALL = 10_000
 
 
 def sheet(results: Results, name: str, title: str, parts: Sequence[Part]) -> Sheet:
@@ -19,7 +18,7 @@ def sheet(results: Results, name: str, title: str, parts: Sequence[Part]) -> She
 
 def money(results: Results) -> str:
     """The format of amounts: with decimals where they are small, as in a closing in millions."""
-    return "decimal" if abs(results.ra) < _SMALL else "amount"
+    return amount_format([results.ra])
 
 
 def text_columns(*headers: str) -> list[Column]:
@@ -35,7 +34,7 @@ def totalled(title: str, columns: Sequence[Column], rows: Sequence[Sequence[Valu
     total: list[Value] = ["Total"]
     for place, column in enumerate(columns[1:], 1):
         amounts = [value for row in rows if isinstance(value := row[place], int | float)]
-        total.append(sum(amounts) if amounts and column.format in ("amount", "decimal") else None)
+        total.append(sum(amounts) if amounts and column.format not in ("text", "scientific") else None)
     return Table(title, columns, rows, total, note)
 
 

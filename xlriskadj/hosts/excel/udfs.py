@@ -55,4 +55,9 @@ def _udf(function: WorksheetFunction) -> Callable[..., Any]:
     return udf
 
 
-globals().update({name: _udf(function) for name, function in catalogue().items()})
+def __getattr__(name: str) -> Callable[..., Any]:
+    """xlwings looks a UDF up by name. Each is made when it is first called."""
+    if name not in catalogue():
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    udf = globals()[name] = _udf(catalogue()[name])
+    return udf
