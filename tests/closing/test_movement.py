@@ -151,11 +151,11 @@ def test_changes_to_incurred_claims_are_past_service():
 
 
 def test_results_of_format_1_still_roll_forward(tmp_path):
-    """The stored file is the template's close pack, whose gross RA was 18,506 at the end of 2025."""
+    """The stored file is the template's close pack, whose gross RA was 16,924 at the end of 2025."""
     folder = write_folder(tmp_path / "in", grids(NEXT_YEAR, **BOOK))
     prior = Path(__file__).parent / "results-format-1.xlsx"
     summary = json.loads(run("close", folder, "--prior", prior, "--json", "-o", tmp_path / "out.xlsx").out)
-    assert sum(group["opening"] for group in summary["movement"]["gross"]) == pytest.approx(18_506, abs=0.5)
+    assert sum(group["opening"] for group in summary["movement"]["gross"]) == pytest.approx(16_924, abs=0.5)
     assert all(check["passed"] for check in summary["checks"])
 
 

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.support.closing import close, curve, flows, rates, refusal, stress
+from tests.support.closing import as_book, close, curve, flows, grids, rates, refusal, stress
+from xlriskadj.jobs._job import Sources, jobs
 
 CASH = flows("A", [100, 90, 80])
 RISKS = [rates("A", "lapse", 0.02)]
@@ -113,3 +114,9 @@ def test_a_scenario_set_that_no_row_uses_is_flagged():
     outcomes = [{"scenario set": "spare", "loss": x} for x in (-1, 1)]
     warnings = close(CashFlows=CASH, Risks=RISKS, Scenarios=outcomes)["warnings"]
     assert warnings == ['Scenarios!A2: no row of Risks uses "spare".']
+
+
+def test_optional_sheets_may_keep_their_headers_when_cleared():
+    cleared = {"Correlation": [["risk", "lapse"]], "Groups": [["group"]], "Treaties": [["treaty", "type"]]}
+    summary = jobs()["close"].run(Sources(as_book(grids(CashFlows=CASH, Risks=TWO) | cleared))).summary
+    assert summary["total"] == close(CashFlows=CASH, Risks=TWO)["total"]

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from xlriskadj import udfs
 from xlriskadj.core.regulation import SOLVENCY_II
 
 
@@ -13,5 +14,9 @@ def test_the_fall_in_lapses_is_half_but_at_most_twenty_points():
 def test_shocked_rates_stay_probabilities():
     rates = np.array([0.1, 0.9])
     assert SOLVENCY_II.lapse_up_rates(rates) == pytest.approx([0.15, 1])
-    assert SOLVENCY_II.mortality_up_rates(rates) == pytest.approx([0.115, 1])
     assert SOLVENCY_II.mortality_down_rates(rates) == pytest.approx([0.08, 0.72])
+
+
+def test_the_worksheet_table_gives_the_regulations_sizes():
+    sizes = [size for _, size in udfs.SHOCK_PRESET("solvency ii group pensions")[1:]]
+    assert sizes == [0.15, 0.2, 0.1, 0.01, 0.5, 0.5, 0.2, 0.7, 0.0015]

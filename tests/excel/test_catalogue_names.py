@@ -6,7 +6,6 @@ import pytest
 from pyopenvba.formula._calc.catalog import EXCEL_FUNCTIONS
 from pyvbaanalysis.lexer.keyword_table import is_reserved_identifier
 
-from xlriskadj.hosts.excel.vba_source import argument_name
 from xlriskadj.udfs._catalogue import catalogue
 
 each_function = pytest.mark.parametrize("function", catalogue().values(), ids=list(catalogue()))
@@ -39,7 +38,7 @@ def test_function_name_is_free_in_excel(function):
 
 @each_function
 def test_argument_names_are_legal_in_vba(function):
-    names = [argument_name(argument.name).lower() for argument in function.arguments]
+    names = [argument.name.lower() for argument in function.arguments]
     assert [name for name in names if not is_legal_in_vba(name)] == [], "VBA reserves these: rename them"
     assert TAKEN.isdisjoint(names)
     assert function.name.lower() not in names, "VBA ignores case, so this is the function's own name"
@@ -50,4 +49,4 @@ def test_argument_names_are_legal_in_vba(function):
 def test_help_fits_the_function_wizard(function):
     assert 0 < len(function.summary) <= 255
     assert [item.name for item in function.arguments if not 0 < len(item.help) <= 255] == []
-    assert len(", ".join(argument_name(argument.name) for argument in function.arguments)) <= 254
+    assert len(", ".join(argument.name for argument in function.arguments)) <= 254

@@ -51,7 +51,7 @@ CURVE = TableSpec(
 
 CORRELATION = TableSpec(
     "Correlation",
-    "One row and one column a risk. Without this table the Solvency II life matrix applies.",
+    "One row and one column a risk. Without any rows the Solvency II life matrix applies.",
     (Field("risk", values.text, "Rows and columns are matched by name, in any order.", format="text"),),
     key=("risk",),
     optional=True,

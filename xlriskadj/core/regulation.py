@@ -26,10 +26,6 @@ class LifeShocks:
     catastrophe: float  # points on the next year's mortality rates
     level: float  # the one-year confidence level that the shocks stand for
 
-    def mortality_up_rates(self, rates: FloatArray) -> FloatArray:
-        """Annual death rates under the mortality shock; none exceeds 1."""
-        return np.minimum(rates * (1 + self.mortality), 1.0)
-
     def mortality_down_rates(self, rates: FloatArray) -> FloatArray:
         """Annual death rates under the longevity shock."""
         return rates * (1 - self.longevity)

@@ -1,6 +1,5 @@
 """The Monte Carlo job: simulate the rate model, and set the result beside every other technique."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from xlriskadj.core.simulation.study import SENSITIVITY_PATHS, Figure, Point, St
 from xlriskadj.errors import NumericalError
 from xlriskadj.jobs._job import Job, register
 from xlriskadj.jobs._simulate_inputs import Inputs, read
+from xlriskadj.reports.amounts import amount_format
 from xlriskadj.reports.model import Chart, Column, Fact, Facts, Notes, Part, Report, Sheet, Table, Value
 from xlriskadj.reports.styles import shown
 
@@ -37,7 +37,7 @@ def compute(inputs: Inputs, progress: Progress) -> Report:
         warnings.append(
             "The risk adjustment is negative: at this level the outcome is below the best estimate."
         )
-    money, fine = _money([risk.value]), _money([risk.standard_error])
+    money, fine = amount_format([risk.value]), amount_format([risk.standard_error])
     result = Facts(
         "Result",
         [
@@ -88,13 +88,6 @@ def compute(inputs: Inputs, progress: Progress) -> Report:
     )
 
 
-def _money(amounts: Iterable[float]) -> str:
-    """A format that shows the largest of these amounts to three digits or more."""
-    largest = max(map(abs, amounts), default=0.0)
-    formats = ((1000, "amount"), (1, "decimal"), (0.01, "number"))
-    return next((name for least, name in formats if largest >= least), "general" if largest else "amount")
-
-
 def _comparison(inputs: Inputs, risk: Figure) -> Table:
     case = inputs.case
     amounts: list[tuple[str, float | None, float | None]] = [
@@ -110,8 +103,8 @@ def _comparison(inputs: Inputs, risk: Figure) -> Table:
     ]
     columns = [
         Column("Technique", "text"),
-        Column("Risk adjustment", _money([risk.simulated.value])),
-        Column("Standard error", _money([risk.simulated.standard_error])),
+        Column("Risk adjustment", amount_format([risk.simulated.value])),
+        Column("Standard error", amount_format([risk.simulated.standard_error])),
         Column("Difference from exact", "fine rate"),
         Column("Share of best estimate", "fine rate"),
     ]
@@ -131,7 +124,7 @@ def _figures(found: Study) -> dict[str, Figure]:
 
 def _checks(found: Study) -> Table:
     figures = _figures(found)
-    money = _money(figure.simulated.standard_error for figure in figures.values())
+    money = amount_format(figure.simulated.standard_error for figure in figures.values())
     columns = [
         Column("Figure", "text"),
         Column("Simulated", money),
@@ -169,11 +162,11 @@ def _sensitivity(case: Case, found: Study) -> list[Part]:
     }
     parts: list[Part] = []
     for driver, points in found.sensitivities.items():
-        money = _money(point.upper for point in points)
+        money = amount_format(point.upper for point in points)
         columns = [
             Column(driver.capitalize(), _DRIVER_FORMATS[driver]),
             *(Column(header, money) for header in (lower, "Simulated")),
-            Column("Standard error", _money(point.simulated.standard_error for point in points)),
+            Column("Standard error", amount_format(point.simulated.standard_error for point in points)),
             Column(upper, money),
         ]
         title = f"Risk adjustment by {driver}"
@@ -187,7 +180,7 @@ def _point_row(point: Point) -> list[Value]:
 
 
 def _histogram(found: Study) -> Table:
-    money = _money((each.high - each.low) / 2 for each in found.histogram)
+    money = amount_format((each.high - each.low) / 2 for each in found.histogram)
     columns = [
         *(Column(header, money) for header in ("Loss", "Above", "Up to")),
         Column("Probability", "rate"),
@@ -203,7 +196,7 @@ def _histogram(found: Study) -> Table:
 
 def _flows(case: Case) -> Table:
     amounts = case.total.amounts.tolist()
-    columns = [Column("Period", "whole"), Column("Present value", _money(amounts))]
+    columns = [Column("Period", "whole"), Column("Present value", amount_format(amounts))]
     return Table("Best estimate", columns, list(enumerate(amounts, 1)), total=["Total", case.best_estimate])
 
 

@@ -10,7 +10,7 @@ _FIRST_TOPICS = ("Lapse and longevity", "Expected flows", "Experience", "Risk me
 _INTRODUCTION = """\
 # Worksheet functions
 
-<!-- Generated from the functions' docstrings by tools/rebuild.py. -->
+<!-- Generated from the functions' docstrings by python dev.py rebuild. -->
 
 Each function works in Excel on Windows, in [LibreOffice Calc](libreoffice.md) and in Python, as
 `xlriskadj.udfs.NAME`. Optional arguments are in brackets. `xlriskadj new gallery` writes a workbook with a

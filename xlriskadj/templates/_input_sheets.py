@@ -52,10 +52,12 @@ def add_table(
     sheet = _start(writer, spec.name, spec.help)
     fields = {field.name: field for field in spec.columns}
     padded = [[*row, *[None] * (len(headers) - len(row))] for row in [*rows, *[[]] * _SPARE_ROWS]]
+    leading = True
     for column, header in enumerate(headers):
         field = fields.get(str(header))
         format = field.format if field else other_format
-        style = replace(styles.INPUT, format=format, align="left" if format == "text" else "right")
+        leading = leading and format == "text"  # Text to the right of numbers would run into them.
+        style = replace(styles.INPUT, format=format, align="left" if leading else "right")
         header_format = "text" if isinstance(header, str) else "whole"
         heading = replace(styles.HEADER, align=style.align, format=header_format)
         writer.write(sheet, _HEADER_ROW, column, header, heading)

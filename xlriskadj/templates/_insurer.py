@@ -109,7 +109,7 @@ def risks() -> list[Row]:
         ("Term 2020", "lapse", "stress", 0.02, {"runs": lapses, "driver": "policies"}),
         ("Term 2024", "mortality", "stress", 0.04, {"runs": "mortality up"}),
         ("Term 2024", "lapse", "stress", 0.02, {"runs": lapses}),
-        ("Unit-linked 2022", "lapse", "rates", 0.05, {"sigma": 0.004, "model": "sticky", "capital": 9_000}),
+        ("Unit-linked 2022", "lapse", "rates", 0.05, {"sigma": 0.004, "model": "sticky", "capital": 3_400}),
         ("Savings 2018", "lapse", "contagion", 0.01, {}),
         ("Income protection claims", "disability", "stress", 0.05, {"loss": 1_900, "stress level": 0.95}),
         ("Group life 2025", "mortality", "stress", 0.04, {"loss": 460}),

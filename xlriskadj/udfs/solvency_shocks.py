@@ -1,13 +1,16 @@
 """The Solvency II shocks on the flows that the rate models take."""
 
 from dataclasses import replace
+from typing import Annotated
 
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.discounting import Period
-from xlriskadj.core.regulation import SOLVENCY_II
+from xlriskadj.core.regulation import LIFE_SHOCKS, SOLVENCY_II
 from xlriskadj.core.solvency_shocks import lapse_scenarios, longevity_scenario
+from xlriskadj.inputs.ranges import Scalar
+from xlriskadj.inputs.values import Choice
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import InterestRates, NonNegative, Numbers, Share
 from xlriskadj.udfs.expected_flows import (
@@ -102,3 +105,28 @@ def _table(best_estimate: float, scenarios: dict[str, float], sign: Sign) -> Row
     for name, value in {BEST_ESTIMATE: best_estimate, **scenarios}.items():
         rows.append([name, value, value - best_estimate if sign == "outflow" else best_estimate - value])
     return rows
+
+
+@worksheet_function(TOPIC, example=("Solvency II",))
+def SHOCK_PRESET(name: Annotated[str, Scalar(Choice(tuple(LIFE_SHOCKS)))] = "Solvency II") -> Rows:
+    """The sizes of the regulatory life shocks, for the stressed runs of your projection system.
+
+    Args:
+        name: "Solvency II" (default), or "Solvency II group pensions" for its higher mass lapse.
+
+    Returns:
+        A table of each shock and its size. One in points is added to a rate; the rest are relative.
+    """
+    shocks = LIFE_SHOCKS[name]
+    return [
+        ["Shock", "Size"],
+        ["Mortality up", shocks.mortality],
+        ["Mortality down (longevity)", shocks.longevity],
+        ["Expenses up", shocks.expenses],
+        ["Expense inflation up, points", shocks.expense_inflation],
+        ["Lapses up", shocks.lapse_up],
+        ["Lapses down", shocks.lapse_down],
+        ["Cap on the fall in lapses, points", shocks.lapse_down_cap],
+        ["Mass lapse", shocks.mass_lapse],
+        ["Catastrophe mortality, points", shocks.catastrophe],
+    ]

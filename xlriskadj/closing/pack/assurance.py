@@ -32,7 +32,7 @@ def audit_parts(results: Results) -> list[Part]:
         ),
         Fact(
             "Correlations",
-            "the Correlation table" if closing.tables["Correlation"].present else "Solvency II life",
+            "the Correlation table" if len(closing.tables["Correlation"]) else "Solvency II life",
         ),
         Fact("Numerical error, all rows", float(results.errors.sum()), "scientific"),
         Fact("Copula's standard error", results.booked.copula_error, "scientific"),

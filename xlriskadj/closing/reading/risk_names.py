@@ -33,9 +33,10 @@ def _out_of_scope(name: str) -> str | None:
 
 def read_risk_names(risks: Table, matrix: Table, problems: Problems) -> tuple[dict[str, str], FloatArray]:
     """The name to show for each folded risk name in use, in name order, and their correlation matrix."""
-    known, full = _read_matrix(matrix, problems) if matrix.present else (list(LIFE_RISKS), LIFE_CORRELATION)
+    given = len(matrix) > 0 or not matrix.sound
+    known, full = _read_matrix(matrix, problems) if given else (list(LIFE_RISKS), LIFE_CORRELATION)
     places = {fold(name): place for place, name in enumerate(known)}
-    lone = len(set(map(fold, risks["risk"]))) == 1 and not matrix.present
+    lone = len(set(map(fold, risks["risk"]))) == 1 and not given
     used = {}
     for record in risks.records():
         name = record["risk"]
@@ -46,7 +47,7 @@ def read_risk_names(risks: Table, matrix: Table, problems: Problems) -> tuple[di
         elif lone or full is None or not matrix.sound:
             used[fold(name)] = name
         else:
-            remedy = "Or add it to Correlation." if matrix.present else "Or add a Correlation table with it."
+            remedy = "Or add it to Correlation." if given else "Or add a Correlation table with it."
             problems.add(record.where("risk"), f"{unknown_name('risk', name, known)} {remedy}")
     used = dict(sorted(used.items()))
     if full is None or not used.keys() <= places.keys():
@@ -70,8 +71,8 @@ def _read_matrix(table: Table, problems: Problems) -> tuple[list[str], FloatArra
     for key, name in columns.items():
         if key not in rows:
             problems.add(table.where_header(name), f'"{name}" has a column but no row. Add its row.')
-    if len(problems) > before or len(rows) < len(names) or not names:
-        return names, np.eye(0) if not names and not columns else None
+    if len(problems) > before or len(rows) < len(names):
+        return names, None
     headers = [columns[fold(name)] for name in names]
     matrix = np.array([table[header] for header in headers]).T
     with problems.at():
