@@ -247,3 +247,24 @@ def test_a_very_high_curve_survives_being_stored():
     last = report(Curve=high, **BOOK)
     (found,) = close(NEXT_YEAR, last, Curve=high, **BOOK)["movement"]["gross"]
     assert found["finance"] == pytest.approx(0.625 * found["opening"])
+
+
+def test_a_group_entered_net_rolls_forward_as_the_same_group_entered_gross():
+    def movement(part, net):
+        def tables(amounts):
+            return {
+                "CashFlows": flows("A", np.multiply(amounts, part)),
+                "Groups": [{"group": "A", "net of reinsurance": net}],
+                "Risks": [rates("A", "lapse", 0.02), stress("A", "expense", 20 * part, capital=21 * part)],
+                "Treaties": [{"treaty": "Q", "type": "quota share", "share": 0.4}],
+                "Cessions": [{"treaty": "Q", "group": "A"}],
+                "Curve": curve([0.03] * 3),
+            }
+
+        chosen = {"method": "cost of capital"}
+        found = close(chosen | NEXT_YEAR, report(chosen, **tables([90, 80, 70])), **tables([85, 70]))[
+            "movement"
+        ]
+        return [*found["gross"][0]["steps"].values(), *found["ceded"][0]["steps"].values()]
+
+    assert movement(0.6, "yes") == pytest.approx(movement(1, "no"), abs=1e-8)

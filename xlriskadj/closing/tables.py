@@ -177,6 +177,7 @@ CESSIONS = TableSpec(
 
 
 def risks_table() -> TableSpec:
+    by_width = sorted(bases().values(), key=lambda basis: len(basis.columns))
     columns = (
         _GROUP,
         Field(
@@ -188,7 +189,7 @@ def risks_table() -> TableSpec:
             f"Where its loss comes from: {', '.join(bases())}.",
             format="text",
         ),
-        *(column for basis in bases().values() for column in basis.columns),
+        *(column for basis in by_width for column in basis.columns),
         Field(
             "horizon",
             Choice(get_args(Horizon)),
