@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlriskadj.closing.view import View, sums_from
-from xlriskadj.core.arrays import FloatArray
+from xlriskadj.closing.view import View
+from xlriskadj.core.arrays import FloatArray, sums_from
 from xlriskadj.errors import InputError
 
 _OTHERS = 'Choose another driver: "outflows", "present value" or, in a closing, a column of Drivers.'

@@ -10,7 +10,7 @@ from xlriskadj.closing.aggregation import Units
 from xlriskadj.closing.booking import Booked
 from xlriskadj.closing.model import Treaty
 from xlriskadj.closing.standalone import Valuation, ratios
-from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.arrays import FloatArray, sums_from
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def remaining(valuation: Valuation, net: bool) -> FloatArray:
     """
     side = valuation.net if net else valuation.gross
     if valuation.method.charge:
-        return np.cumsum((side.amounts * side.weights)[:, ::-1], axis=1)[:, ::-1]
+        return sums_from(side.amounts * side.weights)
     held = np.zeros((len(side.losses), max(len(loss.view.share) for loss in valuation.losses)))
     for index, (row, loss) in enumerate(zip(valuation.closing.rows, valuation.losses, strict=True)):
         view = loss.net_view if net else loss.view

@@ -29,8 +29,3 @@ class View:
     def present_values(self, flows: FloatArray) -> FloatArray:
         """The counted part of each remaining flow, discounted to the view's date."""
         return self.remaining(flows) * self.share * self.discount[1 : len(self.share) + 1]
-
-
-def sums_from(values: FloatArray) -> FloatArray:
-    """Each entry plus all that follow it."""
-    return np.cumsum(values[::-1])[::-1]

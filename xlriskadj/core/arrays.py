@@ -1,4 +1,4 @@
-"""Type names shared by the mathematics."""
+"""Types and small tools shared by the mathematics."""
 
 from collections.abc import Callable
 
@@ -13,3 +13,8 @@ Progress = Callable[[float, str], None]
 
 def no_progress(share: float, step: str) -> None:
     """The `Progress` of work that nobody watches."""
+
+
+def sums_from(values: FloatArray) -> FloatArray:
+    """Each entry plus all that follow it, along the last axis."""
+    return values[..., ::-1].cumsum(axis=-1)[..., ::-1]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.arrays import FloatArray, sums_from
 from xlriskadj.core.bayes import InverseGamma
 from xlriskadj.core.sigma import Evidence
 from xlriskadj.errors import NumericalError
@@ -61,7 +61,7 @@ def sigma_posterior(evidence: Evidence, prior: InverseGamma | None = None) -> Si
     median = math.exp(np.interp(0.5, cumulative - weights / 2, log_sigmas))
     if median >= 1:
         raise NumericalError(f"the experience points to a sigma of about {median:.2g}. Check its units.")
-    kept = (cumulative > _NEGLIGIBLE) & (np.cumsum(weights[::-1])[::-1] > _NEGLIGIBLE)
+    kept = (cumulative > _NEGLIGIBLE) & (sums_from(weights) > _NEGLIGIBLE)
     first, last = np.flatnonzero(kept & (sigmas > _LEAST_OVER_MEDIAN * median) & (sigmas < _MOST_SIGMA))[
         [0, -1]
     ]

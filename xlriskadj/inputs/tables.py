@@ -49,6 +49,13 @@ class Table:
     def records(self) -> list["Record"]:
         return [Record(self, index) for index in range(len(self))]
 
+    def rows_by(self, *columns: str) -> dict[tuple[Any, ...], list[int]]:
+        """The rows that share their values in these columns, in the order of first appearance."""
+        found: dict[tuple[Any, ...], list[int]] = {}
+        for index, key in enumerate(zip(*(self[column] for column in columns), strict=True)):
+            found.setdefault(key, []).append(index)
+        return found
+
     @property
     def comma_separated(self) -> bool:
         return self._block.comma_separated

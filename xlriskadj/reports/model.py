@@ -17,6 +17,10 @@ class Column:
     format: str = "amount"
 
 
+def text_columns(*headers: str) -> list[Column]:
+    return [Column(header, "text") for header in headers]
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Rows under a header, with an optional total row and a note below."""

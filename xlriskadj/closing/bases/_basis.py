@@ -12,7 +12,7 @@ from xlriskadj.core.distribution import LossDistribution
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.settings import Settings
 from xlriskadj.inputs.specs import Field, TableSpec
-from xlriskadj.inputs.tables import Record, Table
+from xlriskadj.inputs.tables import Record, Table, unknown_name
 
 Horizon = Literal["lifetime", "one year"]
 
@@ -105,3 +105,14 @@ def required(record: Record, column: str) -> Any:
             record, column, f'the basis "{record["basis"]}" needs a {column}. Enter it in that column.'
         )
     return record[column]
+
+
+def named_rows(record: Record, column: str, context: Context, table: Table, if_empty: str) -> list[int]:
+    """The rows of a basis's table that bear the name which a row of `Risks` has in the same column."""
+    if table.spec.name not in context.shared:
+        context.shared[table.spec.name] = {name: rows for (name,), rows in table.rows_by(column).items()}
+    sets: dict[str, list[int]] = context.shared[table.spec.name]
+    name = required(record, column)
+    if name not in sets:
+        raise fault(record, column, unknown_name(column, name, list(sets)) if sets else if_empty)
+    return sets[name]

@@ -1,19 +1,18 @@
 """A row's sigma from the `Experience` table."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
 
-from xlriskadj.closing.bases._basis import Context, fault
+from xlriskadj.closing.bases._basis import Context, fault, named_rows
 from xlriskadj.core.experience import Experience, ExposureType, Quantity
 from xlriskadj.core.rates import Model
 from xlriskadj.core.sigma import Evidence, SigmaEstimate, noise_share, sigma_per_period
 from xlriskadj.errors import InputError
 from xlriskadj.inputs import values
 from xlriskadj.inputs.specs import Field, TableSpec
-from xlriskadj.inputs.tables import Record, Table, unknown_name
+from xlriskadj.inputs.tables import Record, Table
 
 Estimate = Literal["gross", "net"]
 
@@ -81,15 +80,8 @@ def estimated(record: Record, model: Model, context: Context) -> Estimated:
 
 def _estimate(record: Record, model: Model, context: Context) -> Estimated:
     table, name = context.tables[EXPERIENCE.name], record["experience"]
-    if EXPERIENCE.name not in context.shared:
-        context.shared[EXPERIENCE.name] = defaultdict(list)
-        for index, member in enumerate(table["experience"]):
-            context.shared[EXPERIENCE.name][member].append(index)
-    sets: dict[str, list[int]] = context.shared[EXPERIENCE.name]
-    if name not in sets:
-        message = unknown_name("experience", name, list(sets)) if sets else "add an Experience table."
-        raise fault(record, "experience", message)
-    experience = _by_age_and_year(table, sets[name], record["exposure type"])
+    rows = named_rows(record, "experience", context, table, "add an Experience table.")
+    experience = _by_age_and_year(table, rows, record["exposure type"])
     try:
         shocks = experience.log_shocks(model)
     except InputError as error:

@@ -6,8 +6,8 @@ import numpy as np
 
 from xlriskadj.closing.bases import _experience, _sigma_uncertainty
 from xlriskadj.closing.bases._basis import Basis, Context, FlowRisk, fault, register
-from xlriskadj.closing.view import View, sums_from
-from xlriskadj.core.arrays import FloatArray
+from xlriskadj.closing.view import View
+from xlriskadj.core.arrays import FloatArray, sums_from
 from xlriskadj.core.distribution import LossDistribution
 from xlriskadj.core.predictive import predictive_loss
 from xlriskadj.core.rates import Model, rates_loss

@@ -1,15 +1,14 @@
 """The `scenarios` basis: simulated outcomes from the user's own model, or from a fitted proxy."""
 
 import math
-from collections import defaultdict
 
 import numpy as np
 
-from xlriskadj.closing.bases._basis import Basis, Context, GivenRisk, fault, register, required
+from xlriskadj.closing.bases._basis import Basis, Context, GivenRisk, fault, named_rows, register
 from xlriskadj.core.sample import SampleLoss
 from xlriskadj.inputs import values
 from xlriskadj.inputs.specs import Field, TableSpec
-from xlriskadj.inputs.tables import Record, unknown_name
+from xlriskadj.inputs.tables import Record
 
 SCENARIOS = TableSpec(
     "Scenarios",
@@ -27,19 +26,12 @@ _FEW_IN_TAIL = 10
 
 
 def _read(record: Record, context: Context) -> GivenRisk:
-    table, name = context.tables[SCENARIOS.name], required(record, "scenario set")
-    if SCENARIOS.name not in context.shared:
-        context.shared[SCENARIOS.name] = defaultdict(list)
-        for index, member in enumerate(table["scenario set"]):
-            context.shared[SCENARIOS.name][member].append(index)
-    sets: dict[str, list[int]] = context.shared[SCENARIOS.name]
-    if name not in sets:
-        message = unknown_name("scenario set", name, list(sets)) if sets else "add a Scenarios table."
-        raise fault(record, "scenario set", message)
+    table, name = context.tables[SCENARIOS.name], record["scenario set"]
+    rows = named_rows(record, "scenario set", context, table, "add a Scenarios table.")
     if (SCENARIOS.name, name) not in context.shared:
-        context.shared[SCENARIOS.name, name] = _sample(name, [Record(table, i) for i in sets[name]], context)
+        context.shared[SCENARIOS.name, name] = _sample(name, [Record(table, i) for i in rows], context)
     loss: SampleLoss = context.shared[SCENARIOS.name, name]
-    return GivenRisk(f"{name}, {len(sets[name]):,} outcomes", lambda: loss)
+    return GivenRisk(f"{name}, {len(rows):,} outcomes", lambda: loss)
 
 
 def _sample(name: str, outcomes: list[Record], context: Context) -> SampleLoss:

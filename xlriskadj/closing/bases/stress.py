@@ -4,8 +4,8 @@ import numpy as np
 
 from xlriskadj.closing.bases._basis import Basis, Context, FlowRisk, GivenRisk, fault, register
 from xlriskadj.closing.levels import SOLVENCY_LEVEL, UPPER_LEVEL
-from xlriskadj.closing.view import View, sums_from
-from xlriskadj.core.arrays import FloatArray
+from xlriskadj.closing.view import View
+from xlriskadj.core.arrays import FloatArray, sums_from
 from xlriskadj.core.stress import stress_loss
 from xlriskadj.inputs import values
 from xlriskadj.inputs.specs import Field

@@ -21,10 +21,6 @@ def money(results: Results) -> str:
     return amount_format([results.ra])
 
 
-def text_columns(*headers: str) -> list[Column]:
-    return [Column(header, "text") for header in headers]
-
-
 def money_columns(results: Results, *headers: str) -> list[Column]:
     return [Column(header, money(results)) for header in headers]
 

@@ -1,9 +1,9 @@
 """The checks, and the closing's part of the audit sheet."""
 
 from xlriskadj.closing.close import Results
-from xlriskadj.closing.pack._style import sheet, text_columns
+from xlriskadj.closing.pack._style import sheet
 from xlriskadj.core.copula_sum import POINTS, SEEDS
-from xlriskadj.reports.model import Column, Fact, Facts, Notes, Part, Sheet, Table
+from xlriskadj.reports.model import Column, Fact, Facts, Notes, Part, Sheet, Table, text_columns
 
 
 def checks_sheet(results: Results) -> Sheet:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlriskadj.closing.close import Results
-from xlriskadj.closing.pack._style import money, money_columns, sheet, text_columns, totalled
-from xlriskadj.reports.model import Chart, Column, Fact, Facts, Notes, Part, Sheet, Table, Value
+from xlriskadj.closing.pack._style import money, money_columns, sheet, totalled
+from xlriskadj.reports.model import Chart, Column, Fact, Facts, Notes, Part, Sheet, Table, Value, text_columns
 
 _KEYS = {"present value": "present value of outflows", "euler": "Euler"}
 

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 
 from xlriskadj.closing.close import Results
-from xlriskadj.closing.pack._style import capitalised, money_columns, sheet, text_columns
-from xlriskadj.reports.model import Chart, Column, Part, Sheet, Table, Value
+from xlriskadj.closing.pack._style import capitalised, money_columns, sheet
+from xlriskadj.reports.model import Chart, Column, Part, Sheet, Table, Value, text_columns
 
 
 def capital_sheet(results: Results) -> Sheet:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from xlriskadj.closing.close import Results
 from xlriskadj.closing.movement import LINES, GroupMovement
-from xlriskadj.closing.pack._style import money_columns, sheet, text_columns, totalled
-from xlriskadj.reports.model import Notes, Part, Sheet, Table, Value
+from xlriskadj.closing.pack._style import money_columns, sheet, totalled
+from xlriskadj.reports.model import Notes, Part, Sheet, Table, Value, text_columns
 
 _LINE_NAMES = (
     "Opening",

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from xlriskadj.closing.close import Results
-from xlriskadj.closing.pack._style import money_columns, sheet, text_columns, totalled
+from xlriskadj.closing.pack._style import money_columns, sheet, totalled
 from xlriskadj.closing.run_off import CededPart
-from xlriskadj.reports.model import Notes, Sheet, Table
+from xlriskadj.reports.model import Notes, Sheet, Table, text_columns
 
 _NOTE = (
     "The ceded RA is the gross RA less that of the net business (paragraph 64). Non-performance is the "

@@ -26,10 +26,9 @@ def check_membership(
     flows, risks = tables["CashFlows"], tables["Risks"]
     in_flows = set(flows["group"])
     for table in (risks, tables["Drivers"], tables["Cessions"]):
-        unknown = {name: i for i, name in reversed([*enumerate(table["group"])]) if name not in in_flows}
-        for name, index in reversed(unknown.items()):
-            if flows.sound:
-                problems.add(table.where(index, "group"), no_flows(name, list(groups)))
+        for (name,), rows in table.rows_by("group").items():
+            if flows.sound and name not in in_flows:
+                problems.add(table.where(rows[0], "group"), no_flows(name, list(groups)))
     with_risks = set(risks["group"])
     for group in groups.values():
         if risks.sound and group.periods_in_scope and group.name not in with_risks:
@@ -43,14 +42,7 @@ def _warn_of_unused(tables: Mapping[str, Table], groups: Mapping[str, Group], wa
     for basis in bases().values():
         named = {_link(row, basis.link) for row in risks.records() if row["basis"] == basis.name}
         for table in (tables[spec.name] for spec in basis.tables):
-            first_rows = dict(
-                zip(
-                    zip(*(table[key][::-1] for key in basis.link), strict=True),
-                    reversed(range(len(table))),
-                    strict=True,
-                )
-            )
-            for row in (Record(table, index) for index in sorted(first_rows.values())):
+            for row in (Record(table, rows[0]) for rows in table.rows_by(*basis.link).values()):
                 if _link(row, basis.link) not in named:
                     name = ", ".join(row[key] for key in basis.link)
                     warnings.append(f'{row.where(basis.link[0])}: no row of Risks uses "{name}".')

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.arrays import FloatArray, sums_from
 from xlriskadj.core.rates.models import LognormalSum, Model, RateSum
 from xlriskadj.core.rates.points import Indices
 
@@ -51,11 +51,11 @@ class BandSum(LognormalSum):
         return logs.reshape(*shocks.shape[:-1], self.bands.size)
 
     def gather(self, weights: FloatArray) -> FloatArray:
-        tails = _from_the_end(weights.reshape(*weights.shape[:-1], *self.bands.shape))
+        tails = sums_from(weights.reshape(*weights.shape[:-1], *self.bands.shape))
         by_band = np.stack(
             [(tails * (self.bands == k)).sum(axis=-2) for k in range(len(self.loadings))], axis=-2
         )
-        shocks: FloatArray = self.loadings.T @ (_from_the_end(by_band) if self.model == "sticky" else by_band)
+        shocks: FloatArray = self.loadings.T @ (sums_from(by_band) if self.model == "sticky" else by_band)
         return shocks.reshape(*weights.shape[:-1], self.loadings.shape[1] * self.bands.shape[1])
 
     @property
@@ -98,7 +98,3 @@ def _merged(cash_flows: FloatArray, bands: Indices) -> tuple[FloatArray, Indices
         return flows[:1, :1], bands[:1, :1]
     cohorts, periods = flows.any(axis=1), np.flatnonzero(flows.any(axis=0))[-1] + 1
     return flows[cohorts, :periods], bands[cohorts, :periods]
-
-
-def _from_the_end(values: FloatArray) -> FloatArray:
-    return values[..., ::-1].cumsum(axis=-1)[..., ::-1]

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import exprel
 
-from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.arrays import FloatArray, sums_from
 from xlriskadj.core.rates.models import LognormalSum, RateSum
 from xlriskadj.core.rates.one_factor import OneFactorSum
 
@@ -31,7 +31,7 @@ def standard_deviation(total: LognormalSum) -> float:
     amounts = total.amounts / size
     if isinstance(total, RateSum) and total.model == "lognormal" and total.sigma**2 * len(amounts) < 300:
         # The loss is a martingale whose step t is B_t (e^Y - 1) times what is then in force.
-        tails, variance = amounts[::-1].cumsum()[::-1], total.sigma**2
+        tails, variance = sums_from(amounts), total.sigma**2
         steps = tails**2 @ np.exp(variance * np.arange(len(tails)))
         return size * total.sigma * math.sqrt(exprel(variance) * steps)
 

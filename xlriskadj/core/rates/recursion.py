@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.arrays import FloatArray, sums_from
 from xlriskadj.core.distribution import TailMeasure
 from xlriskadj.core.rates.curve import QuantileCurve
 from xlriskadj.core.rates.estimate import Estimate
@@ -111,7 +111,7 @@ class Recursion:
         return self.sigma * math.sqrt(periods) <= limit and periods / self.sigma > 150
 
     def _narrow(self, coarse: float, fine: float, least: float) -> _Pair:
-        tails = self.amounts[::-1].cumsum()[::-1] / self.std
+        tails = sums_from(self.amounts) / self.std
         return _Pair(
             narrow_series(tails, self.sigma, coarse), narrow_series(tails, self.sigma, fine), self.std, least
         )

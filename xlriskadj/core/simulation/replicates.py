@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.arrays import FloatArray, sums_from
 from xlriskadj.core.distribution import TailMeasure
 from xlriskadj.errors import AccuracyError
 
@@ -37,7 +37,7 @@ class Replicate:
     @classmethod
     def of(cls, losses: FloatArray, weights: FloatArray) -> "Replicate":
         order = np.argsort(losses)
-        tails = np.append(np.cumsum(weights[order[::-1]])[::-1], 0.0)
+        tails = np.append(sums_from(weights[order]), 0.0)
         weighted = weights * losses
         return cls(losses[order], tails, float(weighted.sum()), float((weighted * losses).sum()))
 

@@ -10,7 +10,7 @@ from xlriskadj.hosts.excel.doctor import diagnose
 from xlriskadj.hosts.excel.environment import Environment
 from xlriskadj.inputs.book import Book
 from xlriskadj.inputs.cells import Cell, ErrorCell
-from xlriskadj.reports.model import Chart, Column, Sheet, Table
+from xlriskadj.reports.model import Chart, Column, Sheet, Table, text_columns
 
 _PROBES: dict[str, tuple[int, int, Cell]] = {
     "A job reads currency in full": (0, 5, 1000.123456789),
@@ -45,8 +45,8 @@ def report(book: Book) -> tuple[Sheet, str]:
         note="The first row should show =1+1, an amount to two decimals and 2025-12-31, above a chart.",
     )
     parts = [
-        Table("Checks", _text_columns("Check", "Result", "Got", "Expected"), checks),
-        Table("This computer", _text_columns("Item", "Found"), machine),
+        Table("Checks", text_columns("Check", "Result", "Got", "Expected"), checks),
+        Table("This computer", text_columns("Item", "Found"), machine),
         sample,
     ]
     chart = Chart("Two columns", "column", sample, "Text", ["Amount"])
@@ -57,7 +57,3 @@ def report(book: Book) -> tuple[Sheet, str]:
 
 def _text(cell: Cell) -> str:
     return cell.code if isinstance(cell, ErrorCell) else "" if cell is None else str(cell)
-
-
-def _text_columns(*headers: str) -> list[Column]:
-    return [Column(header, "text") for header in headers]
