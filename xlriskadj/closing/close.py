@@ -11,7 +11,7 @@ from xlriskadj.closing.disclosure.confidence_level import Levels, levels
 from xlriskadj.closing.disclosure.non_performance import CededPart, ceded_parts
 from xlriskadj.closing.disclosure.path_warnings import movement_warnings, path_warnings
 from xlriskadj.closing.disclosure.risk_margin_bridge import BridgeStep, bridge, scaled_amounts
-from xlriskadj.closing.disclosure.sensitivities import Sensitivity, sensitivities
+from xlriskadj.closing.disclosure.sensitivities import Sensitivity, other_methods, sensitivities
 from xlriskadj.closing.disclosure.warnings import level_warnings, review_warnings
 from xlriskadj.closing.model.closing import Closing, Prior
 from xlriskadj.closing.model.valuation_point import ValuationPoint
@@ -19,7 +19,8 @@ from xlriskadj.closing.movement.lines import Movement
 from xlriskadj.closing.movement.roll_forward import roll_forward
 from xlriskadj.closing.movement.run_off import RunOff, run_off
 from xlriskadj.closing.valuation.allocation import BookedRA, allocate
-from xlriskadj.closing.valuation.standalone import Valuation, revalue
+from xlriskadj.closing.valuation.row_losses import prepare_rows, row_losses
+from xlriskadj.closing.valuation.standalone import Valuation, value
 from xlriskadj.core.aggregation.copula_sum import Marginals
 from xlriskadj.core.arrays import FloatArray, ratios
 from xlriskadj.core.progress import Progress, no_progress, stage
@@ -66,7 +67,10 @@ class Results:
 
 
 def close(closing: Closing, prior: Prior | None = None, progress: Progress = no_progress) -> Results:
-    valuation = revalue(closing, ValuationPoint(), stage(progress, 0.0, 0.45))
+    today, methods = ValuationPoint(), [closing.method, *(method for _, method in other_methods(closing))]
+    losses = row_losses(closing, today, closing.method, stage(progress, 0.0, 0.05))
+    prepare_rows(closing, losses, methods, with_curves=True, progress=stage(progress, 0.05, 0.4))
+    valuation = value(closing, today, losses, closing.method, progress=stage(progress, 0.4, 0.45))
     booked = allocate(valuation, progress=stage(progress, 0.45, 0.5))
     warnings = [*closing.warnings, *review_warnings(valuation, booked)]
     errors = _errors(valuation)

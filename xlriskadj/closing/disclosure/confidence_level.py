@@ -192,7 +192,7 @@ def levels(valuation: Valuation, booked: BookedRA, gross: Marginals, progress: P
                 losses[index] = scaled(row.over(horizon).loss(loss.future), valuation.point.scale(row.group))
         if all(new is old for new, old in zip(losses, gross.losses, strict=True)):
             return as_booked.level
-        return replace(total, marginals=Marginals.of(losses, closing.risk_of_row)).level(ra)
+        return replace(total, marginals=Marginals.of(losses, closing.risk_of_row, progress)).level(ra)
 
     return Levels(as_booked, net, over("one year"), over("lifetime"), total.quantiles())
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.method import Method, Technique
 from xlriskadj.closing.model.valuation_point import ValuationPoint
 from xlriskadj.closing.valuation.allocation import allocate
@@ -31,7 +32,7 @@ def sensitivities(valuation: Valuation, warnings: list[str], progress: Progress)
     """One change at a time. One that cannot be worked out is left out, with a warning that says why."""
     closing = valuation.closing
     changes: list[tuple[str, Method | FloatArray | float]] = [
-        *_other_methods(valuation),
+        *other_methods(closing),
         *(
             (
                 f"{risk.label[:1].upper()}{risk.label[1:]} risk 10% larger",
@@ -60,8 +61,9 @@ def sensitivities(valuation: Valuation, warnings: list[str], progress: Progress)
     return results
 
 
-def _other_methods(valuation: Valuation) -> Iterator[tuple[str, Method]]:
-    used = valuation.closing.techniques
+def other_methods(closing: Closing) -> Iterator[tuple[str, Method]]:
+    """The closing's method with its level, or its cost of capital, moved each way."""
+    used = closing.techniques
     for name in ("confidence level", "cost of capital"):
         for sign, word in ((1, "higher"), (-1, "lower")):
             moved = {technique: _moved(technique, sign) for technique in used if technique.name == name}
@@ -71,7 +73,7 @@ def _other_methods(valuation: Valuation) -> Iterator[tuple[str, Method]]:
                 label = measures.pop() if len(measures) == 1 else f"Levels 5 points {word}"
                 yield (
                     label if name == "confidence level" else f"Cost of capital 1 point {word}",
-                    _with(valuation.method, changed),
+                    _with(closing.method, changed),
                 )
 
 

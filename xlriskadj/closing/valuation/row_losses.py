@@ -18,6 +18,7 @@ from xlriskadj.closing.model.method import Method
 from xlriskadj.closing.model.treaty import Cession, Treaty
 from xlriskadj.closing.model.valuation_point import ValuationPoint
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distributions.computed_loss import prepare
 from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.distributions.transformed import NO_LOSS, Layer, after_layers, scaled
 from xlriskadj.core.progress import Progress, no_progress
@@ -72,6 +73,21 @@ def row_losses(
             )
     problems.raise_if_any()
     return with_layers(closing, losses, point)
+
+
+def prepare_rows(
+    closing: Closing,
+    losses: Sequence[RowLoss],
+    methods: Sequence[Method],
+    with_curves: bool = False,
+    progress: Progress = no_progress,
+) -> None:
+    """Work out at once the measures that some methods will ask of the rows."""
+    wanted = []
+    for row, loss in zip(closing.rows, losses, strict=True):
+        measures = [method.technique(row.group).measure for method in methods]
+        wanted += [(x, measures) for x in (loss.gross, loss.subject, loss.proportional)]
+    prepare(wanted, with_curves, progress)
 
 
 def _loss(expected: ExpectedLoss, future: FuturePeriods, falls: bool) -> LossDistribution:

@@ -14,12 +14,12 @@ from xlriskadj.closing.model.treaty import Treaty
 from xlriskadj.closing.model.valuation_point import ValuationPoint
 from xlriskadj.closing.valuation.capital import capital_pattern, cost_weights, kept_parts, own_periods
 from xlriskadj.closing.valuation.margins import margin
-from xlriskadj.closing.valuation.row_losses import RowLoss, row_losses
+from xlriskadj.closing.valuation.row_losses import RowLoss, prepare_rows, row_losses
 from xlriskadj.core.arrays import FloatArray, Mask
 from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.distributions.risk_measure import Measure
 from xlriskadj.core.distributions.transformed import NO_LOSS, ScaledLoss, scaled
-from xlriskadj.core.progress import Progress, no_progress
+from xlriskadj.core.progress import Progress, no_progress, stage
 from xlriskadj.errors import InputError
 from xlriskadj.inputs.problems import Problems
 
@@ -113,8 +113,9 @@ class Valuation:
 
 def revalue(closing: Closing, point: ValuationPoint, progress: Progress = no_progress) -> Valuation:
     """The closing's rows under its own method, at a valuation point."""
-    losses = row_losses(closing, point, closing.method, progress)
-    return value(closing, point, losses, closing.method, progress=progress)
+    losses = row_losses(closing, point, closing.method, stage(progress, 0.0, 0.1))
+    prepare_rows(closing, losses, [closing.method], progress=stage(progress, 0.1, 0.9))
+    return value(closing, point, losses, closing.method, progress=stage(progress, 0.9, 1.0))
 
 
 def value(

@@ -15,10 +15,12 @@ from scipy.special import ndtr
 
 from xlriskadj.core.aggregation.copula import copula_scores
 from xlriskadj.core.arrays import FloatArray, Indices, Mask
+from xlriskadj.core.distributions.computed_loss import prepare
 from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.distributions.risk_measure import Measure
 from xlriskadj.core.distributions.sample import SampleLoss
 from xlriskadj.core.distributions.transformed import ScaledLoss
+from xlriskadj.core.progress import Progress, no_progress
 from xlriskadj.errors import AccuracyError
 
 SCORES = np.linspace(-8.0, 8.0, 513)
@@ -42,7 +44,10 @@ class Marginals:
     scales: FloatArray
 
     @classmethod
-    def of(cls, losses: Sequence[LossDistribution], variables: Indices) -> "Marginals":
+    def of(
+        cls, losses: Sequence[LossDistribution], variables: Indices, progress: Progress = no_progress
+    ) -> "Marginals":
+        prepare(((loss, ()) for loss in losses), with_curves=True, progress=progress)
         return cls(losses, score_table(losses, SCORES), variables, np.ones(len(losses)))
 
     def some(self, rows: Indices, scales: FloatArray | float = 1.0) -> "Marginals":

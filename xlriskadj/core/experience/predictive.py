@@ -8,18 +8,19 @@ sticky model the drift makes the mean infinite, and TVaR with it.
 
 import contextlib
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distributions.computed_loss import ComputedLoss, Curve
 from xlriskadj.core.distributions.loss import LossDistribution, TailMeasure
 from xlriskadj.core.distributions.normal import NormalLoss
 from xlriskadj.core.experience.sigma_posterior import SigmaPosterior
 from xlriskadj.core.rates import Model, RateSum, lower_sum
 from xlriskadj.core.rates.exact.loss import ACCURACY as EXACT_ACCURACY
-from xlriskadj.core.rates.exact.loss import DRAFT_ERROR, draft_quantiles, sum_loss
+from xlriskadj.core.rates.exact.loss import ExactLoss, sum_loss
 from xlriskadj.core.rates.moments import drift, standard_deviation
 from xlriskadj.errors import AccuracyError, NumericalError
 
@@ -47,8 +48,9 @@ _TABLE_ERROR = 1e-4
 _TABLED_VOLATILITY = {"lognormal": 6.0, "sticky": 3.0}
 _CHECKED_VOLATILITY = {"lognormal": 12.0, "sticky": 50.0}
 
-# A sigma of less weight than this gets only a rough table.
-_LEAST_TABLED_WEIGHT = 1e-5
+# A sigma of less weight than this gets only a rough table. Each of the others may add the second number to
+# the error in a probability, so that the less likely it is, the coarser its grid.
+_LEAST_TABLED_WEIGHT, _DRAFT_ERROR = 1e-5, 2e-7
 
 # A table is integrated for a mean excess only up to this volatility, where its scores hold all of the mean.
 _INTEGRATED_VOLATILITY = 1.0
@@ -69,26 +71,24 @@ def predictive_loss(cash_flows: FloatArray, posterior: SigmaPosterior, model: Mo
     return _PredictiveLoss(cash_flows, posterior, model) if cash_flows.any() else NormalLoss(0.0, 0.0)
 
 
-class _PredictiveLoss(LossDistribution):
+class _PredictiveLoss(ComputedLoss):
     """A mixture over sigma. Likely sigmas have tables of exact quantiles, and remote ones approximate tables.
 
     An approximate figure is replaced by the exact one wherever its error could affect the result.
     """
 
     def __init__(self, cash_flows: FloatArray, posterior: SigmaPosterior, model: Model) -> None:
+        super().__init__()
         self._flows, self._posterior = cash_flows, posterior
         self._weights = posterior.weights
         paid = cash_flows[: np.flatnonzero(cash_flows)[-1] + 1]
         self._sums = [RateSum(paid, float(sigma), model) for sigma in posterior.sigmas]
-        self._parts = [sum_loss(total, one_rate=True) for total in self._sums]
         self._volatilities = posterior.sigmas * math.sqrt(RateSum(paid, 1.0, model).log_variances[-1])
         self._rough = (self._weights < _LEAST_TABLED_WEIGHT) | (
             (self._volatilities > _TABLED_VOLATILITY[model]) & (posterior.sigmas > 2 * posterior.median)
         )
         self._checkable = self._volatilities < _CHECKED_VOLATILITY[model]
-        self._draft_error = DRAFT_ERROR if model == "lognormal" else 0.0
         self._drifting = cash_flows[1:] if model == "sticky" else cash_flows[:0]
-        self._found: dict[tuple[TailMeasure, float], tuple[float, float]] = {}
 
     @property
     def mean(self) -> float:
@@ -100,26 +100,13 @@ class _PredictiveLoss(LossDistribution):
         """A central scale for allocation and tolerances, since the true standard deviation is infinite."""
         return self._unit
 
-    def quantile(self, level: float) -> float:
-        return self._measure("var", level)[0]
-
-    def tail_mean(self, level: float) -> float:
-        return self._measure("tvar", level)[0]
-
-    def error(self, measure: TailMeasure, level: float) -> float:
-        return self._measure(measure, level)[1]
-
     def cdf(self, loss: float) -> float:
         chance, error = self._checked_cdf(loss, _UNCHECKED)
         if error > ACCURACY:
             raise _too_uncertain()
         return min(chance, 1.0)
 
-    def score_quantiles(self, scores: FloatArray) -> FloatArray:
-        known, heights = self._curve
-        return self._unit * np.sinh(np.interp(scores, known, heights))
-
-    def proportional_hazards(self, index: float) -> float:
+    def _hazards(self, index: float) -> float:
         if index == 1 and not self._drifting.any():
             return 0.0
         raise NumericalError(
@@ -134,10 +121,32 @@ class _PredictiveLoss(LossDistribution):
         return float(np.ptp(np.interp([-1.0, 1.0], _SCORES, middle))) / 2
 
     @cached_property
+    def _parts(self) -> list[ExactLoss]:
+        return [sum_loss(total, one_rate=True) for total in self._sums]
+
+    @cached_property
+    def _drafts(self) -> tuple[FloatArray, FloatArray]:
+        """Sigmas by `_SCORES`: the quantiles; and each table's error in probability.
+
+        A rough one is all error.
+        """
+        tables, errors = np.empty((len(self._sums), len(_SCORES))), np.ones(len(self._sums))
+        tabled = np.flatnonzero(~self._rough).tolist()
+        ExactLoss.start_together([self._parts[k] for k in tabled])
+        for k in tabled:
+            curve, errors[k] = self._parts[k].draft(_DRAFT_ERROR / self._weights[k])
+            tables[k] = curve(_SCORES)
+        for k in np.flatnonzero(self._rough).tolist():
+            tables[k] = _rough_quantiles(self._sums[k])
+        return tables, errors
+
+    @property
     def _tables(self) -> FloatArray:
-        """Sigmas by `_SCORES`: the quantiles."""
-        pairs = zip(self._sums, self._rough, strict=True)
-        return np.array([_rough_quantiles(x) if rough else draft_quantiles(x, _SCORES) for x, rough in pairs])
+        return self._drafts[0]
+
+    @property
+    def _draft_errors(self) -> FloatArray:
+        return self._drafts[1]
 
     @cached_property
     def _heights(self) -> FloatArray:
@@ -153,16 +162,15 @@ class _PredictiveLoss(LossDistribution):
     def _part_scores(self, heights: FloatArray) -> FloatArray:
         return np.array([np.interp(heights, row, _SCORES) for row in self._heights])
 
-    @cached_property
-    def _curve(self) -> tuple[FloatArray, FloatArray]:
-        """The average's own scores and heights."""
+    def _tabulate(self) -> Curve:
         every = np.sort(self._heights[:, ::_MIXTURE_STRIDE], axis=None)
         heights = np.unique(np.append(every[::_MIXTURE_STRIDE], every[-1]))
         scores = self._part_scores(heights)
         tails = ndtr(-np.abs(scores))
         below = self._weights @ np.where(scores < 0, tails, 1 - tails)
         above = self._weights @ np.where(scores < 0, 1 - tails, tails)
-        return np.maximum.accumulate(np.where(below < above, ndtri(below), -ndtri(above))), heights
+        known = np.maximum.accumulate(np.copysign(ndtri(np.minimum(below, above)), below - above))
+        return partial(_interpolated, known, heights, self._unit)
 
     def _tabled_chances(self, loss: float) -> FloatArray:
         chances: FloatArray = ndtr(self._part_scores(np.array([math.asinh(loss / self._unit)]))[:, 0])
@@ -173,7 +181,7 @@ class _PredictiveLoss(LossDistribution):
         chances = self._tabled_chances(loss)
         step = max(abs(loss), self._unit) * unchecked
         allowed = float(self._weights @ (self._tabled_chances(loss + step) - chances))
-        checkable = self._weights * np.where(self._rough, 1.0, self._draft_error)
+        checkable = self._weights * self._draft_errors
         doubts = checkable + self._weights * ~self._rough * _TABLE_ERROR * np.minimum(chances, 1 - chances)
         for k in self._worth_checking(checkable, allowed):
             with contextlib.suppress(AccuracyError):
@@ -186,16 +194,14 @@ class _PredictiveLoss(LossDistribution):
         order = np.argsort(doubts)
         return [k for k in order[np.cumsum(doubts[order]) > allowed].tolist() if self._checkable[k]]
 
-    def _measure(self, measure: TailMeasure, level: float) -> tuple[float, float]:
-        if (measure, level) not in self._found:
-            find = self._quantile if measure == "var" else self._tail_mean
-            value, error = find(level, _UNCHECKED)
-            if ACCURACY < error / max(abs(value), self._unit) < ACCURACY + 2 * _UNCHECKED:
-                value, error = find(level, _LEAST_UNCHECKED)
-            if not error <= ACCURACY * max(abs(value), self._unit):
-                raise _too_uncertain()
-            self._found[measure, level] = value, error
-        return self._found[measure, level]
+    def _work_out(self, measure: TailMeasure, level: float) -> tuple[float, float]:
+        find = self._quantile if measure == "var" else self._tail_mean
+        value, error = find(level, _UNCHECKED)
+        if ACCURACY < error / max(abs(value), self._unit) < ACCURACY + 2 * _UNCHECKED:
+            value, error = find(level, _LEAST_UNCHECKED)
+        if not error <= ACCURACY * max(abs(value), self._unit):
+            raise _too_uncertain()
+        return value, error
 
     def _quantile(self, level: float, unchecked: float) -> tuple[float, float]:
         target, value = level, float(self.score_quantiles(np.array([ndtri(level)]))[0])
@@ -235,19 +241,23 @@ class _PredictiveLoss(LossDistribution):
                 _MASSES[1:] * ((table[1:] > quantile) & (table[:-1] <= quantile))
             )
             doubt = _TABLE_ERROR * excess + kink / 12 + abs(_MASSES @ table - drift(total))
-            doubt += self._draft_error * (self._stds[k] + abs(quantile))
+            doubt += self._draft_errors[k] * (self._stds[k] + abs(quantile))
             excesses[k], doubts[k] = self._weights[k] * excess, self._weights[k] * doubt
         for k in self._worth_checking(doubts, unchecked * self._unit * (1 - level)):
             weight, part = self._weights[k], self._parts[k]
             with contextlib.suppress(AccuracyError):
                 chance = float(chances[k])
-                if self._rough[k] or min(chance, 1 - chance) * ACCURACY < self._draft_error:
+                if min(chance, 1 - chance) * ACCURACY < self._draft_errors[k]:
                     chance = part.cdf(quantile)
                 chance = min(max(chance, _LEAST_TAIL), 1 - _LEAST_TAIL)
                 excesses[k] = weight * (1 - chance) * max(part.tail_mean(chance) - quantile, 0.0)
                 doubts[k] = weight * (1 - chance) * part.error("tvar", chance)
         excess, error = excesses.sum(), doubts.sum() + self._posterior.beyond * limit
         return float(quantile + excess / (1 - level)), float(error / (1 - level))
+
+
+def _interpolated(known: FloatArray, heights: FloatArray, unit: float, scores: FloatArray) -> FloatArray:
+    return unit * np.sinh(np.interp(scores, known, heights))
 
 
 def _rough_quantiles(total: RateSum) -> FloatArray:

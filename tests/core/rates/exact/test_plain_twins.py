@@ -11,7 +11,7 @@ from xlriskadj.core.rates.exact.characteristic_function.narrow import narrow_ser
 from xlriskadj.core.rates.exact.characteristic_function.wide import wide_spectrum
 from xlriskadj.core.rates.exact.conditional_monte_carlo.estimator import ConditionalMonteCarlo
 from xlriskadj.core.rates.exact.conditional_quadrature.quadrature import Quadrature
-from xlriskadj.core.rates.exact.moment_matching import MomentMatching
+from xlriskadj.core.rates.exact.moment_matching import match_moments
 
 FLOWS = pytest.mark.parametrize(
     "flows", [np.array([0.9, 0.7, 0.4, 0.2]), np.array([-0.8, 0.1, 0.9, 0.5]), np.array([0.3, -0.6, 0, -0.9])]
@@ -22,7 +22,7 @@ SCORES = np.array([-3.1, -1.2, 0.3, 0.8, 2.6])
 @FLOWS
 def test_moment_matching(flows):
     std = rates_loss(flows, 0.02).std
-    method, twin = MomentMatching(flows, 0.02, std), plain.moment_matching(flows, 0.02)
+    method, twin = match_moments([flows], np.array([0.02]))[0], plain.moment_matching(flows, 0.02)
     assert method.curve(SCORES) == pytest.approx(twin(SCORES), abs=1e-6 * std)
     (var,), (tvar,) = method.measures("var", ndtr(0.8)), method.measures("tvar", ndtr(0.8))
     z = np.linspace(0.8, 9, 20_001)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
+from xlriskadj.core.distributions.computed_loss import Curve
 from xlriskadj.core.distributions.loss import TailMeasure
-from xlriskadj.core.rates.exact.quantile_curve import QuantileCurve
 
 # The relative error that rounding leaves in a long sum: some fifty units in the last place.
 ROUNDING = 1e-14
@@ -26,7 +26,7 @@ class Method(Protocol):
     """A method yields ever better estimates, or none where it does not apply."""
 
     @property
-    def curve(self) -> QuantileCurve | None:
+    def curve(self) -> Curve | None:
         """The quantile function, if the method can tabulate it."""
 
     def measures(self, measure: TailMeasure, level: float) -> Iterator[Approximation]:

@@ -2,12 +2,14 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distributions.computed_loss import ComputedLoss, Curve
 from xlriskadj.core.distributions.loss import LossDistribution, TailMeasure
 from xlriskadj.core.distributions.proportional_hazards import far_tail_error, hazards_loading
 from xlriskadj.core.rates import moments
@@ -18,15 +20,12 @@ from xlriskadj.core.rates.exact.closed_form import NORMAL_VOLATILITY, ClosedForm
 from xlriskadj.core.rates.exact.conditional_monte_carlo.estimator import ConditionalMonteCarlo
 from xlriskadj.core.rates.exact.conditional_monte_carlo.table import quantile_table
 from xlriskadj.core.rates.exact.conditional_quadrature.quadrature import Quadrature
-from xlriskadj.core.rates.exact.moment_matching import MomentMatching
+from xlriskadj.core.rates.exact.moment_matching import match_moments
 from xlriskadj.core.rates.exact.quantile_curve import LAST_SCORE, TINY, QuantileCurve
 from xlriskadj.core.rates.models import LognormalSum, Model, RateSum
 from xlriskadj.errors import AccuracyError, NumericalError
 
 ACCURACY = 1e-5
-
-# The error in a tail probability from the recursion's coarse grid: twice the worst found in trials.
-DRAFT_ERROR = 3e-6
 
 # The volatility is the largest standard deviation of a term's logarithm. Each of these is a limit on it.
 _MATCHED_VOLATILITY = 0.5  # Above it the moments' polynomials hardly ever agree.
@@ -36,6 +35,9 @@ _HIDDEN_VOLATILITY = 15.0  # Above it an outflow weighs only beyond the scores t
 
 # The variance takes every pair of terms, which is too slow for more terms than this.
 _MOST_PAIRED = 5_000
+
+# With more losses at once, moment matching's arrays outgrow the processor's cache.
+_MATCHED_TOGETHER = 64
 
 # After this many estimates more points are dear, and cut the error by no more than this factor.
 _PATIENCE, _MOST_GAIN = 4, 100
@@ -56,29 +58,23 @@ def rates_loss(cash_flows: FloatArray, sigma: float, model: Model = "lognormal")
     return sum_loss(RateSum(cash_flows[: paid[-1] + 1 if paid.size else 1], sigma, model), one_rate=True)
 
 
-def sum_loss(total: LognormalSum, one_rate: bool = False) -> LossDistribution:
+def sum_loss(total: LognormalSum, one_rate: bool = False) -> "ExactLoss":
     """A sum of lognormal terms, less its best estimate. Nothing is computed until it is asked for.
 
     The quick methods serve only if `one_rate` drives every term. With several, as in age bands, the risk lies
     on many axes of like size, and in trials a sparse grid's error estimate could then be too small.
     """
-    return _SumLoss(total, one_rate)
+    return ExactLoss(total, one_rate)
 
 
-def draft_quantiles(total: RateSum, scores: FloatArray) -> FloatArray:
-    """`score_quantiles` at less cost. Its probabilities may be off by a further `DRAFT_ERROR`."""
-    loss = _SumLoss(total, one_rate=True)
-    return loss.read(loss.draft_curve(), scores)
-
-
-class _SumLoss(LossDistribution):
+class ExactLoss(ComputedLoss):
     """A quick method is tried first, and the general ones where it misses the accuracy.
 
     The methods work on amounts scaled by a power of two to about 1, which changes no digit.
     """
 
     def __init__(self, total: LognormalSum, one_rate: bool) -> None:
-        self._one_rate = one_rate
+        super().__init__()
         least, most = float(total.amounts.min()), float(total.amounts.max())
         self._size = math.ldexp(0.5, math.frexp(max(-least, most))[1])
         amounts = total.amounts / self._size
@@ -91,7 +87,19 @@ class _SumLoss(LossDistribution):
         self._is_closed = self._volatility < NORMAL_VOLATILITY or len(variances) == 1
         # The sigma of the plain lognormal model, which has methods of its own.
         self._sigma = total.sigma if isinstance(total, RateSum) and total.model == "lognormal" else None
-        self._found: dict[tuple[TailMeasure, float], tuple[float, float]] = {}
+        limit = _QUADRATURE_VOLATILITY if self._sigma is None else _MATCHED_VOLATILITY
+        self._may_be_quick = one_rate and len(amounts) <= _MOST_PAIRED and self._volatility <= limit
+        if self._is_closed or (self._may_be_quick and self._sigma):
+            self.batch_size = _MATCHED_TOGETHER
+
+    @classmethod
+    def start_together(cls, losses: Sequence[Self]) -> None:
+        """Their moments are matched at once."""
+        if some := [x for x in losses if x._may_be_quick and x._sigma and not x._is_closed]:
+            with np.errstate(all="ignore"):
+                methods = match_moments([x._total.amounts for x in some], np.array([x._sigma for x in some]))
+            for loss, method in zip(some, methods, strict=True):
+                loss._quick = method
 
     @property
     def mean(self) -> float:
@@ -106,15 +114,6 @@ class _SumLoss(LossDistribution):
     def reliable_score(self) -> float:
         return math.inf if self._closed else LAST_SCORE if self._sigma is None else _RELIABLE_LOGNORMAL_SCORE
 
-    def quantile(self, level: float) -> float:
-        return self._measure("var", level)[0]
-
-    def tail_mean(self, level: float) -> float:
-        return self._measure("tvar", level)[0]
-
-    def error(self, measure: TailMeasure, level: float) -> float:
-        return self._measure(measure, level)[1]
-
     def cdf(self, loss: float) -> float:
         loss = float(loss) / self._size
         if self._volatility == 0:
@@ -125,10 +124,13 @@ class _SumLoss(LossDistribution):
             chance = self._closed.cdf(loss) if self._closed else self._accurate_chance(loss)
         return min(max(chance, 0.0), 1.0)
 
-    def score_quantiles(self, scores: FloatArray) -> FloatArray:
-        return self.read(self._curve, scores)
+    def draft(self, aim: float) -> tuple[Curve, float]:
+        """The curve at less cost, and the further error in its probabilities, which is near `aim` or less."""
+        with np.errstate(all="ignore"):
+            found = None if self._closed or self._quick or not self._recursion else self._recursion.draft(aim)
+        return (self._in_units(found[0]), found[1]) if found else (self.curve(), 0.0)
 
-    def proportional_hazards(self, index: float) -> float:
+    def _hazards(self, index: float) -> float:
         """It weighs the far tail, so it reads the general methods' table, which is the better one there."""
         mean, total = self.mean, self._total
         if index == 1:
@@ -140,7 +142,7 @@ class _SumLoss(LossDistribution):
                 "the quantiles that the proportional hazards measure needs cannot be computed here. "
                 "Check that sigma is per period, or use longer periods, VaR or TVaR."
             )
-        usual = functools.partial(self.read, curve)
+        usual = self._in_units(curve)
         try:
             return mean + hazards_loading(usual, index, self.reliable_score, mean)
         except AccuracyError:
@@ -167,12 +169,11 @@ class _SumLoss(LossDistribution):
     @functools.cached_property
     def _quick(self) -> Method | None:
         total, sigma = self._total, self._sigma
-        limit = _QUADRATURE_VOLATILITY if sigma is None else _MATCHED_VOLATILITY
-        if not self._one_rate or len(total.amounts) > _MOST_PAIRED or self._volatility > limit:
+        if not self._may_be_quick:
             return None
         if sigma is None:
             return Quadrature(total, std) if (std := _first_order_std(total)) else None
-        return MomentMatching(total.amounts, sigma, self._std)
+        return match_moments([total.amounts], np.array([sigma]))[0]
 
     @functools.cached_property
     def _recursion(self) -> Recursion | None:
@@ -184,18 +185,17 @@ class _SumLoss(LossDistribution):
             yield self._recursion
         yield ConditionalMonteCarlo(self._total)
 
-    def _measure(self, measure: TailMeasure, level: float) -> tuple[float, float]:
-        if (measure, level) not in self._found:
-            with np.errstate(all="ignore"):
-                find = self._closed.measure if self._closed else self._accurate_measure
-                value, error, _ = find(measure, level)
-            if math.isinf(value):
-                raise NumericalError("the risk adjustment is beyond the range of a number. Check sigma.")
-            if math.isnan(value):
-                raise _refusal("", math.inf)
-            value = min(max(value, self._support[0]), self._support[1])
-            self._found[measure, level] = self._size * float(value), self._size * float(error)
-        return self._found[measure, level]
+    def _work_out(self, measure: TailMeasure, level: float) -> tuple[float, float]:
+        with np.errstate(all="ignore"):
+            value, error, _ = (self._closed.measure if self._closed else self._accurate_measure)(
+                measure, level
+            )
+        if math.isinf(value):
+            raise NumericalError("the risk adjustment is beyond the range of a number. Check sigma.")
+        if math.isnan(value):
+            raise _refusal("", math.inf)
+        value = min(max(value, self._support[0]), self._support[1])
+        return self._size * float(value), self._size * float(error)
 
     def _accurate_measure(self, measure: TailMeasure, level: float) -> Approximation:
         """The first estimate that is accurate for its size or, if it is near zero, for the width about it.
@@ -240,32 +240,20 @@ class _SumLoss(LossDistribution):
             raise _refusal(f"the confidence level is about {chance:.4%}", error)
         return chance
 
-    def read(self, curve: Callable[[FloatArray], FloatArray], scores: FloatArray) -> FloatArray:
-        """A curve's quantiles in the flows' own units, within the loss's support and finite."""
-        low, high = self._size * self._support[0], self._size * self._support[1]
-        with np.errstate(all="ignore"):
-            return np.minimum(
-                np.maximum(self._size * curve(scores), max(low, -1 / TINY)), min(high, 1 / TINY)
-            )
-
-    def draft_curve(self) -> Callable[[FloatArray], FloatArray]:
-        if self._closed or not self._recursion:
-            return self._curve
-        with np.errstate(all="ignore"):
-            return (self._quick and self._quick.curve) or self._recursion.draft_curve() or self._curve
-
-    @functools.cached_property
-    def _curve(self) -> Callable[[FloatArray], FloatArray]:
+    def _tabulate(self) -> Curve:
         if self._closed:
-            return self._closed.quantiles
+            return self._in_units(self._closed.quantiles)
         with np.errstate(all="ignore"):
             curve = (
                 (self._quick and self._quick.curve)
                 or self._affordable_curve
                 or quantile_table(ConditionalMonteCarlo(self._total))
             )
-        # The last resort is the comonotonic sum, where nearly every quantile is beyond the range of a float.
-        return curve or (lambda scores: np.nan_to_num(upper_sum(self._total).losses(scores)))
+        return self._in_units(curve or functools.partial(_comonotonic_quantiles, self._total))
+
+    def _in_units(self, curve: Curve) -> Curve:
+        low, high = (self._size * end for end in self._support)
+        return functools.partial(_within, curve, self._size, max(low, -1 / TINY), min(high, 1 / TINY))
 
     @functools.cached_property
     def _curve_maker(self) -> ConditionalMonteCarlo:
@@ -283,6 +271,17 @@ class _SumLoss(LossDistribution):
     def _remote_curve(self) -> QuantileCurve | None:
         with np.errstate(all="ignore"):
             return quantile_table(self._curve_maker, (_REMOTE_SCORES,), limited=True)
+
+
+def _within(curve: Curve, size: float, low: float, high: float, scores: FloatArray) -> FloatArray:
+    """A curve's quantiles in the flows' own units, within the loss's support and finite."""
+    with np.errstate(all="ignore"):
+        return np.minimum(np.maximum(size * curve(scores), low), high)
+
+
+def _comonotonic_quantiles(total: LognormalSum, scores: FloatArray) -> FloatArray:
+    """The last resort, where nearly every quantile is beyond the range of a float."""
+    return np.nan_to_num(upper_sum(total).losses(scores))
 
 
 def _first_order_std(total: LognormalSum) -> float:

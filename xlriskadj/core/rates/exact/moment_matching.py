@@ -7,28 +7,32 @@ D_t = e^Y D_(t+1) + B_t (e^Y - 1), so that
     E D_t^k = sum over j of C(k, j) E[e^(jY) (e^Y - 1)^(k-j)] B_t^(k-j) E D_(t+1)^j.
 
 Two degrees are fitted. The higher gives the figure, and the gap to the lower is its error estimate.
+Many losses are fitted at once. Each product is taken loss by loss, so none depends on the others by a digit.
 """
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import hermite_e, polynomial
 from scipy.special import comb, ndtr, ndtri
 
 from xlriskadj.core.arrays import FloatArray, sums_from
+from xlriskadj.core.distributions.computed_loss import Curve
 from xlriskadj.core.distributions.loss import TailMeasure
 from xlriskadj.core.rates.exact.approximation import Approximation
-from xlriskadj.core.rates.exact.quantile_curve import LAST_SCORE, QuantileCurve
+from xlriskadj.core.rates.exact.quantile_curve import LARGEST_LOG, LAST_SCORE
 from xlriskadj.core.work import spend
 
 # The two polynomials have this many coefficients, and match as many moments. With more, the highest moments
 # lie too far out in the tails for Newton's method to converge.
 _COARSE, _FINE = 8, 10
 
-# Newton's method ends at a step this small, in standard deviations, which leaves about its square.
-_SETTLED, _MOST_STEPS = 1e-5, 6
+# Newton's method ends at a step this small, in standard deviations, which leaves about its square. It gives
+# up at a step this large, or after this many.
+_SETTLED, _DIVERGED, _MOST_STEPS = 1e-5, 10.0, 6
 
 # The error is taken as this many gaps, since in a far tail the higher degree can be no better than the lower;
 # and as no less than this many standard deviations.
@@ -47,95 +51,130 @@ _EXPONENTS = np.maximum(_ORDERS[:, None] - _ORDERS, 0)
 _BINOMIALS = comb(_ORDERS[:, None], _ORDERS)
 _FACTORIALS = np.cumprod(np.maximum(_ORDERS[:-1], 1))
 
-# The table's scores, and the gap allowed at each over the larger of the quantile and the standard deviation:
-# 1e-5 out to 4 scores, then ten times more for each score, up to 1%.
+# The scores at which the two are compared, and the gap allowed at each over the larger of the quantile and
+# the standard deviation: 1e-5 out to 4 scores, then ten times more for each score, up to 1%.
 _SCORES = np.arange(-LAST_SCORE, LAST_SCORE + 0.1, 0.25)
-_TABLE_GAPS = np.minimum(1e-5 * 10 ** np.maximum(np.abs(_SCORES) - 4, 0), 0.01)
-_SCORE_POWERS = polynomial.polyvander(_SCORES, _FINE - 1)
+_ALLOWED_GAPS = np.minimum(1e-5 * 10 ** np.maximum(np.abs(_SCORES) - 4, 0), 0.01)
+_SCORE_POWERS = polynomial.polyvander(_SCORES, _FINE - 1).T
 
 
+@dataclass(frozen=True)
 class MomentMatching:
-    """The `Method` of moment matching, for flows whose loss has the standard deviation `std`."""
+    """The `Method` of moment matching. `polynomials` are the finer one's coefficients, and the gap's."""
 
-    def __init__(self, amounts: FloatArray, sigma: float, std: float) -> None:
-        self._amounts, self._sigma, self._std = amounts, sigma, std
+    polynomials: FloatArray
+    std: float
 
-    @functools.cached_property
-    def curve(self) -> QuantileCurve | None:
-        if self._polynomials is None:
-            return None
-        fine, _ = self._polynomials
-        return QuantileCurve.through(
-            _SCORES, _SCORE_POWERS @ fine, _SCORE_POWERS[:, :-1] @ (fine[1:] * _ORDERS[1:-1])
-        )
+    @property
+    def curve(self) -> Curve:
+        return functools.partial(_quantiles, self.polynomials[0].copy())
 
     def measures(self, measure: TailMeasure, level: float) -> Iterator[Approximation]:
-        if self._polynomials is not None:
-            fine, gap = self._polynomials @ _functionals(measure, level)
-            width = fine[3] if measure == "var" else fine[0] - fine[3]
-            yield Approximation(fine[0], _GAPS * np.abs(gap[:3]).max() + _LEAST_ERROR * self._std, width)
+        (value, _, _, last), gaps = (self.polynomials @ _functionals(measure, level)).tolist()
+        error = _GAPS * max(map(abs, gaps[:3])) + _LEAST_ERROR * self.std
+        yield Approximation(value, error, last if measure == "var" else value - last)
 
     def probabilities(self, loss: float) -> Iterator[tuple[float, float]]:
         """None. The recursion gives them directly, to more digits."""
         return iter(())
 
-    @functools.cached_property
-    def _polynomials(self) -> FloatArray | None:
-        """The coefficients of the finer polynomial and of the gap, if it rises and the gap is small."""
-        spend(4e5 + 1e3 * len(self._amounts))
-        moments = loss_moments(sums_from(self._amounts) / self._std, self._sigma)
-        # The start is the series of the lognormal variable that has the same skewness.
-        variation = 2 * math.sinh(math.asinh(moments[3] / 2) / 3) or _LEAST_ERROR
-        slope = math.copysign(math.sqrt(math.log1p(variation**2)), variation)
-        start = slope ** _ORDERS[:-1] / _FACTORIALS * (math.exp(-(slope**2) / 2) / variation)
-        start[0] = math.expm1(-(slope**2) / 2) / variation
-        if (fine := _match(moments, start)) is None or (coarse := _match(moments, fine[:_COARSE])) is None:
-            return None
-        both = np.array([fine, fine])
-        both[1, :_COARSE] -= coarse
-        losses, gaps = both @ _SCORE_POWERS.T
-        close = np.abs(gaps) <= _TABLE_GAPS * np.maximum(np.abs(losses), 1.0)
-        return self._std * both if close.all() and (losses[1:] > losses[:-1]).all() else None
+
+def match_moments(flows: Sequence[FloatArray], sigmas: FloatArray) -> list[MomentMatching | None]:
+    """The method for each loss; `None` where its polynomial does not rise, or the two degrees disagree."""
+    padded = np.zeros((len(flows), max(map(len, flows))))
+    for row, amounts in zip(padded, flows, strict=True):
+        row[: len(amounts)] = amounts
+    spend(4e5 + 3e4 * len(flows) + 200 * padded.size)
+    moments = _loss_moments(sums_from(padded) / sigmas[:, None], sigmas)
+    stds = np.sqrt(moments[:, 2:3])
+    moments /= stds**_ORDERS
+
+    # The start is the series of the lognormal variable that has the same skewness.
+    variations = 2 * np.sinh(np.arcsinh(moments[:, 3:4] / 2) / 3)
+    variations[variations == 0] = _LEAST_ERROR
+    slopes = np.copysign(np.sqrt(np.log1p(variations**2)), variations)
+    start = slopes ** _ORDERS[:-1] / _FACTORIALS * (np.exp(-(slopes**2) / 2) / variations)
+    start[:, :1] = np.expm1(-(slopes**2) / 2) / variations
+    fine = _newton(moments, start)
+    both = np.stack([fine, fine], axis=1)
+    both[:, 1, :_COARSE] -= _newton(moments, fine[:, :_COARSE])
+
+    losses, gaps = (both @ _SCORE_POWERS).transpose(1, 0, 2)
+    close = (np.abs(gaps) <= _ALLOWED_GAPS * np.maximum(np.abs(losses), 1.0)).all(axis=1)
+    usable = close & (losses[:, 1:] > losses[:, :-1]).all(axis=1)
+    stds *= sigmas[:, None]
+    return [
+        MomentMatching(polynomials, std) if is_usable else None
+        for polynomials, std, is_usable in zip(
+            both * stds[:, None], stds.ravel().tolist(), usable, strict=True
+        )
+    ]
 
 
-def loss_moments(tails: FloatArray, sigma: float) -> FloatArray:
-    """The moments of orders 0 to 10, given the B_t. The periods' matrices are multiplied in pairs."""
-    powers = np.vander(tails, _FINE + 1, increasing=True)
-    matrices = powers.take(_EXPONENTS, axis=1) * _shock_moments(sigma)
-    while len(matrices) > 1:
-        if len(matrices) % 2:
-            matrices[-2] = matrices[-2] @ matrices[-1]
-        matrices = matrices[:-1:2] @ matrices[1::2]
-    moments: FloatArray = matrices[0, :, 0]
-    return moments
+def _loss_moments(tails: FloatArray, sigmas: FloatArray) -> FloatArray:
+    """Losses by orders 0 to 10: the moments, given losses by periods of the B_t.
+
+    The term j = k is a constant times E D_(t+1)^k, so each order is a discounted sum over the later periods.
+    """
+    changes = np.expm1(sigmas[:, None] * _NODES - sigmas[:, None] ** 2 / 2)
+    means = (_WEIGHTS * _powers(1 + changes)).transpose(1, 0, 2) @ _powers(changes).transpose(1, 2, 0)
+    factors = (_BINOMIALS * means[:, _ORDERS, _EXPONENTS]).transpose(1, 2, 0)[..., None]
+    periods, powers = tails.shape[1], _powers(tails)
+    logs = np.multiply.outer(_BINOMIALS[:, 2], np.outer(sigmas**2, np.arange(periods)))
+    growth = np.exp(np.minimum(logs, LARGEST_LOG))  # Only a short row's padding reaches the cap.
+    moments = np.zeros((_FINE + 1, len(tails), periods + 1))
+    moments[0] = 1.0
+    for k in range(2, _FINE + 1):
+        lower_orders = (factors[k, :k] * powers[k:0:-1] * moments[:k, :, 1:]).sum(axis=0)
+        moments[k, :, :-1] = sums_from(growth[k] * lower_orders) / growth[k]
+    return moments[:, :, 0].T.copy()
 
 
-@functools.lru_cache(maxsize=256)
-def _shock_moments(sigma: float) -> FloatArray:
-    """C(k, j) E[e^(jY) (e^Y - 1)^(k-j)], for k by j."""
-    changes = np.expm1(sigma * _NODES - sigma**2 / 2)[:, None]
-    means = (_WEIGHTS[:, None] * (1 + changes) ** _ORDERS).T @ changes**_ORDERS
-    moments: FloatArray = _BINOMIALS * means[_ORDERS, _EXPONENTS]
-    return moments
-
-
-def _match(moments: FloatArray, coefficients: FloatArray) -> FloatArray | None:
-    """By Newton's method, the polynomial that has as many of the moments as it has coefficients."""
-    count = len(coefficients)
-    basis = _NODE_POWERS[:, :count]
-    powers = np.empty((count + 1, len(_NODES)))
+def _newton(moments: FloatArray, start: FloatArray) -> FloatArray:
+    """The polynomials that have as many of the moments as they have coefficients; NaN where none is found."""
+    count = start.shape[1]
+    basis, found = _NODE_POWERS[:, :count], np.full(start.shape, np.nan)
+    rows = np.flatnonzero(np.isfinite(start).all(axis=1))
+    coefficients = start[rows, :, None]
     for _ in range(_MOST_STEPS):
-        powers[0], powers[1:] = _WEIGHTS, basis @ coefficients
-        weighted = powers.cumprod(axis=0)
-        misses = (weighted[1:].sum(axis=1) - moments[1 : count + 1]) / _ORDERS[1 : count + 1]
+        weighted = _WEIGHTS * _powers((basis @ coefficients)[..., 0], count).transpose(1, 0, 2)
+        misses = (weighted[:, 1:].sum(axis=2) - moments[rows, 1 : count + 1]) / _ORDERS[1 : count + 1]
         try:
-            step = np.linalg.solve(weighted[:-1] @ basis, misses)
+            steps = np.linalg.solve(weighted[:, :-1] @ basis, misses[..., None])
         except np.linalg.LinAlgError:
-            return None
-        coefficients = coefficients - step
-        if step**2 @ _FACTORIALS[:count] < _SETTLED**2:
-            return coefficients
-    return None
+            break
+        coefficients = coefficients - steps
+        sizes = (steps[..., 0] ** 2 * _FACTORIALS[:count]).sum(axis=1)
+        found[rows[sizes < _SETTLED**2]] = coefficients[sizes < _SETTLED**2, :, 0]
+        if not (going := (sizes >= _SETTLED**2) & (sizes < _DIVERGED**2)).any():
+            break
+        rows, coefficients = rows[going], coefficients[going]
+    return found
+
+
+def _powers(values: FloatArray, highest: int = _FINE) -> FloatArray:
+    """The powers from 0 up, along a new first axis."""
+    powers = np.empty((highest + 1, *values.shape))
+    powers[0], powers[1] = 1.0, values
+    known = 1
+    while known < highest:
+        more = min(known, highest - known)
+        np.multiply(powers[1 : more + 1], powers[known], out=powers[known + 1 : known + more + 1])
+        known += more
+    return powers
+
+
+def _quantiles(coefficients: FloatArray, scores: FloatArray) -> FloatArray:
+    """Beyond the last score the polynomial need not rise, so it is held level."""
+    powers = _score_powers(np.asarray(scores, dtype=np.float64).tobytes())
+    quantiles: FloatArray = (coefficients[:, None] * powers).sum(axis=0)
+    return quantiles.reshape(np.shape(scores))
+
+
+@functools.lru_cache(maxsize=4)
+def _score_powers(scores: bytes) -> FloatArray:
+    """A closing reads all its rows at the same scores."""
+    return _powers(np.clip(np.frombuffer(scores), -LAST_SCORE, LAST_SCORE), _FINE - 1)
 
 
 @functools.lru_cache(maxsize=64)

@@ -38,7 +38,14 @@ _FIRST, _SECOND = _Attempt((5.25, 6.5), (5.5, 7.0), 0.36), _Attempt((7.0, 7.75),
 _TIMED_PERIODS, _MOST_GROWTH, _LEAST_PERIODS_OVER_SIGMA = 40, 1.5, 150
 
 # A table ends at a tail probability that is still well above its grid's error.
-_LEAST_NARROW, _LEAST_WIDE, _LEAST_DRAFT = 3e-8, 1e-10, 3e-6
+_LEAST_NARROW, _LEAST_WIDE = 3e-8, 1e-10
+
+# A draft's error is at most this many times phi(score): twice the worst found in trials. A wide grid needs a
+# score this much higher for that. The narrow grid's limit on volatility falls as this power of the score.
+_DRAFT_DENSITIES, _WIDE_EXTRA, _DRAFT_POWER = 15, 0.25, 1.5
+
+# The trials covered these scores, which leave errors of 5e-3 and 3e-6.
+_DRAFT_SCORES = (3.75, 5.4)
 
 # A quantile is bracketed, and the gap between the grids also taken, this many scores to either side. The gap
 # in a probability is also taken at this share of the loss to either side. Two grids can agree by chance.
@@ -63,12 +70,15 @@ class Recursion:
     def curve(self) -> QuantileCurve | None:
         """The quantile function; `None` where sigma sqrt(T) is too large for any grid."""
         fine = self._run(_FIRST, fine=True)
-        return fine.curve(_LEAST_NARROW if self._is_narrow(_FIRST) else _LEAST_WIDE) if fine else None
+        return fine.curve(_LEAST_NARROW if isinstance(fine, FourierSeries) else _LEAST_WIDE) if fine else None
 
-    def draft_curve(self) -> QuantileCurve | None:
-        """The quantile function from the coarse grid alone."""
-        coarse = self._run(_FIRST, fine=False)
-        return coarse.curve(_LEAST_DRAFT) if coarse else None
+    def draft(self, aim: float) -> tuple[QuantileCurve, float] | None:
+        """The quantile function from one grid, and the error in its probabilities, which is near `aim`."""
+        at_zero = _DRAFT_DENSITIES / math.sqrt(2 * math.pi)
+        score = float(np.clip(math.sqrt(2 * math.log(max(at_zero / aim, 1))), *_DRAFT_SCORES))
+        limit = _FIRST.narrow_volatility * (_FIRST.narrow[False] / score) ** _DRAFT_POWER
+        grid, error = self._transform(limit, score, score + _WIDE_EXTRA), at_zero * math.exp(-(score**2) / 2)
+        return (grid.curve(error), error) if grid else None
 
     def measures(self, measure: TailMeasure, level: float) -> Iterator[Approximation]:
         if self.curve is None:
@@ -116,14 +126,16 @@ class Recursion:
 
     def _run(self, attempt: _Attempt, fine: bool) -> Transform | None:
         if (attempt, fine) not in self._runs:
-            self._runs[attempt, fine] = (
-                narrow_series(sums_from(self._amounts), self._sigma, self._std, attempt.narrow[fine])
-                if self._is_narrow(attempt)
-                else wide_spectrum(self._amounts, self._sigma, attempt.wide[fine])
+            self._runs[attempt, fine] = self._transform(
+                attempt.narrow_volatility, attempt.narrow[fine], attempt.wide[fine]
             )
         return self._runs[attempt, fine]
 
-    def _is_narrow(self, attempt: _Attempt) -> bool:
+    def _transform(
+        self, narrow_volatility: float, narrow_score: float, wide_score: float
+    ) -> Transform | None:
         periods = len(self._amounts)
-        limit = attempt.narrow_volatility * min(math.pow(periods / _TIMED_PERIODS, 0.25), _MOST_GROWTH)
-        return self._sigma * math.sqrt(periods) <= limit and periods / self._sigma > _LEAST_PERIODS_OVER_SIGMA
+        limit = narrow_volatility * min(math.pow(periods / _TIMED_PERIODS, 0.25), _MOST_GROWTH)
+        if self._sigma * math.sqrt(periods) <= limit and periods / self._sigma > _LEAST_PERIODS_OVER_SIGMA:
+            return narrow_series(sums_from(self._amounts), self._sigma, self._std, narrow_score)
+        return wide_spectrum(self._amounts, self._sigma, wide_score)

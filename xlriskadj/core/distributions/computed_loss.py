@@ -1,0 +1,132 @@
+"""Losses whose figures take numerical work, and how many of them are worked out at once."""
+
+import contextlib
+import copy
+import functools
+from abc import abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, Self
+
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distributions.loss import LossDistribution, TailMeasure
+from xlriskadj.core.distributions.risk_measure import Measure
+from xlriskadj.core.distributions.transformed import ScaledLoss
+from xlriskadj.core.matrix_products import one_blas_thread
+from xlriskadj.core.progress import Progress, no_progress
+from xlriskadj.core.workers import shared_out
+from xlriskadj.errors import InputError
+
+Curve = Callable[[FloatArray], FloatArray]
+"""A quantile function over normal scores."""
+
+
+class Findings:
+    """What is known of a loss: each measure's value and error, by its name and parameter; and its curve."""
+
+    def __init__(self) -> None:
+        self.figures: dict[tuple[str, float], tuple[float, float]] = {}
+        self.curve: Curve | None = None
+
+
+class ComputedLoss(LossDistribution):
+    """A loss that remembers its figures. No figure depends on what was asked before, or beside it.
+
+    `batch_size` is how many such losses make a task of a few hundredths of a second.
+    """
+
+    batch_size = 2
+
+    def __init__(self) -> None:
+        self.findings = Findings()
+
+    @classmethod
+    def start_together(cls, losses: Sequence[Self]) -> None:
+        """Do whatever is quicker for many losses at once than for each in turn."""
+
+    def quantile(self, level: float) -> float:
+        return self._figure("var", level)[0]
+
+    def tail_mean(self, level: float) -> float:
+        return self._figure("tvar", level)[0]
+
+    def error(self, measure: TailMeasure, level: float) -> float:
+        return self._figure(measure, level)[1]
+
+    def proportional_hazards(self, index: float) -> float:
+        if ("ph", index) not in self.findings.figures:
+            self.findings.figures["ph", index] = self._hazards(index), 0.0
+        return self.findings.figures["ph", index][0]
+
+    def score_quantiles(self, scores: FloatArray) -> FloatArray:
+        return self.curve()(scores)
+
+    def curve(self) -> Curve:
+        self.findings.curve = self.findings.curve or self._tabulate()
+        return self.findings.curve
+
+    def _figure(self, measure: TailMeasure, level: float) -> tuple[float, float]:
+        if (measure, level) not in self.findings.figures:
+            self.findings.figures[measure, level] = self._work_out(measure, level)
+        return self.findings.figures[measure, level]
+
+    @abstractmethod
+    def _work_out(self, measure: TailMeasure, level: float) -> tuple[float, float]:
+        """VaR or TVaR, and its error."""
+
+    @abstractmethod
+    def _hazards(self, index: float) -> float:
+        """The proportional hazards measure."""
+
+    @abstractmethod
+    def _tabulate(self) -> Curve:
+        """The curve behind `score_quantiles`. It must be fit to pickle."""
+
+
+class _Request(NamedTuple):
+    loss: ComputedLoss
+    measures: Sequence[Measure]
+
+
+def prepare(
+    wanted: Iterable[tuple[LossDistribution, Sequence[Measure]]],
+    with_curves: bool = False,
+    progress: Progress = no_progress,
+) -> None:
+    """Work out each loss's measures in batches, and on all cores, so that they are at hand when asked for.
+
+    This changes no figure. One that is refused is left for the caller to meet.
+    """
+    requests: dict[int, _Request] = {}
+    for loss, measures in wanted:
+        if isinstance(base := loss.base if isinstance(loss, ScaledLoss) else loss, ComputedLoss):
+            known = base.findings
+            if (with_curves and not known.curve) or any(
+                (x.name, x.parameter) not in known.figures for x in measures
+            ):
+                requests.setdefault(id(base), _Request(base, measures))
+    alike, done = defaultdict(list), 0
+    for request in requests.values():
+        alike[type(request.loss), request.loss.batch_size].append(request)
+    for (_, size), some in alike.items():
+        batches = [some[first : first + size] for first in range(0, len(some), size)]
+        outcomes = shared_out(functools.partial(_findings, with_curves=with_curves), batches)
+        for batch, found in zip(batches, outcomes, strict=True):
+            for request, findings in zip(batch, found, strict=True):
+                request.loss.findings = findings
+            done += len(batch)
+            progress(done / len(requests), "Working out the loss distributions")
+
+
+@one_blas_thread()
+def _findings(batch: Sequence[_Request], with_curves: bool) -> list[Findings]:
+    """The work is done on copies, so that a large closing does not keep every row's workings."""
+    losses = [copy.copy(request.loss) for request in batch]
+    losses[0].start_together(losses)
+    for loss, request in zip(losses, batch, strict=True):
+        with contextlib.suppress(InputError):
+            for measure in request.measures:
+                measure.of(loss)
+            if with_curves:
+                loss.curve()
+    return [loss.findings for loss in losses]
