@@ -85,7 +85,7 @@ def RA_COPULA(
 
     Args:
         losses: One column a risk, of equally likely outcomes less the best estimate. Their order is ignored.
-        correlation: The copula's correlations, without labels.
+        correlation: The copula's correlation matrix, in the order of those columns.
         level: The confidence level, strictly between 0 and 1.
         measure: "var" or "tvar".
         degrees: The t copula's degrees of freedom. Default: the Gaussian copula.

@@ -116,7 +116,7 @@ def SIGMA_PER_PERIOD(sigma: Sigma, period: Period, model: Model = "lognormal") -
     Args:
         sigma: The volatility of the yearly remain or survival rate.
         period: The length of a period: "annual", "quarterly" or "monthly".
-        model: "lognormal" (default) divides by the root of the periods in a year; "sticky" by its cube.
+        model: With m periods in a year, "lognormal" (default) divides by m^0.5, and "sticky" by m^1.5.
 
     Returns:
         Sigma per period.
