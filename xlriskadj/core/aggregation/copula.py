@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.special import gammaincinv, ndtri, stdtr
 
+from xlriskadj.core.aggregation.sobol import BITS, sobol_points
 from xlriskadj.core.arrays import FloatArray
-
-_BITS = 30
 
 
 def copula_scores(correlation: FloatArray, degrees: float | None, log2_points: int, seed: int) -> FloatArray:
@@ -15,10 +14,7 @@ def copula_scores(correlation: FloatArray, degrees: float | None, log2_points: i
     Gaussian copula. Each seed gives an independent scramble, so a figure's standard deviation across seeds
     measures its error.
     """
-    from scipy.stats import qmc
-
-    sobol = qmc.Sobol(len(correlation) + 1, bits=_BITS, rng=np.random.default_rng(seed))
-    uniforms = sobol.random_base2(log2_points) + 0.5**_BITS / 2
+    uniforms = sobol_points(len(correlation) + 1, log2_points, seed) + 0.5**BITS / 2
     eigenvalues, vectors = np.linalg.eigh(correlation)
     # The symmetric root is unique, so the points do not depend on how the library signs its eigenvectors.
     root = (vectors * np.sqrt(np.maximum(eigenvalues, 0.0))) @ vectors.T
