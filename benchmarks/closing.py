@@ -95,14 +95,16 @@ def write_inputs(path: Path, tables: dict[str, list[tuple]]) -> Path:
     return path
 
 
-def close(tables: dict[str, list[tuple]], results: Path, *flags: object) -> tuple[float, float, dict]:
+def close(
+    tables: dict[str, list[tuple]], results: Path, *flags: object, cwd: str | None = None
+) -> tuple[float, float, dict]:
     """Seconds and peak megabytes of the whole command, and its JSON. Needs Linux or macOS."""
     source, printed = write_inputs(results.with_name("in.xlsx"), tables), results.with_suffix(".json")
     command = [sys.executable, "-m", "xlriskadj", "close", source, "-o", results, "--json", *flags]
     start = time.perf_counter()
     with (
         printed.open("w") as output,
-        subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL) as process,
+        subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL, cwd=cwd) as process,
     ):
         usage = os.wait4(process.pid, 0)[2]
     seconds, megabytes = (

@@ -2,7 +2,6 @@
 
 import functools
 import math
-from dataclasses import replace
 from typing import get_args
 
 import numpy as np
@@ -18,6 +17,7 @@ from xlriskadj.core.distributions.risk_measure import Measure
 from xlriskadj.core.distributions.transformed import scaled
 from xlriskadj.core.experience.predictive import predictive_loss
 from xlriskadj.core.experience.sigma import Evidence, sigma_per_period
+from xlriskadj.core.experience.sigma_posterior import SigmaPosterior
 from xlriskadj.core.rates import Model, RateSum, lower_sum, rates_loss, upper_sum
 from xlriskadj.core.rates.diagnostics import chances_above_one
 from xlriskadj.core.rates.one_year import first_year_flows, one_year_loss
@@ -64,7 +64,7 @@ def _read(record: Record, group: Group, context: Context) -> FlowRisk:
         amounts, factor, _ = on_even_steps(future)
         if belief is None:
             return rates_loss(amounts, factor * sigma, model)
-        return predictive_loss(amounts, replace(belief, sigmas=factor * belief.sigmas), model)
+        return predictive_loss(amounts, belief.times(factor), model)
 
     def exposure(future: FuturePeriods, within: float = math.inf) -> FloatArray:
         return _exposure(group, model, period, future, within)
@@ -74,8 +74,10 @@ def _read(record: Record, group: Group, context: Context) -> FlowRisk:
         if belief is None:
             return one_year_loss(amounts, factor * sigma, model, steps)
         if model == "lognormal":
-            scaled_belief = replace(belief, sigmas=factor * belief.sigmas)
-            return predictive_loss(first_year_flows(amounts, steps), scaled_belief, model)
+            year = first_year_flows(amounts, steps)
+            if len(year) == 1:
+                return scaled(_one_flow(belief, factor, math.copysign(1, year[0])), abs(float(year[0])))
+            return predictive_loss(year, belief.times(factor), model)
         # Under an uncertain sigma the sticky model's expected total is infinite, so the loss is only scaled.
         return scaled(loss(future), float(ratios(exposure(future, 12), exposure(future))[0]))
 
@@ -98,6 +100,12 @@ def _read(record: Record, group: Group, context: Context) -> FlowRisk:
     description = "; ".join(filter(None, (f"{model}, sigma {sigma:.6g}{source}", uncertainty)))
     one_year = FlowRisk(description, first_year, functools.partial(exposure, within=12))
     return FlowRisk(description, loss, exposure, one_year, bounds)
+
+
+@functools.lru_cache(maxsize=256)
+def _one_flow(belief: SigmaPosterior, factor: float, amount: float) -> LossDistribution:
+    """Over a year of one period, rows with one belief about sigma differ only in size and sign."""
+    return predictive_loss(np.array([amount]), belief.times(factor), "lognormal")
 
 
 # A group's rows mostly stand together, and share these.

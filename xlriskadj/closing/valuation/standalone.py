@@ -114,8 +114,7 @@ class Valuation:
 def revalue(closing: Closing, point: ValuationPoint, progress: Progress = no_progress) -> Valuation:
     """The closing's rows under its own method, at a valuation point."""
     losses = row_losses(closing, point, closing.method, stage(progress, 0.0, 0.1))
-    prepare_rows(closing, losses, [closing.method], progress=stage(progress, 0.1, 0.9))
-    return value(closing, point, losses, closing.method, progress=stage(progress, 0.9, 1.0))
+    return value(closing, point, losses, closing.method, progress=stage(progress, 0.1, 1.0))
 
 
 def value(
@@ -133,6 +132,7 @@ def value(
 
     `factors` multiply the capitals and margins that are given, and `capitals` replace them.
     """
+    prepare_rows(closing, losses, [method], progress=stage(progress, 0.0, 0.9))
     measurer, months = measurer or Measurer(), closing.months(point.all_flows)
     on_capital = any(method.technique(group).charge for group in closing.groups)
     intervals = max(len(months) - 1, 1) if on_capital else 1
@@ -150,7 +150,7 @@ def value(
         return future.growth * cost_weights(future, charge, months, date).ravel()
 
     for index, (row, loss) in enumerate(zip(closing.rows, losses, strict=True)):
-        progress(index / len(losses), "Measuring the risks")
+        progress(0.9 + 0.1 * index / len(losses), "Measuring the risks")
         technique = method.technique(row.group)
         scale = point.scale(row.group) * (1.0 if factors is None else float(factors[index]))
         with problems.at(row.where):

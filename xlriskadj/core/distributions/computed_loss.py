@@ -22,11 +22,12 @@ Curve = Callable[[FloatArray], FloatArray]
 
 
 class Findings:
-    """What is known of a loss: each measure's value and error, by its name and parameter; and its curve."""
+    """What is known of a loss: each measure's value and error, by its name and parameter; and its shape."""
 
     def __init__(self) -> None:
         self.figures: dict[tuple[str, float], tuple[float, float]] = {}
         self.curve: Curve | None = None
+        self.std: float | None = None
 
 
 class ComputedLoss(LossDistribution):
@@ -43,6 +44,12 @@ class ComputedLoss(LossDistribution):
     @classmethod
     def start_together(cls, losses: Sequence[Self]) -> None:
         """Do whatever is quicker for many losses at once than for each in turn."""
+
+    @property
+    def std(self) -> float:
+        if self.findings.std is None:
+            self.findings.std = self._deviation()
+        return self.findings.std
 
     def quantile(self, level: float) -> float:
         return self._figure("var", level)[0]
@@ -69,6 +76,10 @@ class ComputedLoss(LossDistribution):
         if (measure, level) not in self.findings.figures:
             self.findings.figures[measure, level] = self._work_out(measure, level)
         return self.findings.figures[measure, level]
+
+    @abstractmethod
+    def _deviation(self) -> float:
+        """The figure behind `std`."""
 
     @abstractmethod
     def _work_out(self, measure: TailMeasure, level: float) -> tuple[float, float]:
@@ -128,5 +139,5 @@ def _findings(batch: Sequence[_Request], with_curves: bool) -> list[Findings]:
             for measure in request.measures:
                 measure.of(loss)
             if with_curves:
-                loss.curve()
+                loss.findings.curve, loss.findings.std = loss.curve(), loss.std
     return [loss.findings for loss in losses]

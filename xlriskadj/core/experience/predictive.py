@@ -8,17 +8,18 @@ sticky model the drift makes the mean infinite, and TVaR with it.
 
 import contextlib
 import math
-from functools import cached_property, partial
+from collections.abc import Callable
+from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.arrays import FloatArray, ratios
 from xlriskadj.core.distributions.computed_loss import ComputedLoss, Curve
 from xlriskadj.core.distributions.loss import LossDistribution, TailMeasure
 from xlriskadj.core.distributions.normal import NormalLoss
 from xlriskadj.core.experience.sigma_posterior import SigmaPosterior
-from xlriskadj.core.rates import Model, RateSum, lower_sum
+from xlriskadj.core.rates import Model, RateSum
 from xlriskadj.core.rates.exact.loss import ACCURACY as EXACT_ACCURACY
 from xlriskadj.core.rates.exact.loss import ExactLoss, sum_loss
 from xlriskadj.core.rates.moments import drift, standard_deviation
@@ -31,8 +32,8 @@ _SCORES = np.linspace(-8, 8, 1025)
 _MASSES = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 
 # The mixture's own table takes one in four of each table's points, and then of all those. A rough table
-# takes one in eight.
-_MIXTURE_STRIDE, _ROUGH_STRIDE = 4, 8
+# takes one in sixteen.
+_MIXTURE_STRIDE, _ROUGH_STRIDE = 4, 16
 
 # The error that may go on figures which are not computed exactly: as a rule, and if that proves too much.
 _UNCHECKED, _LEAST_UNCHECKED = ACCURACY / 3, ACCURACY / 1000
@@ -50,7 +51,7 @@ _CHECKED_VOLATILITY = {"lognormal": 12.0, "sticky": 50.0}
 
 # A sigma of less weight than this gets only a rough table. Each of the others may add the second number to
 # the error in a probability, so that the less likely it is, the coarser its grid.
-_LEAST_TABLED_WEIGHT, _DRAFT_ERROR = 1e-5, 2e-7
+_LEAST_TABLED_WEIGHT, _DRAFT_ERROR = 1e-5, 5e-6
 
 # A table is integrated for a mean excess only up to this volatility, where its scores hold all of the mean.
 _INTEGRATED_VOLATILITY = 1.0
@@ -82,8 +83,8 @@ class _PredictiveLoss(ComputedLoss):
         self._flows, self._posterior = cash_flows, posterior
         self._weights = posterior.weights
         paid = cash_flows[: np.flatnonzero(cash_flows)[-1] + 1]
-        self._sums = [RateSum(paid, float(sigma), model) for sigma in posterior.sigmas]
-        self._volatilities = posterior.sigmas * math.sqrt(RateSum(paid, 1.0, model).log_variances[-1])
+        self._unit_sum = RateSum(paid, 1.0, model)
+        self._volatilities = posterior.sigmas * math.sqrt(self._unit_sum.log_variances[-1])
         self._rough = (self._weights < _LEAST_TABLED_WEIGHT) | (
             (self._volatilities > _TABLED_VOLATILITY[model]) & (posterior.sigmas > 2 * posterior.median)
         )
@@ -95,8 +96,7 @@ class _PredictiveLoss(ComputedLoss):
         paid = self._drifting[self._drifting != 0]
         return math.copysign(math.inf, paid[-1]) if paid.size else 0.0
 
-    @property
-    def std(self) -> float:
+    def _deviation(self) -> float:
         """A central scale for allocation and tolerances, since the true standard deviation is infinite."""
         return self._unit
 
@@ -121,8 +121,15 @@ class _PredictiveLoss(ComputedLoss):
         return float(np.ptp(np.interp([-1.0, 1.0], _SCORES, middle))) / 2
 
     @cached_property
-    def _parts(self) -> list[ExactLoss]:
-        return [sum_loss(total, one_rate=True) for total in self._sums]
+    def _sums(self) -> list[RateSum]:
+        flows, model = self._unit_sum.amounts, self._unit_sum.model
+        return [RateSum(flows, sigma, model) for sigma in self._posterior.sigmas.tolist()]
+
+    @cached_property
+    def _part(self) -> Callable[[int], ExactLoss]:
+        """The loss at one sigma, made when it is first needed."""
+        sums = self._sums
+        return cache(lambda k: sum_loss(sums[k], one_rate=True))
 
     @cached_property
     def _drafts(self) -> tuple[FloatArray, FloatArray]:
@@ -132,12 +139,11 @@ class _PredictiveLoss(ComputedLoss):
         """
         tables, errors = np.empty((len(self._sums), len(_SCORES))), np.ones(len(self._sums))
         tabled = np.flatnonzero(~self._rough).tolist()
-        ExactLoss.start_together([self._parts[k] for k in tabled])
+        ExactLoss.start_together([self._part(k) for k in tabled])
         for k in tabled:
-            curve, errors[k] = self._parts[k].draft(_DRAFT_ERROR / self._weights[k])
+            curve, errors[k] = self._part(k).draft(_DRAFT_ERROR / self._weights[k])
             tables[k] = curve(_SCORES)
-        for k in np.flatnonzero(self._rough).tolist():
-            tables[k] = _rough_quantiles(self._sums[k])
+        tables[self._rough] = _rough_quantiles(self._unit_sum, self._posterior.sigmas[self._rough])
         return tables, errors
 
     @property
@@ -185,7 +191,7 @@ class _PredictiveLoss(ComputedLoss):
         doubts = checkable + self._weights * ~self._rough * _TABLE_ERROR * np.minimum(chances, 1 - chances)
         for k in self._worth_checking(checkable, allowed):
             with contextlib.suppress(AccuracyError):
-                chances[k] = self._parts[k].cdf(loss)
+                chances[k] = self._part(k).cdf(loss)
                 doubts[k] = EXACT_ACCURACY * self._weights[k] * min(chances[k], 1 - chances[k])
         return float(self._weights @ chances), float(doubts.sum()) + self._posterior.beyond
 
@@ -244,7 +250,7 @@ class _PredictiveLoss(ComputedLoss):
             doubt += self._draft_errors[k] * (self._stds[k] + abs(quantile))
             excesses[k], doubts[k] = self._weights[k] * excess, self._weights[k] * doubt
         for k in self._worth_checking(doubts, unchecked * self._unit * (1 - level)):
-            weight, part = self._weights[k], self._parts[k]
+            weight, part = self._weights[k], self._part(k)
             with contextlib.suppress(AccuracyError):
                 chance = float(chances[k])
                 if min(chance, 1 - chance) * ACCURACY < self._draft_errors[k]:
@@ -260,17 +266,27 @@ def _interpolated(known: FloatArray, heights: FloatArray, unit: float, scores: F
     return unit * np.sinh(np.interp(scores, known, heights))
 
 
-def _rough_quantiles(total: RateSum) -> FloatArray:
-    """The quantiles at `_SCORES` of the conditional sum, which one normal variable drives."""
-    bound = lower_sum(total, 0.5, "taylor")
+def _rough_quantiles(unit_sum: RateSum, sigmas: FloatArray) -> FloatArray:
+    """Sigmas by `_SCORES`: the quantiles of the lower bound's sum, under Taylor's conditioning."""
+    amounts, variances = unit_sum.amounts, sigmas[:, None] ** 2
+    logs = np.where(amounts, variances * unit_sum.log_medians, -np.inf)
+    along = unit_sum.to_shocks(
+        amounts / np.abs(amounts).max() * np.exp(logs - logs.max(axis=1, keepdims=True))
+    )
+    slopes = sigmas[:, None] * unit_sum.to_terms(ratios(along, np.linalg.norm(along, axis=1, keepdims=True)))
     scores, masses = _SCORES[::_ROUGH_STRIDE], _MASSES[::_ROUGH_STRIDE]
-    exponents = np.multiply.outer(scores, bound.slopes) + bound.log_means - bound.slopes**2 / 2
-    losses = np.expm1(np.minimum(exponents, _LARGEST_LOG)) @ bound.amounts
-    if (losses[1:] < losses[:-1]).any():
-        order = np.argsort(losses, kind="stable")
-        masses = masses[order]
-        return np.interp(ndtr(_SCORES), (np.cumsum(masses) - masses / 2) / masses.sum(), losses[order])
-    return np.interp(_SCORES, scores, losses)
+    tables = np.empty((len(sigmas), len(_SCORES)))
+    for table, slope, log_medians in zip(
+        tables, slopes, variances * unit_sum.log_means - slopes**2 / 2, strict=True
+    ):
+        losses = np.expm1(np.minimum(np.outer(scores, slope) + log_medians, _LARGEST_LOG)) @ amounts
+        places = scores
+        if (losses[1:] < losses[:-1]).any():
+            order = np.argsort(losses, kind="stable")
+            losses, ordered = losses[order], masses[order]
+            places = ndtri(np.minimum((np.cumsum(ordered) - ordered / 2) / ordered.sum(), ndtr(_SCORES[-1])))
+        table[:] = np.interp(_SCORES, places, losses)
+    return tables
 
 
 def _too_uncertain() -> AccuracyError:

@@ -16,7 +16,7 @@ _LEAST_OVER_MEDIAN = 1 / 30
 _MOST_SIGMA = 3.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SigmaPosterior:
     """A rule for averaging over sigma: rising `sigmas`, and `weights` that add up to 1.
 
@@ -29,6 +29,10 @@ class SigmaPosterior:
     weights: FloatArray
     beyond: float
     median: float
+
+    def times(self, factor: float) -> "SigmaPosterior":
+        """The belief about `factor` times sigma, such as the sigma of a shorter period."""
+        return SigmaPosterior(factor * self.sigmas, self.weights, self.beyond, factor * self.median)
 
 
 def sigma_posterior(evidence: Evidence, prior: InverseGamma | None = None) -> SigmaPosterior:

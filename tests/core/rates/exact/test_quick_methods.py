@@ -105,7 +105,7 @@ def test_a_draft_table_is_within_its_stated_error(seed):
     sigma = float(generator.choice([0.2, 0.35, 0.7, 3]) / np.sqrt(len(flows)))
     scores = np.array([-4.4, -2, -0.6, 0.1, 1, 3])
     loss = rates_loss(flows, sigma)
-    for aim in (1e-6, 1e-4, 1e-2):
-        curve, error = rates_loss(flows, sigma).draft(aim)
-        assert error <= max(aim, 3e-6) * 1.001
+    for allowed in (3e-6, 1e-4, 1e-2):
+        curve, error = rates_loss(flows, sigma).draft(allowed)
+        assert error <= allowed
         assert [loss.cdf(x) for x in curve(scores)] == pytest.approx(ndtr(scores), abs=max(error, 3e-6))

@@ -100,13 +100,14 @@ class ExactLoss(ComputedLoss):
                 methods = match_moments([x._total.amounts for x in some], np.array([x._sigma for x in some]))
             for loss, method in zip(some, methods, strict=True):
                 loss._quick = method
+                if method:
+                    loss._std = method.std
 
     @property
     def mean(self) -> float:
         return self._size * moments.drift(self._total) if self._sigma is None else 0.0
 
-    @functools.cached_property
-    def std(self) -> float:
+    def _deviation(self) -> float:
         is_exact = len(self._total.amounts) <= _MOST_PAIRED
         return self._size * (self._std if is_exact else moments.standard_deviation(self._total))
 
@@ -124,10 +125,12 @@ class ExactLoss(ComputedLoss):
             chance = self._closed.cdf(loss) if self._closed else self._accurate_chance(loss)
         return min(max(chance, 0.0), 1.0)
 
-    def draft(self, aim: float) -> tuple[Curve, float]:
-        """The curve at less cost, and the further error in its probabilities, which is near `aim` or less."""
+    def draft(self, allowed: float) -> tuple[Curve, float]:
+        """The curve at less cost, and the further error in its probabilities: up to about `allowed`."""
         with np.errstate(all="ignore"):
-            found = None if self._closed or self._quick or not self._recursion else self._recursion.draft(aim)
+            found = (
+                None if self._closed or self._quick or not self._recursion else self._recursion.draft(allowed)
+            )
         return (self._in_units(found[0]), found[1]) if found else (self.curve(), 0.0)
 
     def _hazards(self, index: float) -> float:

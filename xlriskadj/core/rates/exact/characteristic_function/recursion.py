@@ -14,6 +14,7 @@ from scipy.special import ndtri
 
 from xlriskadj.core.arrays import FloatArray, sums_from
 from xlriskadj.core.distributions.loss import TailMeasure
+from xlriskadj.core.rates import standard_normal as normal
 from xlriskadj.core.rates.exact.approximation import ROUNDING, Approximation
 from xlriskadj.core.rates.exact.characteristic_function.narrow import FourierSeries, narrow_series
 from xlriskadj.core.rates.exact.characteristic_function.wide import LogSpectrum, wide_spectrum
@@ -40,12 +41,10 @@ _TIMED_PERIODS, _MOST_GROWTH, _LEAST_PERIODS_OVER_SIGMA = 40, 1.5, 150
 # A table ends at a tail probability that is still well above its grid's error.
 _LEAST_NARROW, _LEAST_WIDE = 3e-8, 1e-10
 
-# A draft's error is at most this many times phi(score): twice the worst found in trials. A wide grid needs a
-# score this much higher for that. The narrow grid's limit on volatility falls as this power of the score.
-_DRAFT_DENSITIES, _WIDE_EXTRA, _DRAFT_POWER = 15, 0.25, 1.5
-
-# The trials covered these scores, which leave errors of 5e-3 and 3e-6.
-_DRAFT_SCORES = (3.75, 5.4)
+# A draft comes from one grid, with no second to check it. A narrow one may have a score, within the first two
+# numbers, whose square times the volatility is the third. Its error is then at most the fourth times
+# phi(score), and that of the coarse wide grid is the last. Both are twice the worst found in trials.
+_LEAST_DRAFT_SCORE, _MOST_DRAFT_SCORE, _DRAFT_REACH, _DRAFT_DENSITIES, _WIDE_ERROR = 3.75, 5.4, 11.5, 15, 3e-6
 
 # A quantile is bracketed, and the gap between the grids also taken, this many scores to either side. The gap
 # in a probability is also taken at this share of the loss to either side. Two grids can agree by chance.
@@ -64,6 +63,8 @@ class Recursion:
 
     def __init__(self, amounts: FloatArray, sigma: float, std: float) -> None:
         self._amounts, self._sigma, self._std = amounts, sigma, std
+        self._volatility = sigma * math.sqrt(len(amounts))
+        self._is_long = len(amounts) / sigma > _LEAST_PERIODS_OVER_SIGMA
         self._runs: dict[tuple[_Attempt, bool], Transform | None] = {}
 
     @functools.cached_property
@@ -72,13 +73,17 @@ class Recursion:
         fine = self._run(_FIRST, fine=True)
         return fine.curve(_LEAST_NARROW if isinstance(fine, FourierSeries) else _LEAST_WIDE) if fine else None
 
-    def draft(self, aim: float) -> tuple[QuantileCurve, float] | None:
-        """The quantile function from one grid, and the error in its probabilities, which is near `aim`."""
-        at_zero = _DRAFT_DENSITIES / math.sqrt(2 * math.pi)
-        score = float(np.clip(math.sqrt(2 * math.log(max(at_zero / aim, 1))), *_DRAFT_SCORES))
-        limit = _FIRST.narrow_volatility * (_FIRST.narrow[False] / score) ** _DRAFT_POWER
-        grid, error = self._transform(limit, score, score + _WIDE_EXTRA), at_zero * math.exp(-(score**2) / 2)
-        return (grid.curve(error), error) if grid else None
+    def draft(self, allowed: float) -> tuple[QuantileCurve, float] | None:
+        """The quantile function from one grid, and the error in its probabilities.
+
+        The narrow grid is the quicker, and serves if its error is `allowed`.
+        """
+        score = min(math.sqrt(_DRAFT_REACH / self._volatility), _MOST_DRAFT_SCORE)
+        error = _DRAFT_DENSITIES * float(normal.density(score))
+        if self._is_long and score >= _LEAST_DRAFT_SCORE and error <= allowed:
+            return narrow_series(sums_from(self._amounts), self._sigma, self._std, score).curve(error), error
+        wide = wide_spectrum(self._amounts, self._sigma, _FIRST.wide[False])
+        return (wide.curve(_WIDE_ERROR), _WIDE_ERROR) if wide else None
 
     def measures(self, measure: TailMeasure, level: float) -> Iterator[Approximation]:
         if self.curve is None:
@@ -126,16 +131,10 @@ class Recursion:
 
     def _run(self, attempt: _Attempt, fine: bool) -> Transform | None:
         if (attempt, fine) not in self._runs:
-            self._runs[attempt, fine] = self._transform(
-                attempt.narrow_volatility, attempt.narrow[fine], attempt.wide[fine]
+            growth = min(math.pow(len(self._amounts) / _TIMED_PERIODS, 0.25), _MOST_GROWTH)
+            self._runs[attempt, fine] = (
+                narrow_series(sums_from(self._amounts), self._sigma, self._std, attempt.narrow[fine])
+                if self._is_long and self._volatility <= attempt.narrow_volatility * growth
+                else wide_spectrum(self._amounts, self._sigma, attempt.wide[fine])
             )
         return self._runs[attempt, fine]
-
-    def _transform(
-        self, narrow_volatility: float, narrow_score: float, wide_score: float
-    ) -> Transform | None:
-        periods = len(self._amounts)
-        limit = narrow_volatility * min(math.pow(periods / _TIMED_PERIODS, 0.25), _MOST_GROWTH)
-        if self._sigma * math.sqrt(periods) <= limit and periods / self._sigma > _LEAST_PERIODS_OVER_SIGMA:
-            return narrow_series(sums_from(self._amounts), self._sigma, self._std, narrow_score)
-        return wide_spectrum(self._amounts, self._sigma, wide_score)
