@@ -42,6 +42,13 @@ _MATCHED_TOGETHER = 64
 # After this many estimates more points are dear, and cut the error by no more than this factor.
 _PATIENCE, _MOST_GAIN = 4, 100
 
+# A quick method's later estimates cut its error by no more than this factor.
+_MOST_QUICK_GAIN = 25
+
+# One sampling error in 60 is exceeded, though in 2,400 trials never by this factor. The first few estimates
+# must leave that margin, since a better one is cheap.
+_MARGIN, _CHEAP_ATTEMPTS = 1.6, 3
+
 # A figure near zero is first held to a share of the distribution's width there, and at worst to a multiple.
 _WIDTH_AIMED_AT, _WIDTH_ACCEPTED = 0.2, 10.0
 
@@ -207,21 +214,23 @@ class ExactLoss(ComputedLoss):
         inflate that without limit, so it counts for no more than ten widths, or the flows' own size.
         """
 
-        def is_accurate(estimate: Approximation) -> bool:
-            width = _WIDTH_AIMED_AT * min(self._flows, estimate.width)
-            return estimate.error <= ACCURACY * max(abs(estimate.value), width)
+        def aim(estimate: Approximation) -> float:
+            return ACCURACY * max(abs(estimate.value), _WIDTH_AIMED_AT * min(self._flows, estimate.width))
 
         for estimate in self._quick.measures(measure, level) if self._quick else ():
-            if is_accurate(estimate):
+            if estimate.error <= aim(estimate):
                 return estimate
+            if estimate.error > _MOST_QUICK_GAIN * aim(estimate):
+                break
         best, tolerance = Approximation(math.nan, math.inf, 0.0), math.nan
         estimates = (x for method in self._general_methods() for x in method.measures(measure, level))
         for attempt, estimate in enumerate(estimates):
-            if math.isinf(estimate.value) or is_accurate(estimate):
+            margin = _MARGIN if attempt < _CHEAP_ATTEMPTS else 1.0
+            if math.isinf(estimate.value) or margin * estimate.error <= aim(estimate):
                 return estimate
             if estimate.error < best.error:
                 best, width = estimate, min(self._flows, self._std, _WIDTH_ACCEPTED * estimate.width)
-                tolerance = ACCURACY * max(abs(best.value), width)
+                tolerance = max(aim(best), ACCURACY * width)
             if attempt >= _PATIENCE and not tolerance < best.error < _MOST_GAIN * tolerance:
                 break
         if best.error <= tolerance:

@@ -18,17 +18,20 @@ from xlriskadj.core.rates import standard_normal as normal
 from xlriskadj.core.rates.exact.approximation import Approximation
 from xlriskadj.core.rates.exact.conditional_monte_carlo.table import tail_nodes
 from xlriskadj.core.rates.exact.conditional_quadrature.axes import principal_axes
-from xlriskadj.core.rates.exact.conditional_quadrature.grid_lines import GridLines
+from xlriskadj.core.rates.exact.conditional_quadrature.grid_lines import GridLines, Integrals
 from xlriskadj.core.rates.exact.quantile_curve import LAST_SCORE, QuantileCurve, rising_nodes
 from xlriskadj.core.rates.models import LognormalSum
 
-# The sparse grids that are tried in turn. On 20 axes they have 165 and 540 points.
-_DEPTHS = (4, 5)
+# The sparse grids that are tried in turn. On 20 axes they have 165, 540 and 1,701 points.
+_DEPTHS = (4, 5, 6)
+
+# Two grids can both miss a kink that only the coarser suspects. So one depth more is credited with no more
+# than this cut in the error.
+_MOST_GAIN = 5
 
 # Where a unit across the lines moves a score by more than this, the flows nearly cancel. The total is then
-# more like a product than a sum, and in trials a sparse grid could be wrong without showing it. The first
-# limit is for single figures, and the second for the table.
-_MOST_EFFECT, _MOST_TABLED_EFFECT = 0.15, 0.3
+# more like a product than a sum, and in trials a sparse grid could be wrong without showing it.
+_MOST_EFFECT = 0.3
 
 # A mean excess can seem settled while a kink still unsettles the tail probability. So it is given only if
 # that is within this share of itself.
@@ -78,9 +81,11 @@ class Quadrature:
         if guesses is None or not guesses.scores[0] < score < guesses.scores[-1]:
             return
         loss = float(guesses(np.array([score]))[0])
+        found = None
         for depth in _DEPTHS:
+            coarser = found
             for _ in range(_MOST_STEPS):
-                found = self._lines(aim, depth).at(loss, with_excess=measure == "tvar")
+                found = _doubted(self._lines(aim, depth).at(loss, with_excess=measure == "tvar"), coarser)
                 gap, slope = score - found.score, float(normal.density(found.score) / found.pdf)
                 if not (abs(gap) < 1 and slope > 0):
                     return
@@ -99,14 +104,15 @@ class Quadrature:
     def probabilities(self, loss: float) -> Iterator[tuple[float, float]]:
         score = self._lines(0.0, _DEPTHS[0]).at(loss).score if self._applies(0.0) else math.nan
         if abs(score) < LAST_SCORE and self._applies(_aim(score)):
+            found = None
             for depth in _DEPTHS:
-                found = self._lines(_aim(score), depth).at(loss)
+                found = _doubted(self._lines(_aim(score), depth).at(loss), found)
                 yield found.cdf, found.error
 
     @functools.cached_property
     def curve(self) -> QuantileCurve | None:
         """The lines through the median give as much of the table as they can, and other lines the tails."""
-        if not self.axes(0.0).effect <= _MOST_TABLED_EFFECT:
+        if not self._applies(0.0):
             return None
         accurate_part = functools.cache(self._accurate_part)
         table, complete = accurate_part(0.0, _DEPTHS[0])
@@ -193,6 +199,15 @@ class Quadrature:
 def _recent_lines(method: Quadrature, aim: float, depth: int) -> GridLines:
     """Lines are too large to keep for each of a closing's thousands of rows, and are quickly made again."""
     return GridLines(method.total, method.axes(aim), depth)
+
+
+def _doubted(found: Integrals, coarser: Integrals | None) -> Integrals:
+    if coarser is None:
+        return found
+    return found._replace(
+        error=max(found.error, coarser.error / _MOST_GAIN),
+        excess_error=max(found.excess_error, coarser.excess_error / _MOST_GAIN),
+    )
 
 
 def _aim(score: float) -> float:
