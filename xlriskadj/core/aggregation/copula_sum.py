@@ -15,7 +15,7 @@ from scipy.special import ndtr
 
 from xlriskadj.core.aggregation.copula import copula_scores
 from xlriskadj.core.arrays import FloatArray, Indices, Mask
-from xlriskadj.core.distributions.computed_loss import prepare
+from xlriskadj.core.distributions.computed_loss import LIKELY_SCORE, ComputedLoss, prepare
 from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.distributions.risk_measure import Measure
 from xlriskadj.core.distributions.sample import SampleLoss
@@ -76,10 +76,12 @@ class Marginals:
 
 
 def score_table(losses: Sequence[LossDistribution], scores: FloatArray) -> FloatArray:
-    """Rows by scores: each loss's quantiles."""
+    """Rows by scores: each loss's quantiles, for a copula or a confidence level."""
     table = np.empty((len(losses), len(scores)))
     for row, loss in zip(table, losses, strict=True):
-        row[:] = loss.score_quantiles(scores)
+        base, factor = _unscaled(loss)
+        quantiles = base.curve(LIKELY_SCORE) if isinstance(base, ComputedLoss) else base.score_quantiles
+        np.multiply(factor, quantiles(scores), out=row)
     return table
 
 

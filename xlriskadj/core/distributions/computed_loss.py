@@ -20,13 +20,18 @@ from xlriskadj.errors import InputError
 Curve = Callable[[FloatArray], FloatArray]
 """A quantile function over normal scores."""
 
+# Beyond the first score a level is within rounding of 0 or 1. Beyond the second lie 3 outcomes in a million:
+# fewer than a copula has points for, and less than the accuracy of a confidence level.
+LAST_SCORE, LIKELY_SCORE = 8.0, 4.5
+
 
 class Findings:
-    """What is known of a loss: each measure's value and error, by its name and parameter; and its shape."""
+    """What is known of a loss: each measure's value and error, by its name and parameter; its curves, by
+    their reach; and its standard deviation."""
 
     def __init__(self) -> None:
         self.figures: dict[tuple[str, float], tuple[float, float]] = {}
-        self.curve: Curve | None = None
+        self.curves: dict[float, Curve] = {}
         self.std: float | None = None
 
 
@@ -66,11 +71,13 @@ class ComputedLoss(LossDistribution):
         return self.findings.figures["ph", index][0]
 
     def score_quantiles(self, scores: FloatArray) -> FloatArray:
-        return self.curve()(scores)
+        return self.curve(LAST_SCORE)(scores)
 
-    def curve(self) -> Curve:
-        self.findings.curve = self.findings.curve or self._tabulate()
-        return self.findings.curve
+    def curve(self, reach: float) -> Curve:
+        """The quantile function, which may be rough beyond the score `reach`."""
+        if reach not in self.findings.curves:
+            self.findings.curves[reach] = self._tabulate(reach)
+        return self.findings.curves[reach]
 
     def _figure(self, measure: TailMeasure, level: float) -> tuple[float, float]:
         if (measure, level) not in self.findings.figures:
@@ -90,8 +97,8 @@ class ComputedLoss(LossDistribution):
         """The proportional hazards measure."""
 
     @abstractmethod
-    def _tabulate(self) -> Curve:
-        """The curve behind `score_quantiles`. It must be fit to pickle."""
+    def _tabulate(self, reach: float) -> Curve:
+        """The function behind `curve`. It must be fit to pickle."""
 
 
 class _Request(NamedTuple):
@@ -112,7 +119,7 @@ def prepare(
     for loss, measures in wanted:
         if isinstance(base := loss.base if isinstance(loss, ScaledLoss) else loss, ComputedLoss):
             known = base.findings
-            if (with_curves and not known.curve) or any(
+            if (with_curves and LIKELY_SCORE not in known.curves) or any(
                 (x.name, x.parameter) not in known.figures for x in measures
             ):
                 requests.setdefault(id(base), _Request(base, measures))
@@ -139,5 +146,6 @@ def _findings(batch: Sequence[_Request], with_curves: bool) -> list[Findings]:
             for measure in request.measures:
                 measure.of(loss)
             if with_curves:
-                loss.findings.curve, loss.findings.std = loss.curve(), loss.std
+                loss.curve(LIKELY_SCORE)
+                loss.findings.std = loss.std
     return [loss.findings for loss in losses]

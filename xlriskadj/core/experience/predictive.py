@@ -168,7 +168,12 @@ class _PredictiveLoss(ComputedLoss):
     def _part_scores(self, heights: FloatArray) -> FloatArray:
         return np.array([np.interp(heights, row, _SCORES) for row in self._heights])
 
-    def _tabulate(self) -> Curve:
+    def _tabulate(self, reach: float) -> Curve:
+        return self._average
+
+    @cached_property
+    def _average(self) -> Curve:
+        """The average of the tables, whose own accuracy sets its reach."""
         every = np.sort(self._heights[:, ::_MIXTURE_STRIDE], axis=None)
         heights = np.unique(np.append(every[::_MIXTURE_STRIDE], every[-1]))
         scores = self._part_scores(heights)
@@ -210,7 +215,7 @@ class _PredictiveLoss(ComputedLoss):
         return value, error
 
     def _quantile(self, level: float, unchecked: float) -> tuple[float, float]:
-        target, value = level, float(self.score_quantiles(np.array([ndtri(level)]))[0])
+        target, value = level, float(self._average(np.array([ndtri(level)]))[0])
         for _ in range(_MOST_SEARCHES):
             # Shift the level to look up by the table's error in probability at the last guess.
             guess = value
@@ -218,7 +223,7 @@ class _PredictiveLoss(ComputedLoss):
             target += level - chance
             if not 0 < target - error <= target + error < 1:
                 raise _too_uncertain()
-            low, value, high = self.score_quantiles(ndtri(target + error * np.array([-1, 0, 1]))).tolist()
+            low, value, high = self._average(ndtri(target + error * np.array([-1, 0, 1]))).tolist()
             if abs(value - guess) <= _SEARCH_ERROR * max(abs(value), self._unit):
                 break
         return value, (high - low) / 2 + abs(value - guess)

@@ -45,6 +45,10 @@ class LognormalSum(ABC):
         """L' w: each shock's coefficient in the sum of w[i] Z[i], from (..., terms) to (..., shocks)."""
 
     @property
+    def shock_count(self) -> int:
+        return len(self.to_shocks(self.amounts))
+
+    @property
     def log_means(self) -> FloatArray:
         """The logarithm of each term's mean over its best estimate."""
         return self.log_medians + self.log_variances / 2
@@ -60,6 +64,10 @@ class RateSum(LognormalSum):
 
     sigma: float
     model: Model
+
+    @property
+    def shock_count(self) -> int:
+        return len(self.amounts)
 
     @property
     def periods(self) -> FloatArray:

@@ -63,6 +63,16 @@ class OneFactorSum:
         """g at each value of N."""
         return np.expm1(self._exponents(z)) @ self.amounts
 
+    def rises(self, z: FloatArray) -> FloatArray:
+        """g' at each value of N."""
+        return np.exp(self._exponents(z)) @ (self.amounts * self.slopes)
+
+    def rising_reach(self) -> float:
+        """How far from zero g is known to rise, either way; zero if it turns back."""
+        if (self.amounts * self.slopes).min(initial=0.0) >= 0:
+            return math.inf
+        return _REACH if self._turns() is None else 0.0
+
     def _derivatives(self, z: FloatArray) -> tuple[FloatArray, FloatArray]:
         """g' and g'', both over a positive factor that keeps them finite."""
         exponents = self._exponents(z)
@@ -93,18 +103,17 @@ class OneFactorSum:
             least, most = np.minimum(ends[:-1], ends[1:]), np.maximum(ends[:-1], ends[1:])
             crossings = (bottoms + tops) / 2
 
-            def rate(z: FloatArray) -> FloatArray:
-                return np.exp(self._exponents(z)) @ (self.amounts * self.slopes)
-
             def shortfall(scaled: FloatArray) -> tuple[FloatArray, FloatArray]:
                 nonlocal crossings
                 loss = unit * np.sinh(scaled)
                 below = np.where(loss >= most, tops, bottoms)
                 above = np.where(loss <= least, bottoms, tops)
                 start = np.clip(crossings, np.minimum(below, above), np.maximum(below, above))
-                crossings = solve(lambda z: (self.losses(z) - loss, rate(z)), below, above, start, 1e-11)
+                crossings = solve(
+                    lambda z: (self.losses(z) - loss, self.rises(z)), below, above, start, 1e-11
+                )
                 chance = np.abs(normal.mass(np.minimum(crossings, tops), np.maximum(crossings, tops))).sum()
-                pdf = np.sum(normal.density(crossings) / np.abs(rate(crossings)), where=below != above)
+                pdf = np.sum(normal.density(crossings) / np.abs(self.rises(crossings)), where=below != above)
                 return np.array([1 - level - chance]), pdf * unit * np.cosh(scaled)
 
             z = np.linspace(-_REACH, _REACH, 201)

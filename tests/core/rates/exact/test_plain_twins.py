@@ -23,7 +23,7 @@ SCORES = np.array([-3.1, -1.2, 0.3, 0.8, 2.6])
 def test_moment_matching(flows):
     std = rates_loss(flows, 0.02).std
     method, twin = match_moments([flows], np.array([0.02]))[0], plain.moment_matching(flows, 0.02)
-    assert method.curve(SCORES) == pytest.approx(twin(SCORES), abs=1e-6 * std)
+    assert method.curve(8)(SCORES) == pytest.approx(twin(SCORES), abs=1e-6 * std)
     (var,), (tvar,) = method.measures("var", ndtr(0.8)), method.measures("tvar", ndtr(0.8))
     z = np.linspace(0.8, 9, 20_001)
     assert var.value == pytest.approx(twin(0.8), rel=1e-7)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
-from xlriskadj.core.distributions.computed_loss import Curve
 from xlriskadj.core.distributions.loss import TailMeasure
 
 # The relative error that rounding leaves in a long sum: some fifty units in the last place.
@@ -24,10 +23,6 @@ class Approximation(NamedTuple):
 
 class Method(Protocol):
     """A method yields ever better estimates, or none where it does not apply."""
-
-    @property
-    def curve(self) -> Curve | None:
-        """The quantile function, if the method can tabulate it."""
 
     def measures(self, measure: TailMeasure, level: float) -> Iterator[Approximation]:
         """Estimates of VaR or TVaR."""

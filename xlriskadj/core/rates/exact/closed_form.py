@@ -1,6 +1,11 @@
-"""The loss where no numerical method is needed: a single term, or so little volatility that it is normal."""
+"""The loss where no numerical method is needed, since it rises with one normal variable.
+
+So it does for a single term, for most totals under a single shock, and to within a few times the volatility
+where that is tiny. The loss is then the lower bound's sum.
+"""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -10,35 +15,41 @@ from xlriskadj.core.distributions.loss import TailMeasure
 from xlriskadj.core.rates.bounds import lower_sum
 from xlriskadj.core.rates.exact.approximation import Approximation
 from xlriskadj.core.rates.models import LognormalSum
+from xlriskadj.core.rates.one_factor import OneFactorSum
+from xlriskadj.core.rates.roots import solve
 
-# Below this volatility the total is normal, to within a few times the volatility.
-NORMAL_VOLATILITY = 2e-8
+# Below this volatility the shocks across the lower bound's direction add nothing that the accuracy would
+# show.
+TINY_VOLATILITY = 2e-8
+
+# Beyond this score the normal tail is below the least float.
+_FURTHEST = 40.0
 
 
+@dataclass(frozen=True)
 class ClosedForm:
-    """`volatility` is the largest standard deviation of a term's logarithm, and `std` that of the total."""
+    """`line` rises for scores up to `reach` either way. `doubt` is its error in standard deviations."""
 
-    def __init__(self, total: LognormalSum, volatility: float, std: float) -> None:
-        self._total, self._volatility, self._std = total, volatility, std
-        self._is_normal = volatility < NORMAL_VOLATILITY
-        only = np.abs(total.amounts).argmax()
-        self._amount, self._log_median = float(total.amounts[only]), float(total.log_medians[only])
-        self._slope = math.copysign(volatility, self._amount)  # An inflow's loss rises as the rate falls.
+    line: OneFactorSum
+    reach: float
+    doubt: float
+    std: float
 
     def measure(self, measure: TailMeasure, level: float) -> Approximation:
-        if measure == "var":
-            value = float(self.quantiles(np.array([ndtri(level)]))[0])
-        else:
-            value = lower_sum(self._total, level, "taylor").tail_mean(level)
-        error = self._volatility * (self._std + abs(value * ndtri(level))) if self._is_normal else 0.0
-        return Approximation(value, error, self._std)
+        value = self.line.risk(measure, level)
+        error = self.doubt * (self.std + abs(value * ndtri(level))) if self.doubt else 0.0
+        return Approximation(value, error, self.std)
 
     def quantiles(self, scores: FloatArray) -> FloatArray:
-        if self._is_normal:
-            return self._std * scores
-        return self._amount * np.expm1(self._log_median + self._slope * scores)
+        return self.line.losses(np.clip(scores, -self.reach, self.reach))
 
     def cdf(self, loss: float) -> float:
-        if self._is_normal:
-            return float(ndtr(loss / self._std))
-        return float(ndtr((math.log1p(loss / self._amount) - self._log_median) / self._slope))
+        end = np.array([min(self.reach, _FURTHEST)])
+        return float(ndtr(solve(lambda z: (self.line.losses(z) - loss, self.line.rises(z)), -end, end))[0])
+
+
+def closed_form(total: LognormalSum, doubt: float) -> ClosedForm | None:
+    """`None` if the lower bound's sum turns back where that could matter."""
+    line = lower_sum(total, 0.5, "taylor")
+    reach = math.inf if doubt else line.rising_reach()
+    return ClosedForm(line, reach, doubt, abs(float(line.amounts @ line.slopes))) if reach else None

@@ -9,19 +9,19 @@ from typing import Self
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.distributions.computed_loss import ComputedLoss, Curve
+from xlriskadj.core.distributions.computed_loss import LAST_SCORE, LIKELY_SCORE, ComputedLoss, Curve
 from xlriskadj.core.distributions.loss import LossDistribution, TailMeasure
 from xlriskadj.core.distributions.proportional_hazards import far_tail_error, hazards_loading
 from xlriskadj.core.rates import moments
 from xlriskadj.core.rates.bounds import upper_sum
 from xlriskadj.core.rates.exact.approximation import Approximation, Method
 from xlriskadj.core.rates.exact.characteristic_function.recursion import Recursion
-from xlriskadj.core.rates.exact.closed_form import NORMAL_VOLATILITY, ClosedForm
+from xlriskadj.core.rates.exact.closed_form import TINY_VOLATILITY, ClosedForm, closed_form
 from xlriskadj.core.rates.exact.conditional_monte_carlo.estimator import ConditionalMonteCarlo
 from xlriskadj.core.rates.exact.conditional_monte_carlo.table import quantile_table
 from xlriskadj.core.rates.exact.conditional_quadrature.quadrature import Quadrature
-from xlriskadj.core.rates.exact.moment_matching import match_moments
-from xlriskadj.core.rates.exact.quantile_curve import LAST_SCORE, TINY, QuantileCurve
+from xlriskadj.core.rates.exact.moment_matching import MomentMatching, match_moments
+from xlriskadj.core.rates.exact.quantile_curve import TINY, QuantileCurve
 from xlriskadj.core.rates.models import LognormalSum, Model, RateSum
 from xlriskadj.errors import AccuracyError, NumericalError
 
@@ -91,18 +91,18 @@ class ExactLoss(ComputedLoss):
         self._flows = float(np.abs(amounts).sum())
         variances = total.log_variances[amounts != 0]
         self._volatility = math.sqrt(variances.max(initial=0.0))
-        self._is_closed = self._volatility < NORMAL_VOLATILITY or len(variances) == 1
+        self._has_one_cause = self._volatility < TINY_VOLATILITY or 1 in (len(variances), total.shock_count)
         # The sigma of the plain lognormal model, which has methods of its own.
         self._sigma = total.sigma if isinstance(total, RateSum) and total.model == "lognormal" else None
         limit = _QUADRATURE_VOLATILITY if self._sigma is None else _MATCHED_VOLATILITY
         self._may_be_quick = one_rate and len(amounts) <= _MOST_PAIRED and self._volatility <= limit
-        if self._is_closed or (self._may_be_quick and self._sigma):
+        if self._has_one_cause or (self._may_be_quick and self._sigma):
             self.batch_size = _MATCHED_TOGETHER
 
     @classmethod
     def start_together(cls, losses: Sequence[Self]) -> None:
         """Their moments are matched at once."""
-        if some := [x for x in losses if x._may_be_quick and x._sigma and not x._is_closed]:
+        if some := [x for x in losses if x._may_be_quick and x._sigma and not x._has_one_cause]:
             with np.errstate(all="ignore"):
                 methods = match_moments([x._total.amounts for x in some], np.array([x._sigma for x in some]))
             for loss, method in zip(some, methods, strict=True):
@@ -120,7 +120,9 @@ class ExactLoss(ComputedLoss):
 
     @property
     def reliable_score(self) -> float:
-        return math.inf if self._closed else LAST_SCORE if self._sigma is None else _RELIABLE_LOGNORMAL_SCORE
+        if self._closed:
+            return self._closed.reach
+        return LAST_SCORE if self._sigma is None else _RELIABLE_LOGNORMAL_SCORE
 
     def cdf(self, loss: float) -> float:
         loss = float(loss) / self._size
@@ -138,7 +140,7 @@ class ExactLoss(ComputedLoss):
             found = (
                 None if self._closed or self._quick or not self._recursion else self._recursion.draft(allowed)
             )
-        return (self._in_units(found[0]), found[1]) if found else (self.curve(), 0.0)
+        return (self._in_units(found[0]), found[1]) if found else (self.curve(LIKELY_SCORE), 0.0)
 
     def _hazards(self, index: float) -> float:
         """It weighs the far tail, so it reads the general methods' table, which is the better one there."""
@@ -173,11 +175,13 @@ class ExactLoss(ComputedLoss):
 
     @functools.cached_property
     def _closed(self) -> ClosedForm | None:
+        if not self._has_one_cause:
+            return None
         with np.errstate(all="ignore"):
-            return ClosedForm(self._total, self._volatility, self._std) if self._is_closed else None
+            return closed_form(self._total, self._volatility * (self._volatility < TINY_VOLATILITY))
 
     @functools.cached_property
-    def _quick(self) -> Method | None:
+    def _quick(self) -> MomentMatching | Quadrature | None:
         total, sigma = self._total, self._sigma
         if not self._may_be_quick:
             return None
@@ -189,7 +193,7 @@ class ExactLoss(ComputedLoss):
     def _recursion(self) -> Recursion | None:
         return None if self._sigma is None else Recursion(self._total.amounts, self._sigma, self._std)
 
-    def _general_methods(self) -> Iterator[Recursion | ConditionalMonteCarlo]:
+    def _general_methods(self) -> Iterator[Method]:
         """Each figure has an allowance of work to itself, so none depends on what was asked before."""
         if self._recursion:
             yield self._recursion
@@ -252,12 +256,12 @@ class ExactLoss(ComputedLoss):
             raise _refusal(f"the confidence level is about {chance:.4%}", error)
         return chance
 
-    def _tabulate(self) -> Curve:
+    def _tabulate(self, reach: float) -> Curve:
         if self._closed:
             return self._in_units(self._closed.quantiles)
         with np.errstate(all="ignore"):
             curve = (
-                (self._quick and self._quick.curve)
+                (self._quick and self._quick.curve(reach))
                 or self._affordable_curve
                 or quantile_table(ConditionalMonteCarlo(self._total))
             )

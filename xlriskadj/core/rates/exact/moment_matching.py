@@ -20,10 +20,10 @@ from numpy.polynomial import hermite_e, polynomial
 from scipy.special import comb, ndtr, ndtri
 
 from xlriskadj.core.arrays import FloatArray, sums_from
-from xlriskadj.core.distributions.computed_loss import Curve
+from xlriskadj.core.distributions.computed_loss import LAST_SCORE, Curve
 from xlriskadj.core.distributions.loss import TailMeasure
 from xlriskadj.core.rates.exact.approximation import Approximation
-from xlriskadj.core.rates.exact.quantile_curve import LARGEST_LOG, LAST_SCORE
+from xlriskadj.core.rates.exact.quantile_curve import LARGEST_LOG
 from xlriskadj.core.work import spend
 
 # The two polynomials have this many coefficients, and match as many moments. With more, the highest moments
@@ -65,8 +65,8 @@ class MomentMatching:
     polynomials: FloatArray
     std: float
 
-    @property
-    def curve(self) -> Curve:
+    def curve(self, reach: float) -> Curve:
+        """The polynomial has been checked out to the last score, whatever the `reach`."""
         return functools.partial(_quantiles, self.polynomials[0].copy())
 
     def measures(self, measure: TailMeasure, level: float) -> Iterator[Approximation]:

@@ -8,9 +8,6 @@ import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
 
-# Copulas read quantiles out to this score. Beyond it a level is within rounding of 0 or 1.
-LAST_SCORE = 8.0
-
 # exp of this, times any amount that occurs, is still a float.
 LARGEST_LOG = 600.0
 

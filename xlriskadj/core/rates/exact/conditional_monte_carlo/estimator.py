@@ -76,7 +76,7 @@ class ConditionalMonteCarlo:
     """
 
     def __init__(self, total: LognormalSum) -> None:
-        terms, shocks = len(total.amounts), len(total.to_shocks(total.amounts))
+        terms, shocks = len(total.amounts), total.shock_count
         if _PILOT_WORK * (terms + 2 * shocks) > _MOST_WORK:
             raise AccuracyError(
                 f"{terms:,} flows under {shocks:,} shocks are too many for the exact distribution. "

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distributions.computed_loss import LAST_SCORE
 from xlriskadj.core.rates import standard_normal as normal
 from xlriskadj.core.rates.exact.conditional_monte_carlo.estimator import (
     FEWEST_POINTS,
@@ -14,7 +15,7 @@ from xlriskadj.core.rates.exact.conditional_monte_carlo.estimator import (
     sampling_error,
 )
 from xlriskadj.core.rates.exact.conditional_monte_carlo.sampling import SamplingPlan
-from xlriskadj.core.rates.exact.quantile_curve import LAST_SCORE, QuantileCurve
+from xlriskadj.core.rates.exact.quantile_curve import QuantileCurve
 from xlriskadj.core.rates.models import LognormalSum
 
 _UPWARDS = (0.0, 0.75, 1.5, 2.25, 3.0, 4.0, 5.0, 6.5, LAST_SCORE)
@@ -89,12 +90,15 @@ def quantile_table(
     return None if limited and method.is_spent else spline()[1]
 
 
-def tail_nodes(total: LognormalSum, start: float, side: int) -> FloatArray | None:
-    """Rows of scores, losses and slopes for one tail, from `start` scores out. The lower tail is -1."""
-    start = min(start, _UPWARDS[-2])
-    outwards = [start, *(score for score in _UPWARDS if score > start + _TAIL_STEP), LAST_SCORE + 1]
+def tail_nodes(total: LognormalSum, start: float, side: int, reach: float) -> FloatArray | None:
+    """Rows of scores, losses and slopes for one tail, from `start` scores out to `reach`.
+
+    The lower tail is -1.
+    """
+    start = min(start, reach - 1.5)
+    outwards = [start, *(score for score in _UPWARDS if start + _TAIL_STEP < score < reach), reach, reach + 1]
     curve = quantile_table(ConditionalMonteCarlo(total), (tuple(side * x for x in outwards),), limited=True)
     if curve is None:
         return None
-    scores = side * np.arange(start, LAST_SCORE + _TAIL_STEP, _TAIL_STEP)[::side]
+    scores = side * np.arange(start, reach + _TAIL_STEP, _TAIL_STEP)[::side]
     return np.array([scores, curve(scores), curve.slope(scores)])

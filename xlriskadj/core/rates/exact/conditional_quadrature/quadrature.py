@@ -13,13 +13,14 @@ import numpy as np
 from scipy.special import ndtri
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distributions.computed_loss import LAST_SCORE
 from xlriskadj.core.distributions.loss import TailMeasure
 from xlriskadj.core.rates import standard_normal as normal
 from xlriskadj.core.rates.exact.approximation import Approximation
 from xlriskadj.core.rates.exact.conditional_monte_carlo.table import tail_nodes
 from xlriskadj.core.rates.exact.conditional_quadrature.axes import principal_axes
 from xlriskadj.core.rates.exact.conditional_quadrature.grid_lines import GridLines, Integrals
-from xlriskadj.core.rates.exact.quantile_curve import LAST_SCORE, QuantileCurve, rising_nodes
+from xlriskadj.core.rates.exact.quantile_curve import QuantileCurve, rising_nodes
 from xlriskadj.core.rates.models import LognormalSum
 
 # The sparse grids that are tried in turn. On 20 axes they have 165, 540 and 1,701 points.
@@ -81,9 +82,8 @@ class Quadrature:
         if guesses is None or not guesses.scores[0] < score < guesses.scores[-1]:
             return
         loss = float(guesses(np.array([score]))[0])
-        found = None
+        coarser: Integrals | None = None
         for depth in _DEPTHS:
-            coarser = found
             for _ in range(_MOST_STEPS):
                 found = _doubted(self._lines(aim, depth).at(loss, with_excess=measure == "tvar"), coarser)
                 gap, slope = score - found.score, float(normal.density(found.score) / found.pdf)
@@ -92,6 +92,7 @@ class Quadrature:
                 start, loss = loss, loss + gap * slope
                 if abs(gap) < _NEAR:
                     break
+            coarser = found
             if measure == "var":
                 # The last step's own error is the gap squared times the curve's bend, here taken as 3.
                 yield Approximation(loss, found.error / found.pdf + 3 * gap**2 * slope, slope)
@@ -104,17 +105,16 @@ class Quadrature:
     def probabilities(self, loss: float) -> Iterator[tuple[float, float]]:
         score = self._lines(0.0, _DEPTHS[0]).at(loss).score if self._applies(0.0) else math.nan
         if abs(score) < LAST_SCORE and self._applies(_aim(score)):
-            found = None
+            found: Integrals | None = None
             for depth in _DEPTHS:
                 found = _doubted(self._lines(_aim(score), depth).at(loss), found)
                 yield found.cdf, found.error
 
-    @functools.cached_property
-    def curve(self) -> QuantileCurve | None:
-        """The lines through the median give as much of the table as they can, and other lines the tails."""
+    def curve(self, reach: float) -> QuantileCurve | None:
+        """The table out to the score `reach`: from the lines through the median, then from other lines."""
         if not self._applies(0.0):
             return None
-        accurate_part = functools.cache(self._accurate_part)
+        accurate_part = functools.cache(functools.partial(self._accurate_part, reach))
         table, complete = accurate_part(0.0, _DEPTHS[0])
         if not table.size:
             return None
@@ -129,7 +129,7 @@ class Quadrature:
                     is_complete = ends[side > 0]
             if not is_complete:
                 # What is left of this tail needs the general method.
-                if (rest := tail_nodes(self.total, float((side * table[0]).max()), side)) is None:
+                if (rest := tail_nodes(self.total, float((side * table[0]).max()), side, reach)) is None:
                     return None
                 table = _joined(table, rest, side)
         return QuantileCurve.through(table[0], table[1], table[2])
@@ -141,19 +141,20 @@ class Quadrature:
         return _recent_lines(self, aim, depth)
 
     def _table(self, aim: float, depth: int) -> tuple[FloatArray, QuantileCurve | None]:
-        """The nodes at the losses on the mean line, and the curve through them whatever their errors."""
+        """The nodes at the mean line's losses on the aim's side, and their curve whatever its errors."""
         if (aim, depth) not in self._tables:
             lines = self._lines(aim, depth)
-            table = lines.nodes(np.unique(lines.mean_line))
+            losses, middle = lines.mean_line, len(lines.mean_line) // 2
+            table = lines.nodes(np.unique(losses[aim * (losses - losses[middle]) >= 0]))
             scores, losses, slopes, _ = rising_nodes(table)
             curve = QuantileCurve.through(scores, losses, slopes) if len(scores) > 1 else None
             self._tables[aim, depth] = table, curve
         return self._tables[aim, depth]
 
-    def _accurate_part(self, aim: float, depth: int) -> tuple[FloatArray, tuple[bool, bool]]:
+    def _accurate_part(self, reach: float, aim: float, depth: int) -> tuple[FloatArray, tuple[bool, bool]]:
         """The unbroken run of accurate nodes about the aim, and whether each of its ends completes the table.
 
-        An end does so at the last score, or where the curve lies flat against a bound of the loss.
+        An end does so at the score `reach`, or where the curve lies flat against a bound of the loss.
         """
         table, _ = self._table(aim, depth)
         for _ in range(_MOST_HALVINGS):
@@ -174,15 +175,16 @@ class Quadrature:
             coarse = np.diff(run[0]) > _WIDEST_CELL
             least = _SPLINE_SHARE * np.minimum(allowed[first:last], allowed[first + 1 : last + 1])
             coarse |= curve.unit * curve.spline_errors() > least
+            coarse &= np.minimum(np.abs(run[0, 1:]), np.abs(run[0, :-1])) < reach
             cells = first + np.flatnonzero(coarse & (np.diff(run[1]) > least))
             wanted, complete = [(losses[cells] + losses[cells + 1]) / 2], []
             for side, end in ((-1, first), (1, last)):
-                done = side * scores[end] >= LAST_SCORE
+                done = side * scores[end] >= reach
                 if done or side * aim < 0:
                     pass
                 elif not 0 <= end + side < len(scores):
                     wanted.append(losses[end] + side * max(slopes[end], allowed[end] / 10) * _FURTHER)
-                elif side * scores[end + side] >= LAST_SCORE:
+                elif side * scores[end + side] >= reach:
                     done = (
                         max(abs(losses[end + side] - losses[end]), slopes[end])
                         <= _SPLINE_SHARE * allowed[end]
