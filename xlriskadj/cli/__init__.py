@@ -13,7 +13,6 @@ import typer
 
 from xlriskadj._package import import_submodules
 from xlriskadj._version import __version__
-from xlriskadj.core.workers import workers_allowed
 from xlriskadj.errors import Cancelled, HostError, InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -43,8 +42,7 @@ def main(arguments: list[str] | None = None) -> None:
     atexit.register(gc.freeze)  # Nor need anything be collected at the end.
     try:
         import_submodules(__name__)
-        with workers_allowed():
-            app(arguments, prog_name="xlriskadj")
+        app(arguments, prog_name="xlriskadj")
     except InputError as error:
         count = len(error.problems)
         typer.echo(f"Found {count} problem{'s' * (count > 1)} in the input. Nothing was written.", err=True)

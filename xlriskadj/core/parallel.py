@@ -1,6 +1,6 @@
 """Seeded chunks of work on all cores.
 
-Threads serve, not processes: NumPy releases the interpreter lock, and Excel's Python server cannot spawn.
+Threads serve, since NumPy releases the interpreter lock on large arrays. For small ones, see `workers.py`.
 """
 
 import contextvars

@@ -1,20 +1,20 @@
-"""Work that holds the interpreter lock, shared with other processes.
+"""Work that holds the interpreter lock, shared with worker processes.
 
-A new Python process imports its parent's main script again, which a user's own script may not survive. So
-only a host that owns its process allows workers, and elsewhere the same work is done in turn.
+`multiprocessing` would not serve: its workers run the caller's main script again, which a user's may not
+survive, and its pool can hang when one of them dies.
 """
 
-import multiprocessing
 import os
-import signal
+import pickle
+import subprocess
+import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
-from contextvars import ContextVar
-from functools import cache
-from typing import TypeVar
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import IO, Any, TypeVar, cast
 
 from xlriskadj.core.parallel import cores
 
@@ -25,53 +25,74 @@ Outcome = TypeVar("Outcome")
 # work.
 _MOST_WORKERS, _LEAST_SECONDS = 7, 1.5
 
-_pool: ContextVar[Callable[[], ProcessPoolExecutor] | None] = ContextVar("pool", default=None)
+# A worker imports from where its parent does, and from nowhere else.
+_START = (
+    f"import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); from {__name__} import serve; serve()"
+)
 
 
-@contextmanager
-def workers_allowed() -> Iterator[None]:
-    """Inside the block, `shared_out` may use the other cores. The workers end with it."""
-    with ExitStack() as stack:
-
-        @cache
-        def pool() -> ProcessPoolExecutor:
-            os.environ["PYTHONSAFEPATH"] = "1"  # A worker must import nothing from the user's folder.
-            count = min(cores() - 1, _MOST_WORKERS)
-            started = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_parent)
-            stack.callback(started.shutdown, cancel_futures=True)
-            return started
-
-        stack.callback(_pool.reset, _pool.set(pool if cores() > 1 else None))
-        yield
-
-
-def shared_out(work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> Iterator[Outcome]:
+def shared_out(work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> Generator[Outcome, None, None]:
     """`work(task)` for each task in turn. The work, the tasks and the outcomes must be fit to pickle.
 
-    This process takes tasks from the front, and the workers from the back. It also takes over any task that
+    This process takes tasks from the front, and any workers from the back. It also takes over each task that
     a worker fails to do, so the outcomes are the same with or without them.
     """
-    start, pool = time.perf_counter(), _pool.get()
-    handed: dict[int, Future[Outcome]] = {}
-    for place, task in enumerate(tasks):
-        if pool and place and (time.perf_counter() - start) * (len(tasks) / place - 1) > _LEAST_SECONDS:
-            with suppress(OSError, BrokenExecutor):
-                for later in range(len(tasks) - 1, place, -1):
-                    handed[later] = pool().submit(work, tasks[later])
-            pool = None
-        future = handed.pop(place, None)
-        is_done = future is not None and not future.cancel() and future.exception() is None
-        yield future.result() if future and is_done else work(task)
+    futures: list[Future[Outcome]] = [Future() for _ in tasks]
+    from_the_back = iter([*zip(tasks, futures, strict=True)][::-1])
+    # Inside another program, the executable is that program.
+    is_python = Path(sys.executable or "").name.lower().startswith("python")
+    start, unstarted = time.perf_counter(), min(cores() - 1, _MOST_WORKERS) * is_python
+    with ExitStack() as stack:
+        for done, (task, future) in enumerate(zip(tasks, futures, strict=True)):
+            if unstarted and (time.perf_counter() - start) * (len(tasks) - done) > _LEAST_SECONDS * done > 0:
+                with suppress(OSError):
+                    for _ in range(unstarted):
+                        _start_worker(stack, work, from_the_back)
+                unstarted = 0
+            yield work(task) if future.cancel() or future.exception() else future.result()
 
 
-def _follow_parent() -> None:
-    """A worker leaves Ctrl+C to its parent, and ends if the parent is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    parent = multiprocessing.parent_process()
-    assert parent is not None
+def serve() -> None:
+    """A worker's life. It ends when its parent's pipe closes, however the parent ended."""
+    work, outcome = pickle.load(sys.stdin.buffer), None
+    while True:
+        pickle.dump(outcome, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+        outcome = work(pickle.load(sys.stdin.buffer))
 
-    def watch() -> None:
-        parent.join()
-        os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+def _start_worker(
+    stack: ExitStack, work: Callable[[Task], Outcome], waiting: Iterator[tuple[Task, Future[Outcome]]]
+) -> None:
+    """A process that ends with the `stack`, and a thread that feeds it until it fails or meets its parent."""
+    process = subprocess.Popen(
+        [sys.executable, "-I", "-c", _START],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+    requests, replies = cast(IO[bytes], process.stdin), cast(IO[bytes], process.stdout)
+
+    def ask(*messages: object) -> Any:
+        requests.writelines(map(pickle.dumps, messages))
+        requests.flush()
+        return pickle.load(replies)
+
+    def feed() -> None:
+        with suppress(Exception), process:
+            ask(sys.path, work)
+            for task, future in waiting:
+                if not future.set_running_or_notify_cancel():
+                    return
+                try:
+                    future.set_result(ask(task))
+                except Exception as error:  # noqa: BLE001 - the parent meets any true fault itself
+                    future.set_exception(error)
+                    return
+
+    feeder = threading.Thread(target=feed, daemon=True)
+    feeder.start()
+    stack.callback(feeder.join)
+    stack.callback(process.kill)

@@ -1,6 +1,7 @@
 """A sheet into a checked table that remembers the cell of every value."""
 
 import difflib
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -58,8 +59,11 @@ class Table:
     def rows_by(self, *columns: str) -> dict[tuple[Any, ...], list[int]]:
         """The rows that share their values in these columns, in the order of first appearance."""
         found: dict[tuple[Any, ...], list[int]] = {}
-        for index, key in enumerate(zip(*(self[column] for column in columns), strict=True)):
-            found.setdefault(key, []).append(index)
+        first = 0
+        for key, run in itertools.groupby(zip(*(self[column] for column in columns), strict=True)):
+            last = first + len([*run])
+            found.setdefault(key, []).extend(range(first, last))
+            first = last
         return found
 
     @property
@@ -85,7 +89,7 @@ class Table:
         return self._block.where(self._header_row, self._places[column])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Record:
     """One row of a table."""
 

@@ -5,6 +5,7 @@ A parser raises `InputError` with no place in it; its caller knows the cell and 
 
 import datetime as dt
 import difflib
+import functools
 import math
 import re
 import unicodedata
@@ -34,6 +35,7 @@ EXCEL_EPOCH = dt.date(1899, 12, 30)
 _SYNONYMS = dict.fromkeys(("cte", "es", "cvar", "expectedshortfall", "tailvar"), "tvar")
 
 
+@functools.lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """A name with case, spaces, hyphens and underscores taken out, for matching."""
     return re.sub(r"[\s_\u200b\ufeff-]+", "", unicodedata.normalize("NFC", name)).casefold()

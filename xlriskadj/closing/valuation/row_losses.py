@@ -83,10 +83,12 @@ def prepare_rows(
     progress: Progress = no_progress,
 ) -> None:
     """Work out at once the measures that some methods will ask of the rows."""
-    wanted = []
-    for row, loss in zip(closing.rows, losses, strict=True):
-        measures = [method.technique(row.group).measure for method in methods]
-        wanted += [(x, measures) for x in (loss.gross, loss.subject, loss.proportional)]
+    measures = {group: [x.technique(group).measure for x in methods] for group in closing.groups}
+    wanted = [
+        (part, measures[row.group])
+        for row, loss in zip(closing.rows, losses, strict=True)
+        for part in ((loss.gross, loss.subject, loss.proportional) if loss.cessions else (loss.gross,))
+    ]
     prepare(wanted, with_curves, progress)
 
 

@@ -123,17 +123,19 @@ def prepare(
                 (x.name, x.parameter) not in known.figures for x in measures
             ):
                 requests.setdefault(id(base), _Request(base, measures))
-    alike, done = defaultdict(list), 0
+    alike = defaultdict(list)
     for request in requests.values():
         alike[type(request.loss), request.loss.batch_size].append(request)
-    for (_, size), some in alike.items():
-        batches = [some[first : first + size] for first in range(0, len(some), size)]
-        outcomes = shared_out(functools.partial(_findings, with_curves=with_curves), batches)
-        for batch, found in zip(batches, outcomes, strict=True):
+    batches = [
+        some[first : first + size] for (_, size), some in alike.items() for first in range(0, len(some), size)
+    ]
+    with contextlib.closing(
+        shared_out(functools.partial(_findings, with_curves=with_curves), batches)
+    ) as outcomes:
+        for number, (batch, found) in enumerate(zip(batches, outcomes, strict=True)):
+            progress(number / len(batches), "Working out the loss distributions")
             for request, findings in zip(batch, found, strict=True):
                 request.loss.findings = findings
-            done += len(batch)
-            progress(done / len(requests), "Working out the loss distributions")
 
 
 @one_blas_thread()

@@ -50,12 +50,10 @@ def _act(arguments: list[str]) -> None:
         case ["serve", class_id]:
             xlwings.serve(class_id)
         case ["run", ticket, *process]:
-            from xlriskadj.core.workers import workers_allowed
             from xlriskadj.hosts.excel.link import connect
 
             link = connect(ticket, int(process[0]) if process else None)
-            with workers_allowed():
-                importlib.import_module("xlriskadj.hosts.excel.actions").run(link)
+            importlib.import_module("xlriskadj.hosts.excel.actions").run(link)
         case ["check"]:
             importlib.import_module("xlriskadj.hosts.excel.actions")
             if sys.platform in ("win32", "darwin") and "excel" not in [item.name for item in xlwings.engines]:
