@@ -21,9 +21,9 @@ from xlriskadj.core.parallel import cores
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
-# A worker takes half a second to start and 80 MB, so they are few, and start only for this many seconds'
-# work.
-_MOST_WORKERS, _LEAST_SECONDS = 7, 1.5
+# A worker takes half a second to start and 80 MB, so they are few. They start once a trial of so many seconds
+# shows that so many more are left.
+_MOST_WORKERS, _TRIAL_SECONDS, _LEAST_SECONDS = 7, 0.2, 1.5
 
 # A worker imports from where its parent does, and from nowhere else.
 _START = (
@@ -44,7 +44,8 @@ def shared_out(work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> Genera
     start, unstarted = time.perf_counter(), min(cores() - 1, _MOST_WORKERS) * is_python
     with ExitStack() as stack:
         for done, (task, future) in enumerate(zip(tasks, futures, strict=True)):
-            if unstarted and (time.perf_counter() - start) * (len(tasks) - done) > _LEAST_SECONDS * done > 0:
+            spent = time.perf_counter() - start
+            if unstarted and spent > _TRIAL_SECONDS and spent * (len(tasks) - done) > _LEAST_SECONDS * done:
                 with suppress(OSError):
                     for _ in range(unstarted):
                         _start_worker(stack, work, from_the_back)

@@ -94,6 +94,10 @@ class Column:
 
     def _one_by_one(self) -> list[Any]:
         known: dict[Cell, Any] = {}
+        if {*map(type, self.cells)} <= _REPEATED:
+            known = {cell: self._result(cell) for cell in dict.fromkeys(self.cells)}
+            if not any(isinstance(result, InputError) for result in known.values()):
+                return [*map(known.__getitem__, self.cells)]
         results = []
         for index, cell in enumerate(self.cells):
             if type(cell) in _REPEATED or (type(cell) is int and cell >= 0):  # An error comes as a negative.

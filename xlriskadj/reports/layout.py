@@ -271,6 +271,14 @@ def _cell(value: Value) -> Value:
     return int(value) if isinstance(value, numbers.Integral) else float(value)
 
 
+def _amounts_and_texts(values: list[Any]) -> tuple[list[float], set[Value]]:
+    if {*map(type, values)} == {float}:
+        return values, set()
+    distinct = set(values)
+    amounts = [value for value in distinct if isinstance(value, int | float)]
+    return amounts, distinct.difference(amounts)
+
+
 def _column_widths(sheet: Sheet) -> list[float]:
     needs: list[tuple[int, int]] = []
     for part in sheet.parts:
@@ -281,14 +289,7 @@ def _column_widths(sheet: Sheet) -> list[float]:
             rows = [*part.rows, *([part.total] if part.total else [])]
             for place, column in enumerate(part.columns):
                 values = [row[place] for row in rows]
-                amounts = [
-                    value for value in values if type(value) is float or isinstance(value, int | float)
-                ]
-                texts = (
-                    {value for value in values if not isinstance(value, int | float)}
-                    if len(amounts) < len(values)
-                    else ()
-                )
+                amounts, texts = _amounts_and_texts(values)
                 samples = [*texts, *([min(amounts), max(amounts)] if amounts else [])]
                 needs += [(place, len(styles.shown(value, column.format))) for value in samples]
                 needs += [(place, len(word) + 1) for word in column.header.split()]

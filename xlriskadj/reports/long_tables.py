@@ -4,10 +4,12 @@ XlsxWriter keeps an object for each cell, which for a large closing takes longer
 it writes only a long table's first row, and the others are spliced in here with that row's styles.
 """
 
+import functools
 import io
 import re
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from xml.sax.saxutils import escape
 
@@ -18,6 +20,8 @@ from xlriskadj.reports.model import Value
 
 _FEWEST_CELLS = 20_000
 _ROWS_A_PIECE = 500
+_NUMBER = "><v>%.16G</v></c>"  # A number keeps 16 digits, as in the rest of the workbook.
+_ROW = "\x00"  # It stands for the row's number, since no text that is written here holds it.
 _PLAIN = {float, int, str, type(None)}
 _NEEDS_ESCAPING = re.compile(r"[\x00-\x1f\ufffe\uffff]|_x[0-9a-fA-F]{4}_")  # Such text is left to XlsxWriter.
 
@@ -45,12 +49,16 @@ def spliced(content: bytes, tables: Mapping[int, Sequence[Area]]) -> bytes:
     with (
         zipfile.ZipFile(io.BytesIO(content)) as source,
         zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
+        ThreadPoolExecutor(1) as compressor,  # One piece is compressed while the next is made.
     ):
         for name in source.namelist():
             with target.open(name, "w") as file:
                 text = source.read(name)
-                for piece in _sheet(text.decode(), parts[name]) if name in parts else [text]:
-                    file.write(piece)
+                list(
+                    compressor.map(
+                        file.write, _sheet(text.decode(), parts[name]) if name in parts else [text]
+                    )
+                )
     return whole.getvalue()
 
 
@@ -63,27 +71,29 @@ def _sheet(xml: str, columns: Sequence[Area]) -> Iterator[bytes]:
     yield re.sub(
         r'(<dimension ref="\w+:[A-Z]+)(\d+)', lambda x: f"{x[1]}{max(int(x[2]), last)}", xml[: row.end()]
     ).encode()
+    names = [xl_col_to_name(area.column) for area in columns]
     for start in range(1, count, _ROWS_A_PIECE):
-        numbers = list(map(str, range(first + start, min(first + start + _ROWS_A_PIECE, last + 1))))
-        pieces = [[f'<row r="{number}">' for number in numbers]]
-        for area in columns:
-            name = xl_col_to_name(area.column)
-            pieces.append(_cells(name, styles[name], numbers, area.values[start : start + len(numbers)]))
-        yield ("</row>".join(map("".join, zip(*pieces, strict=True))) + "</row>").encode()
+        forms, values = zip(
+            *(_cells(area.values[start : start + _ROWS_A_PIECE]) for area in columns), strict=True
+        )
+        cells = (
+            f'<c r="{name}{_ROW}" s="{styles[name]}"{form}' for name, form in zip(names, forms, strict=True)
+        )
+        line = f'<row r="{_ROW}">{"".join(cells)}</row>'
+        lines = enumerate(zip(*values, strict=True), first + start)
+        yield "".join([(line % some).replace(_ROW, str(number)) for number, some in lines]).encode()
     yield xml[row.end() :].encode()
 
 
-def _cells(column: str, style: str, rows: Sequence[str], values: Sequence[Sequence[Value]]) -> list[str]:
-    """A number keeps 16 digits, as in the rest of the workbook."""
-    before, after = f'<c r="{column}', f'" s="{style}"'
-    return [
-        f"{before}{row}{after}><v>{value:.16G}</v></c>"
-        if type(value) is float or type(value) is int
-        else f"{before}{row}{after}{_other(value)}"
-        for row, (value,) in zip(rows, values, strict=True)
-    ]
+def _cells(rows: Sequence[Sequence[Value]]) -> tuple[str, Sequence[Value]]:
+    """A % format for the rest of each cell of a column, and the values to put into it."""
+    values = [value for (value,) in rows]
+    if {*map(type, values)} <= {float, int}:
+        return _NUMBER, values
+    return "%s", [_NUMBER % value if isinstance(value, float | int) else _other(value) for value in values]
 
 
+@functools.lru_cache(maxsize=4096)
 def _other(value: Value) -> str:
     if value is None:
         return "/>"

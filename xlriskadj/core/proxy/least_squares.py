@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import lapack, solve_triangular
+import scipy
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.proxy.polynomial import Polynomial, Region, Term, term_values
@@ -22,7 +22,7 @@ class Underdetermined(InputError):
 def triangle(columns: FloatArray, values: FloatArray) -> FloatArray:
     """R in [X y] = QR, from X as terms by runs. It holds all that least squares needs of the runs."""
     both = np.vstack([columns, values]).T
-    packed, *_ = lapack.dgeqrt(min(_PANEL, *both.shape), both, overwrite_a=True)
+    packed, *_ = scipy.linalg.lapack.dgeqrt(min(_PANEL, *both.shape), both, overwrite_a=True)
     return np.triu(packed[: both.shape[1]])
 
 
@@ -46,7 +46,7 @@ def least_squares(region: Region, terms: Sequence[Term], runs: FloatArray, value
             f"{', '.join(names[:_MOST_NAMED])}{more}. Add runs that move those drivers: to three values for "
             "a square, and together for a product."
         )
-    coefficients = solve_triangular(factor[:count, :count], factor[:count, count])
+    coefficients = scipy.linalg.solve_triangular(factor[:count, :count], factor[:count, count])
     coefficients[0] += offset
     return Polynomial(region, tuple(terms), coefficients)
 

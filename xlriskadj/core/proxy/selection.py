@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.linalg import solve_triangular
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.progress import Progress, no_progress
@@ -105,7 +105,7 @@ def _predictions(factor: FloatArray, order: list[int], held: FloatArray) -> Floa
     """Held-out runs by lengths: the predictions of the first term, of the first two, and so on."""
     count = len(order)
     ordered = triangle(factor[:, order].T, factor[:, -1])
-    orthogonal = solve_triangular(ordered[:count, :count], held, trans="T").T
+    orthogonal = scipy.linalg.solve_triangular(ordered[:count, :count], held, trans="T").T
     return np.cumsum(orthogonal * ordered[:count, count], axis=1)
 
 
@@ -113,6 +113,6 @@ def _needed(factor: FloatArray, order: list[int], noise: float) -> list[int]:
     """`order` without the terms that later ones have made idle, as happens on the way to an exact fit."""
     count = len(order)
     ordered = triangle(factor[:, order].T, factor[:, -1])
-    inverse = solve_triangular(ordered[:count, :count], np.eye(count))
+    inverse = scipy.linalg.solve_triangular(ordered[:count, :count], np.eye(count))
     own_parts = abs(inverse @ ordered[:count, count]) / np.linalg.norm(inverse, axis=1)
     return [place for place, part in zip(order, own_parts, strict=True) if place == 0 or part > noise]
