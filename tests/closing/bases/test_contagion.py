@@ -25,7 +25,7 @@ def ra(settings, change):
 
 
 def test_the_ra_is_the_strain_on_the_lapses_beyond_the_mean():
-    # The count's mean, VaR and TVaR are those of tests/reference/contagion.json.
+    # The count's mean, VaR and TVaR are those of tests/udfs/reference/contagion.json.
     assert ra({"level": 0.995}, {}) == pytest.approx(200 * (602 - 302.9296875))
     assert ra({"level": 0.995, "measure": "tvar"}, {}) == pytest.approx(200 * (657.00036283 - 302.9296875))
     assert ra({"level": 0.995}, {"expected lapses": 75}) == pytest.approx(200 * (602 - 75))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from xlriskadj.closing.movement.lines import STEPS, Movement
 from xlriskadj.closing.valuation.allocation import BookedRA
 from xlriskadj.closing.valuation.standalone import Valuation
-from xlriskadj.core.rates.exact.loss import ACCURACY
+from xlriskadj.core.rates.exact.accuracy import ACCURACY
 
 
 @dataclass(frozen=True)

@@ -178,6 +178,5 @@ def _own_path(row: Row) -> FloatArray | None:
     if isinstance(row.model, StressRisk):
         worst: FloatArray = np.max([estimate(row.group.flows, run, future) for run in row.model.runs], axis=0)
         return worst
-    return (
-        row.model.exposure(future) if isinstance(row.model, FlowRisk) and row.source == "own flows" else None
-    )
+    is_measured_again = isinstance(row.model, FlowRisk) and row.as_given.path is row.model.exposure
+    return row.as_given.path(future) if is_measured_again else None

@@ -102,7 +102,7 @@ class PathReader:
             return expected_loss.of_flows(risk, None), "own flows"
         driver = self._driver(needed=bool(opening.present_values(self.group.runs["base"]).any()))
         if not self.record["driver"] and self.record["capital"] is None:
-            return expected_loss.of_flows(risk, driver), "own flows"
+            return expected_loss.of_flows(risk, driver), "driver"
         shape = expected_loss.driven(driver, opening)(opening)
         return expected_loss.of_flows_along(risk, shape, opening, driver), self._driver_source
 

@@ -18,8 +18,8 @@ from xlriskadj.closing.model.method import Method
 from xlriskadj.closing.model.treaty import Cession, Treaty
 from xlriskadj.closing.model.valuation_point import ValuationPoint
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.distributions.computed_loss import prepare
 from xlriskadj.core.distributions.loss import LossDistribution
+from xlriskadj.core.distributions.preparation import prepare
 from xlriskadj.core.distributions.transformed import NO_LOSS, Layer, after_layers, scaled
 from xlriskadj.core.progress import Progress, no_progress
 from xlriskadj.inputs.problems import Problems

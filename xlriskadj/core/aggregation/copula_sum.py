@@ -15,8 +15,9 @@ from scipy.special import ndtr
 
 from xlriskadj.core.aggregation.copula import copula_scores
 from xlriskadj.core.arrays import FloatArray, Indices, Mask
-from xlriskadj.core.distributions.computed_loss import LIKELY_SCORE, ComputedLoss, prepare
+from xlriskadj.core.distributions.computed_loss import LIKELY_SCORE, ComputedLoss
 from xlriskadj.core.distributions.loss import LossDistribution
+from xlriskadj.core.distributions.preparation import prepare
 from xlriskadj.core.distributions.risk_measure import Measure
 from xlriskadj.core.distributions.sample import SampleLoss
 from xlriskadj.core.distributions.transformed import ScaledLoss

@@ -1,21 +1,11 @@
-"""Losses whose figures take numerical work, and how many of them are worked out at once."""
+"""A loss whose figures take numerical work."""
 
-import contextlib
-import copy
-import functools
 from abc import abstractmethod
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, Self
+from collections.abc import Callable, Sequence
+from typing import Self
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.distributions.loss import LossDistribution, TailMeasure
-from xlriskadj.core.distributions.risk_measure import Measure
-from xlriskadj.core.distributions.transformed import ScaledLoss
-from xlriskadj.core.matrix_products import one_blas_thread
-from xlriskadj.core.progress import Progress, no_progress
-from xlriskadj.core.workers import shared_out
-from xlriskadj.errors import InputError
 
 Curve = Callable[[FloatArray], FloatArray]
 """A quantile function over normal scores."""
@@ -99,55 +89,3 @@ class ComputedLoss(LossDistribution):
     @abstractmethod
     def _tabulate(self, reach: float) -> Curve:
         """The function behind `curve`. It must be fit to pickle."""
-
-
-class _Request(NamedTuple):
-    loss: ComputedLoss
-    measures: Sequence[Measure]
-
-
-def prepare(
-    wanted: Iterable[tuple[LossDistribution, Sequence[Measure]]],
-    with_curves: bool = False,
-    progress: Progress = no_progress,
-) -> None:
-    """Work out each loss's measures in batches, and on all cores, so that they are at hand when asked for.
-
-    This changes no figure. One that is refused is left for the caller to meet.
-    """
-    requests: dict[int, _Request] = {}
-    for loss, measures in wanted:
-        if isinstance(base := loss.base if isinstance(loss, ScaledLoss) else loss, ComputedLoss):
-            known = base.findings
-            if (with_curves and LIKELY_SCORE not in known.curves) or any(
-                (x.name, x.parameter) not in known.figures for x in measures
-            ):
-                requests.setdefault(id(base), _Request(base, measures))
-    alike = defaultdict(list)
-    for request in requests.values():
-        alike[type(request.loss), request.loss.batch_size].append(request)
-    batches = [
-        some[first : first + size] for (_, size), some in alike.items() for first in range(0, len(some), size)
-    ]
-    with contextlib.closing(
-        shared_out(functools.partial(_findings, with_curves=with_curves), batches)
-    ) as outcomes:
-        for number, (batch, found) in enumerate(zip(batches, outcomes, strict=True)):
-            progress(number / len(batches), "Working out the loss distributions")
-            for request, findings in zip(batch, found, strict=True):
-                request.loss.findings = findings
-
-
-@one_blas_thread()
-def _findings(batch: Sequence[_Request], with_curves: bool) -> list[Findings]:
-    """The work is done on copies, so that a large closing does not keep every row's workings."""
-    losses = [copy.copy(request.loss) for request in batch]
-    losses[0].start_together(losses)
-    for loss, request in zip(losses, batch, strict=True):
-        with contextlib.suppress(InputError):
-            for measure in request.measures:
-                measure.of(loss)
-            if with_curves:
-                loss.curve(LIKELY_SCORE)
-                loss.findings.std = loss.std
-    return [loss.findings for loss in losses]

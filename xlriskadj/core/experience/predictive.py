@@ -20,7 +20,7 @@ from xlriskadj.core.distributions.loss import LossDistribution, TailMeasure
 from xlriskadj.core.distributions.normal import NormalLoss
 from xlriskadj.core.experience.sigma_posterior import SigmaPosterior
 from xlriskadj.core.rates import Model, RateSum
-from xlriskadj.core.rates.exact.loss import ACCURACY as EXACT_ACCURACY
+from xlriskadj.core.rates.exact.accuracy import ACCURACY as EXACT_ACCURACY
 from xlriskadj.core.rates.exact.loss import ExactLoss, sum_loss
 from xlriskadj.core.rates.moments import drift, standard_deviation
 from xlriskadj.errors import AccuracyError, NumericalError

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from tests.support.portfolios import mixed_flows
 from tests.support.stepped_rates import awkward_flows
+from xlriskadj.core.distributions.computed_loss import LIKELY_SCORE
 from xlriskadj.core.rates import RateSum, rates_loss
 from xlriskadj.core.rates.exact import loss as exact
 from xlriskadj.core.rates.exact.conditional_quadrature.sparse_grid import sparse_grid
@@ -73,6 +74,17 @@ def test_the_sticky_table_holds_in_both_tails(flows, sigma):
     expected = np.array([other.quantile(level) for level in ndtr(scores)])
     allowed = 1e-4 * np.maximum(np.abs(scores) / 3, 1) ** 4 * np.maximum(np.abs(expected), other.std)
     assert (np.abs(rates_loss(flows, sigma, "sticky").score_quantiles(scores) - expected) <= allowed).all()
+
+
+@pytest.mark.parametrize("sigma", [0.002, 0.004, 0.006])
+def test_the_table_that_a_closing_reads_holds_as_far_as_it_reaches(sigma):
+    flows, scores = 0.9**YEARS * (YEARS - 12), np.array([-4.4, -2.2, 0.7, 2.6, 4.4])
+    other = general(flows, sigma, "sticky")
+    expected = np.array([other.quantile(level) for level in ndtr(scores)])
+    allowed = 1e-4 * np.maximum(np.abs(scores) / 3, 1) ** 4 * np.maximum(np.abs(expected), other.std)
+    curve = rates_loss(flows, sigma, "sticky").curve(LIKELY_SCORE)
+    assert (np.abs(curve(scores) - expected) <= allowed).all()
+    assert (np.diff(curve(SCORES)) >= 0).all()
 
 
 @pytest.mark.parametrize("turn", [12, 18, 20, 24])

@@ -1,4 +1,4 @@
-"""The exact distribution of the loss. It picks a method, and holds each figure to the promised accuracy."""
+"""The exact distribution of the loss. It picks the methods that may serve, and the order to try them in."""
 
 import functools
 import math
@@ -14,6 +14,7 @@ from xlriskadj.core.distributions.loss import LossDistribution, TailMeasure
 from xlriskadj.core.distributions.proportional_hazards import far_tail_error, hazards_loading
 from xlriskadj.core.rates import moments
 from xlriskadj.core.rates.bounds import upper_sum
+from xlriskadj.core.rates.exact.accuracy import accurate_chance, general_measure, quick_measure, refusal
 from xlriskadj.core.rates.exact.approximation import Approximation, Method
 from xlriskadj.core.rates.exact.characteristic_function.recursion import Recursion
 from xlriskadj.core.rates.exact.closed_form import TINY_VOLATILITY, ClosedForm, closed_form
@@ -25,12 +26,9 @@ from xlriskadj.core.rates.exact.quantile_curve import TINY, QuantileCurve
 from xlriskadj.core.rates.models import LognormalSum, Model, RateSum
 from xlriskadj.errors import AccuracyError, NumericalError
 
-ACCURACY = 1e-5
-
 # The volatility is the largest standard deviation of a term's logarithm. Each of these is a limit on it.
 _MATCHED_VOLATILITY = 0.5  # Above it the moments' polynomials hardly ever agree.
 _QUADRATURE_VOLATILITY = 3.0  # Above it a sparse grid hardly ever converges.
-_DEAR_VOLATILITY = 10.0  # Above it digits beyond the promised ones can take a minute.
 _HIDDEN_VOLATILITY = 15.0  # Above it an outflow weighs only beyond the scores that the PH integral reads.
 
 # The variance takes every pair of terms, which is too slow for more terms than this.
@@ -38,19 +36,6 @@ _MOST_PAIRED = 5_000
 
 # With more losses at once, moment matching's arrays outgrow the processor's cache.
 _MATCHED_TOGETHER = 64
-
-# After this many estimates more points are dear, and cut the error by no more than this factor.
-_PATIENCE, _MOST_GAIN = 4, 100
-
-# A quick method's later estimates cut its error by no more than this factor.
-_MOST_QUICK_GAIN = 25
-
-# One sampling error in 60 is exceeded, though in 2,400 trials never by this factor. The first few estimates
-# must leave that margin, since a better one is cheap.
-_MARGIN, _CHEAP_ATTEMPTS = 1.6, 3
-
-# A figure near zero is first held to a share of the distribution's width there, and at worst to a multiple.
-_WIDTH_AIMED_AT, _WIDTH_ACCEPTED = 0.2, 10.0
 
 # The tables of the lognormal model are within 0.5% out to this score.
 _RELIABLE_LOGNORMAL_SCORE = 6.0
@@ -131,8 +116,7 @@ class ExactLoss(ComputedLoss):
         if not self._support[0] < loss < self._support[1]:
             return float(loss >= self._support[1])
         with np.errstate(all="ignore"):
-            chance = self._closed.cdf(loss) if self._closed else self._accurate_chance(loss)
-        return min(max(chance, 0.0), 1.0)
+            return min(max(self._accurate_chance(loss), 0.0), 1.0)
 
     def draft(self, allowed: float) -> tuple[Curve, float]:
         """The curve at less cost, and the further error in its probabilities: up to about `allowed`."""
@@ -201,60 +185,29 @@ class ExactLoss(ComputedLoss):
 
     def _work_out(self, measure: TailMeasure, level: float) -> tuple[float, float]:
         with np.errstate(all="ignore"):
-            value, error, _ = (self._closed.measure if self._closed else self._accurate_measure)(
-                measure, level
-            )
+            value, error, _ = self._accurate_measure(measure, level)
         if math.isinf(value):
             raise NumericalError("the risk adjustment is beyond the range of a number. Check sigma.")
         if math.isnan(value):
-            raise _refusal("", math.inf)
+            raise refusal("", math.inf)
         value = min(max(value, self._support[0]), self._support[1])
         return self._size * float(value), self._size * float(error)
 
     def _accurate_measure(self, measure: TailMeasure, level: float) -> Approximation:
-        """The first estimate that is accurate for its size or, if it is near zero, for the width about it.
-
-        If that needs too many points, accept an error relative to the standard deviation. A remote tail can
-        inflate that without limit, so it counts for no more than ten widths, or the flows' own size.
-        """
-
-        def aim(estimate: Approximation) -> float:
-            return ACCURACY * max(abs(estimate.value), _WIDTH_AIMED_AT * min(self._flows, estimate.width))
-
-        for estimate in self._quick.measures(measure, level) if self._quick else ():
-            if estimate.error <= aim(estimate):
-                return estimate
-            if estimate.error > _MOST_QUICK_GAIN * aim(estimate):
-                break
-        best, tolerance = Approximation(math.nan, math.inf, 0.0), math.nan
+        if self._closed:
+            return self._closed.measure(measure, level)
+        if self._quick and (found := quick_measure(self._quick.measures(measure, level), self._flows)):
+            return found
         estimates = (x for method in self._general_methods() for x in method.measures(measure, level))
-        for attempt, estimate in enumerate(estimates):
-            margin = _MARGIN if attempt < _CHEAP_ATTEMPTS else 1.0
-            if math.isinf(estimate.value) or margin * estimate.error <= aim(estimate):
-                return estimate
-            if estimate.error < best.error:
-                best, width = estimate, min(self._flows, self._std, _WIDTH_ACCEPTED * estimate.width)
-                tolerance = max(aim(best), ACCURACY * width)
-            if attempt >= _PATIENCE and not tolerance < best.error < _MOST_GAIN * tolerance:
-                break
-        if best.error <= tolerance:
-            return best
-        raise _refusal(f"the risk adjustment is about {best.value * self._size:.6g}", best.error * self._size)
+        return general_measure(estimates, self._flows, self._std, self._size)
 
     def _accurate_chance(self, loss: float) -> float:
-        for chance, error in self._quick.probabilities(loss) if self._quick else ():
-            if error <= _error_aimed_at(chance):
-                return chance
-        chance, error = math.nan, math.inf
-        estimates = (x for method in self._general_methods() for x in method.probabilities(loss))
-        for attempt, (chance, error) in enumerate(estimates):
-            if error <= (ACCURACY if self._volatility > _DEAR_VOLATILITY else _error_aimed_at(chance)):
-                break
-            if attempt >= _PATIENCE and not ACCURACY < error < _MOST_GAIN * ACCURACY:
-                break
-        if not error <= ACCURACY:
-            raise _refusal(f"the confidence level is about {chance:.4%}", error)
-        return chance
+        if self._closed:
+            return self._closed.cdf(loss)
+        general = (x for method in self._general_methods() for x in method.probabilities(loss))
+        return accurate_chance(
+            self._quick.probabilities(loss) if self._quick else (), general, self._volatility
+        )
 
     def _tabulate(self, reach: float) -> Curve:
         if self._closed:
@@ -302,19 +255,3 @@ def _comonotonic_quantiles(total: LognormalSum, scores: FloatArray) -> FloatArra
 
 def _first_order_std(total: LognormalSum) -> float:
     return float(np.linalg.norm(total.to_shocks(total.amounts * np.exp(total.log_means))))
-
-
-def _error_aimed_at(chance: float) -> float:
-    """A small tail probability p gets more digits than promised, so that its normal score is good too.
-
-    The aim is under half of `ACCURACY` down to p = 0.04, falls as p^0.75 from there, and levels off at 1e-9.
-    """
-    return ACCURACY * (5 * math.pow(min(abs(chance * (1 - chance)), 0.04), 0.75) + 1e-4)
-
-
-def _refusal(finding: str, error: float) -> AccuracyError:
-    found = f" ({finding}, give or take {error:.1g})" if math.isfinite(error) else ""
-    return AccuracyError(
-        f"the exact distribution cannot be computed to 1 part in 100,000 here{found}. "
-        "Check that sigma is per period, or use the bounds or a simulation."
-    )
