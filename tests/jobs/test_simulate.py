@@ -6,7 +6,7 @@ import pytest
 from tests.support.command import run
 from tests.support.portfolios import THESIS_FLOWS, THESIS_SIGMA
 from xlriskadj import InputError
-from xlriskadj.core.rates.exact.loss import _SumLoss
+from xlriskadj.core.rates.exact.loss import ExactLoss
 from xlriskadj.errors import AccuracyError, Cancelled
 from xlriskadj.inputs.files import open_book
 from xlriskadj.jobs.job import Sources
@@ -120,7 +120,7 @@ def test_the_simulation_stands_alone_where_the_exact_method_refuses(tmp_path, mo
     def refuse(*_):
         raise AccuracyError("out of reach")
 
-    monkeypatch.setattr(_SumLoss, "risk", refuse)
+    monkeypatch.setattr(ExactLoss, "risk", refuse)
     report = JOB.run(sources(tmp_path, {"measure": "var", "level": 0.3}))
     assert report.summary["var"]["exact"] is None
     assert "An exact figure is left blank: out of reach" in report.warnings
@@ -129,7 +129,7 @@ def test_the_simulation_stands_alone_where_the_exact_method_refuses(tmp_path, mo
 
 
 def test_a_disagreement_with_the_exact_figure_is_a_warning(tmp_path, monkeypatch):
-    monkeypatch.setattr(_SumLoss, "mean", 1.0)
+    monkeypatch.setattr(ExactLoss, "mean", 1.0)
     (warning,) = JOB.run(sources(tmp_path)).warnings
     assert warning.startswith("Mean loss: simulated and exact are")
 

@@ -137,3 +137,10 @@ def test_a_given_capital_is_brought_to_the_booked_horizon():
     risks = [stress("A", "lapse", 100, capital=100, driver="outflows")]
     total = close(COC | {"horizon": "lifetime"}, CashFlows=flows("A", [0, 0, 9]), Risks=risks)["total"]
     assert total["ra"] == pytest.approx(6 * (math.sqrt(3) + math.sqrt(2) + 1))
+
+
+def test_a_rates_row_says_that_its_capital_follows_the_driver():
+    tables = {"CashFlows": flows("A", [-20, 90, 80]), "Risks": [rates("A", "lapse", 0.01)]}
+    on_capital = {"method": "cost of capital", "measure": None, "level": None}
+    assert close(on_capital, **tables)["risks"][0]["run_off_from"] == "driver"
+    assert close(**tables)["risks"][0]["run_off_from"] == "own flows"

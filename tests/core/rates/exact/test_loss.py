@@ -161,6 +161,24 @@ def test_proportional_hazards_of_nearly_one_lognormal(model, sigma, index):
     assert rates_loss(flows, sigma, model).proportional_hazards(index) == pytest.approx(expected, rel=1e-5)
 
 
+def test_a_small_lattice_is_not_believed_to_the_last_of_its_error():
+    """Its estimate here is 0.9 of the accuracy, and its true error 1.04.
+
+    Expected: Black's formula over the last shock, and the trapezoidal rule over the other three.
+    """
+    flows, sigma, t = np.array([900.0, -100, -1500, 750]), 0.08, np.arange(1, 5)
+    loss = rates_loss(flows, sigma, "sticky")
+    var = loss.quantile(0.999)
+    shocks = np.stack(np.meshgrid(*[np.linspace(-7, 7, 71)] * 3), axis=-1).reshape(-1, 3)
+    weights = np.exp(-(shocks**2).sum(axis=1) / 2)
+    logs = sigma * shocks @ np.maximum(t - np.arange(3)[:, None], 0) - sigma**2 * t * (t + 1) / 4
+    terms = flows * np.exp(logs)
+    strikes, medians = var + flows.sum() - terms[:, :3].sum(axis=1), terms[:, 3]
+    d = np.log(medians / np.maximum(strikes, 1e-300)) / sigma
+    excess = np.average(medians * np.exp(sigma**2 / 2) * ndtr(d + sigma) - strikes * ndtr(d), weights=weights)
+    assert loss.tail_mean(0.999) == pytest.approx(var + excess / 0.001, rel=1e-6)
+
+
 def test_a_result_does_not_depend_on_earlier_calls():
     flows = mixed_flows(12)
     used = rates_loss(flows, 0.02, "sticky")

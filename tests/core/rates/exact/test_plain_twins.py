@@ -62,12 +62,3 @@ def test_conditional_monte_carlo_where_the_lines_turn_back():
     assert errors[0] < 1e-3
     assert chance == pytest.approx(0.25, abs=4 * errors[0] + var.error / var.width)
     assert var.value + excess / 0.25 == pytest.approx(tvar.value, abs=4 * errors[1] / 0.25 + tvar.error)
-
-
-def test_a_small_lattice_is_not_believed_to_the_last_of_its_error():
-    """Its estimate here is 0.9 of the accuracy, and its true error 1.04."""
-    flows = np.array([900.0, -100, -1500, 750])
-    loss = rates_loss(flows, 0.08, "sticky")
-    var = loss.quantile(0.999)
-    excess = plain.conditional_quadrature(flows, 0.08, var, order=17)[1]
-    assert loss.tail_mean(0.999) == pytest.approx(var + excess / 0.001, rel=1e-5)
