@@ -21,8 +21,9 @@ from xlriskadj.core.parallel import cores
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
-# A worker takes half a second to start and 80 MB, so they are few. They start once a trial of so many seconds
-# shows that so many more are left.
+# A worker takes half a second to start and 80 MB, so they are few. They start after a trial of so many
+# seconds,
+# once the latest task's pace leaves so many more.
 _MOST_WORKERS, _TRIAL_SECONDS, _LEAST_SECONDS = 7, 0.2, 1.5
 
 # A worker imports from where its parent does, and from nowhere else.
@@ -41,16 +42,18 @@ def shared_out(work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> Genera
     from_the_back = iter([*zip(tasks, futures, strict=True)][::-1])
     # Inside another program, the executable is that program.
     is_python = Path(sys.executable or "").name.lower().startswith("python")
-    start, unstarted = time.perf_counter(), min(cores() - 1, _MOST_WORKERS) * is_python
+    unstarted = min(cores() - 1, _MOST_WORKERS) * is_python
+    times = [time.perf_counter()]
     with ExitStack() as stack:
-        for done, (task, future) in enumerate(zip(tasks, futures, strict=True)):
-            spent = time.perf_counter() - start
-            if unstarted and spent > _TRIAL_SECONDS and spent * (len(tasks) - done) > _LEAST_SECONDS * done:
+        for done, (task, future) in enumerate(zip(tasks, futures, strict=True), 1):
+            yield work(task) if future.cancel() or future.exception() else future.result()
+            times.append(time.perf_counter())
+            left = (times[-1] - times[-2]) * (len(tasks) - done)
+            if unstarted and times[-1] - times[0] > _TRIAL_SECONDS and left > _LEAST_SECONDS:
                 with suppress(OSError):
                     for _ in range(unstarted):
                         _start_worker(stack, work, from_the_back)
                 unstarted = 0
-            yield work(task) if future.cancel() or future.exception() else future.result()
 
 
 def serve() -> None:

@@ -41,7 +41,9 @@ def prepare(
                 requests.setdefault(id(base), _Request(base, measures))
     alike = defaultdict(list)
     for request in requests.values():
-        alike[type(request.loss), request.loss.batch_size].append(request)
+        # The proportional hazards measure can be slow for any loss, and a run stops only between batches.
+        is_slow = any(measure.name == "ph" for measure in request.measures)
+        alike[type(request.loss), 1 if is_slow else request.loss.batch_size].append(request)
     batches = [
         some[first : first + size] for (_, size), some in alike.items() for first in range(0, len(some), size)
     ]

@@ -81,7 +81,7 @@ class ExactLoss(ComputedLoss):
         self._sigma = total.sigma if isinstance(total, RateSum) and total.model == "lognormal" else None
         limit = _QUADRATURE_VOLATILITY if self._sigma is None else _MATCHED_VOLATILITY
         self._may_be_quick = one_rate and len(amounts) <= _MOST_PAIRED and self._volatility <= limit
-        if self._has_one_cause or (self._may_be_quick and self._sigma):
+        if self._sigma is not None and (self._has_one_cause or self._may_be_quick):
             self.batch_size = _MATCHED_TOGETHER
 
     @classmethod
