@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 from scipy.special import ndtr
 
-from xlriskadj.core.experience.predictive import predictive_loss
+from xlriskadj.core.experience.predictive import predictive_loss, predictive_one_year_loss
 from xlriskadj.core.experience.sigma import Evidence
 from xlriskadj.core.experience.sigma_posterior import sigma_posterior
 from xlriskadj.core.uncertainty.bayes import InverseGamma
@@ -60,6 +60,24 @@ def test_it_agrees_with_rates_stepped_under_a_sigma_drawn_for_each_path(model):
     if model == "lognormal":
         assert loss.mean == 0
         assert loss.tail_mean(0.9) == pytest.approx(np.sort(losses)[-paths // 10 :].mean(), rel=0.007)
+
+
+@pytest.mark.parametrize("periods", [1, 4])
+@pytest.mark.parametrize("flows", [np.arange(20.0, 0, -1), -np.arange(20.0, 0, -1), np.arange(-6.0, 14)])
+def test_the_sticky_models_first_year_agrees_with_a_sigma_drawn_for_each_path(flows, periods):
+    """Each path steps the rate through the year, and values the later flows at their mean from there."""
+    rng, paths, t = np.random.default_rng(9), 400_000, np.arange(1, 21)
+    sigma = 0.01 * np.sqrt(10 / rng.chisquare(10, (paths, 1)))
+    log_rate = np.cumsum(sigma * rng.standard_normal((paths, periods)) - sigma**2 / 2, axis=1)
+    known, later = np.cumsum(log_rate, axis=1), t[: 20 - periods]
+    expected = known[:, -1:] + later * log_rate[:, -1:] + sigma**2 * later * (later**2 - 1) / 6
+    losses = (np.exp(np.hstack([known, expected])) - np.exp(sigma**2 * t * (t**2 - 1) / 6)) @ flows
+    loss = predictive_one_year_loss(flows, sigma_posterior(Evidence(10, 0.01**2)), "sticky", periods)
+    for level in (0.75, 0.995):
+        below = np.mean(losses <= loss.quantile(level))
+        assert below == pytest.approx(level, abs=3.5 * np.sqrt(level * (1 - level) / paths))
+    with pytest.raises(NumericalError, match="TVaR is infinite"):
+        loss.tail_mean(0.9)
 
 
 def test_what_is_infinite_is_refused():

@@ -11,16 +11,16 @@ from xlriskadj.closing.bases._basis import MODEL, Basis, Context, chosen_model, 
 from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.risks import FlowRisk
-from xlriskadj.core.arrays import FloatArray, ratios, sums_from
+from xlriskadj.core.arrays import FloatArray, sums_from
 from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.distributions.risk_measure import Measure
 from xlriskadj.core.distributions.transformed import scaled
-from xlriskadj.core.experience.predictive import predictive_loss
+from xlriskadj.core.experience.predictive import predictive_loss, predictive_one_year_loss
 from xlriskadj.core.experience.sigma import Evidence, sigma_per_period
 from xlriskadj.core.experience.sigma_posterior import SigmaPosterior
 from xlriskadj.core.rates import Model, RateSum, lower_sum, rates_loss, upper_sum
 from xlriskadj.core.rates.diagnostics import chances_above_one
-from xlriskadj.core.rates.one_year import first_year_flows, one_year_loss
+from xlriskadj.core.rates.one_year import one_year_loss
 from xlriskadj.inputs import quantities
 from xlriskadj.inputs.specs import Field
 from xlriskadj.inputs.tables import Record
@@ -73,13 +73,10 @@ def _read(record: Record, group: Group, context: Context) -> FlowRisk:
         amounts, factor, steps = on_even_steps(future)
         if belief is None:
             return one_year_loss(amounts, factor * sigma, model, steps)
-        if model == "lognormal":
-            year = first_year_flows(amounts, steps)
-            if len(year) == 1:
-                return scaled(_one_flow(belief, factor, math.copysign(1, year[0])), abs(float(year[0])))
-            return predictive_loss(year, belief.times(factor), model)
-        # Under an uncertain sigma the sticky model's expected total is infinite, so the loss is only scaled.
-        return scaled(loss(future), float(ratios(exposure(future, 12), exposure(future))[0]))
+        if model == "lognormal" and steps == 1:
+            total = float(amounts.sum())
+            return scaled(_one_flow(belief, factor, math.copysign(1, total)), abs(total))
+        return predictive_one_year_loss(amounts, belief.times(factor), model, steps)
 
     def bounds(future: FuturePeriods, measure: Measure) -> tuple[float, float] | None:
         amounts, factor, _ = on_even_steps(future)

@@ -22,7 +22,9 @@ from xlriskadj.core.experience.sigma_posterior import SigmaPosterior
 from xlriskadj.core.rates import Model, RateSum
 from xlriskadj.core.rates.exact.accuracy import ACCURACY as EXACT_ACCURACY
 from xlriskadj.core.rates.exact.loss import ExactLoss, sum_loss
+from xlriskadj.core.rates.models import LognormalSum
 from xlriskadj.core.rates.moments import drift, standard_deviation
+from xlriskadj.core.rates.one_year import first_year_flows, sticky_first_year
 from xlriskadj.errors import AccuracyError, NumericalError
 
 ACCURACY = 1e-3
@@ -72,18 +74,33 @@ def predictive_loss(cash_flows: FloatArray, posterior: SigmaPosterior, model: Mo
     return _PredictiveLoss(cash_flows, posterior, model) if cash_flows.any() else NormalLoss(0.0, 0.0)
 
 
+def predictive_one_year_loss(
+    cash_flows: FloatArray, posterior: SigmaPosterior, model: Model, periods: int
+) -> LossDistribution:
+    """`one_year_loss`, averaged over sigma. The year's shocks are not taken to teach anything about sigma."""
+    if model == "lognormal" or not cash_flows.any():
+        return predictive_loss(first_year_flows(cash_flows, periods), posterior, model)
+    return _PredictiveLoss(cash_flows, posterior, model, periods)
+
+
 class _PredictiveLoss(ComputedLoss):
     """A mixture over sigma. Likely sigmas have tables of exact quantiles, and remote ones approximate tables.
 
-    An approximate figure is replaced by the exact one wherever its error could affect the result.
+    An approximate figure is replaced by the exact one wherever its error could affect the result. Given the
+    number of periods in the `first_year`, it is the sticky model's loss over that year.
     """
 
-    def __init__(self, cash_flows: FloatArray, posterior: SigmaPosterior, model: Model) -> None:
+    def __init__(
+        self, cash_flows: FloatArray, posterior: SigmaPosterior, model: Model, first_year: int | None = None
+    ) -> None:
         super().__init__()
-        self._flows, self._posterior = cash_flows, posterior
+        self._flows, self._posterior, self._first_year = cash_flows, posterior, first_year
         self._weights = posterior.weights
         paid = cash_flows[: np.flatnonzero(cash_flows)[-1] + 1]
-        self._unit_sum = RateSum(paid, 1.0, model)
+        self._sum_at: Callable[[float], LognormalSum] = partial(RateSum, paid, model=model)
+        if first_year:
+            self._sum_at = partial(sticky_first_year, paid, periods=first_year)
+        self._unit_sum = self._sum_at(1.0)
         self._volatilities = posterior.sigmas * math.sqrt(self._unit_sum.log_variances[-1])
         self._rough = (self._weights < _LEAST_TABLED_WEIGHT) | (
             (self._volatilities > _TABLED_VOLATILITY[model]) & (posterior.sigmas > 2 * posterior.median)
@@ -94,7 +111,7 @@ class _PredictiveLoss(ComputedLoss):
     @property
     def mean(self) -> float:
         paid = self._drifting[self._drifting != 0]
-        return math.copysign(math.inf, paid[-1]) if paid.size else 0.0
+        return math.copysign(math.inf, paid[-1]) if paid.size and not self._first_year else 0.0
 
     def _deviation(self) -> float:
         """A central scale for allocation and tolerances, since the true standard deviation is infinite."""
@@ -121,9 +138,8 @@ class _PredictiveLoss(ComputedLoss):
         return float(np.ptp(np.interp([-1.0, 1.0], _SCORES, middle))) / 2
 
     @cached_property
-    def _sums(self) -> list[RateSum]:
-        flows, model = self._unit_sum.amounts, self._unit_sum.model
-        return [RateSum(flows, sigma, model) for sigma in self._posterior.sigmas.tolist()]
+    def _sums(self) -> list[LognormalSum]:
+        return [*map(self._sum_at, self._posterior.sigmas.tolist())]
 
     @cached_property
     def _part(self) -> Callable[[int], ExactLoss]:
@@ -143,7 +159,8 @@ class _PredictiveLoss(ComputedLoss):
         for k in tabled:
             curve, errors[k] = self._part(k).draft(_DRAFT_ERROR / self._weights[k])
             tables[k] = curve(_SCORES)
-        tables[self._rough] = _rough_quantiles(self._unit_sum, self._posterior.sigmas[self._rough])
+        amounts = np.array([total.amounts for total in self._sums])[self._rough]
+        tables[self._rough] = _rough_quantiles(self._unit_sum, amounts, self._posterior.sigmas[self._rough])
         return tables, errors
 
     @property
@@ -230,7 +247,7 @@ class _PredictiveLoss(ComputedLoss):
 
     def _tail_mean(self, level: float, unchecked: float) -> tuple[float, float]:
         """The quantile plus the mean excess over it, which an error in the quantile hardly moves."""
-        if self._drifting.max(initial=0.0) > 0:
+        if self._drifting.max(initial=0.0) > 0 or (self._first_year and self._drifting.any()):
             raise NumericalError(
                 "with an uncertain sigma the sticky model's TVaR is infinite: its drift grows faster with "
                 "sigma than the chance of that sigma falls. Use VaR, or the lognormal model."
@@ -271,20 +288,21 @@ def _interpolated(known: FloatArray, heights: FloatArray, unit: float, scores: F
     return unit * np.sinh(np.interp(scores, known, heights))
 
 
-def _rough_quantiles(unit_sum: RateSum, sigmas: FloatArray) -> FloatArray:
-    """Sigmas by `_SCORES`: the quantiles of the lower bound's sum, under Taylor's conditioning."""
-    amounts, variances = unit_sum.amounts, sigmas[:, None] ** 2
-    logs = np.where(amounts, variances * unit_sum.log_medians, -np.inf)
-    along = unit_sum.to_shocks(
-        amounts / np.abs(amounts).max() * np.exp(logs - logs.max(axis=1, keepdims=True))
-    )
+def _rough_quantiles(unit_sum: LognormalSum, amounts: FloatArray, sigmas: FloatArray) -> FloatArray:
+    """Sigmas by `_SCORES`: the quantiles of the lower bound's sum, under Taylor's conditioning.
+
+    `unit_sum` is the total at a sigma of 1, and `amounts` holds its amounts at each of the `sigmas`.
+    """
+    variances = sigmas[:, None] ** 2
+    with np.errstate(divide="ignore"):
+        logs = np.log(np.abs(amounts)) + variances * unit_sum.log_medians
+    along = unit_sum.to_shocks(np.sign(amounts) * np.exp(logs - logs.max(axis=1, keepdims=True)))
     slopes = sigmas[:, None] * unit_sum.to_terms(ratios(along, np.linalg.norm(along, axis=1, keepdims=True)))
+    log_medians = variances * unit_sum.log_means - slopes**2 / 2
     scores, masses = _SCORES[::_ROUGH_STRIDE], _MASSES[::_ROUGH_STRIDE]
     tables = np.empty((len(sigmas), len(_SCORES)))
-    for table, slope, log_medians in zip(
-        tables, slopes, variances * unit_sum.log_means - slopes**2 / 2, strict=True
-    ):
-        losses = np.expm1(np.minimum(np.outer(scores, slope) + log_medians, _LARGEST_LOG)) @ amounts
+    for k, table in enumerate(tables):
+        losses = np.expm1(np.minimum(np.outer(scores, slopes[k]) + log_medians[k], _LARGEST_LOG)) @ amounts[k]
         places = scores
         if (losses[1:] < losses[:-1]).any():
             order = np.argsort(losses, kind="stable")

@@ -10,18 +10,29 @@ from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.rates.exact.loss import rates_loss, sum_loss
 from xlriskadj.core.rates.models import LognormalSum, Model, RateSum
 
+# An uncertain sigma has remote values at which the flows' means would overflow. Their logarithms are shrunk
+# to
+# this, which keeps their order and leaves the loss beyond any amount of money.
+_LARGEST_DRIFT = 200.0
+
 
 def one_year_loss(cash_flows: FloatArray, sigma: float, model: Model, periods: int) -> LossDistribution:
     """`cash_flows` are present values, one a period, and the year has `periods` periods. The mean is zero."""
     if model == "sticky":
-        means = cash_flows * np.exp(RateSum(cash_flows, sigma, model).log_means)
-        # Shock j moves the logarithm of flow t by sigma (t - j + 1), from j on.
-        lasting = np.subtract.outer(np.arange(1.0, len(means) + 1), np.arange(min(periods, len(means))))
-        return sum_loss(_KnownShocks(means, sigma * np.maximum(lasting, 0.0)), one_rate=True)
+        return sum_loss(sticky_first_year(cash_flows, sigma, periods), one_rate=True)
     flows = first_year_flows(cash_flows, periods)
     if len(flows) == 1 and flows[0] and sigma:
         return LognormalLoss(float(flows[0]), sigma)
     return rates_loss(flows, sigma)
+
+
+def sticky_first_year(cash_flows: FloatArray, sigma: float, periods: int) -> LognormalSum:
+    """The sticky model's expected total once the year's shocks are known."""
+    drifts = RateSum(cash_flows, sigma, "sticky").log_means
+    means = cash_flows * np.exp(drifts * min(1.0, _LARGEST_DRIFT / (drifts[-1] or 1.0)))
+    # Shock j moves the logarithm of flow t by sigma (t - j + 1), from j on.
+    lasting = np.subtract.outer(np.arange(1.0, len(means) + 1), np.arange(min(periods, len(means))))
+    return _KnownShocks(means, sigma * np.maximum(lasting, 0.0))
 
 
 def first_year_flows(cash_flows: FloatArray, periods: int) -> FloatArray:
