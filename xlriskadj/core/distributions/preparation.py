@@ -67,5 +67,6 @@ def _findings(batch: Sequence[_Request], with_curves: bool) -> list[Findings]:
                 measure.of(loss)
             if with_curves:
                 loss.curve(LIKELY_SCORE)
+            if with_curves and request.measures:  # A closing checks those rows against this.
                 loss.findings.std = loss.std
     return [loss.findings for loss in losses]

@@ -160,12 +160,13 @@ class GridLines:
         """Every crossing's line, loss, z and gradient; and its half of the line, as -1 or 1."""
         width = self._z.shape[1]
         passed = losses.searchsorted(self._values)
-        counts = np.abs(passed[:, 1:] - passed[:, :-1]).ravel()
-        cells = np.repeat(np.arange(len(counts)), counts)
+        counts = (passed[:, 1:] - passed[:, :-1]).ravel()
+        cells = np.flatnonzero(counts != 0)
+        counts = np.abs(counts.take(cells))
+        cells, firsts = cells.repeat(counts), (counts.cumsum() - counts).repeat(counts)
         lines = cells // (width - 1)
         left, right = cells + lines, cells + lines + 1
-        columns = np.minimum(passed.take(left), passed.take(right))
-        columns += np.arange(len(cells)) - (counts.cumsum() - counts).take(cells)
+        columns = np.minimum(passed.take(left), passed.take(right)) + np.arange(len(cells)) - firsts
 
         # In a cell h is a cubic in t, from 0 at the flatter end to 1 at the other, scaled to rise by 1. The
         # root of the parabola with the same first slope is a good start for Newton, even at a turn.
