@@ -30,11 +30,17 @@ def test_each_row_has_its_own_figure_whoever_works_it_out(monkeypatch):
         assert row["standalone_ra"] == pytest.approx(expected, rel=1e-12)
 
 
+def imported_by(*arguments):
+    command = [sys.executable, "-X", "importtime", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    return {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+
+
 def test_a_small_closing_needs_no_heavy_import(tmp_path):
+    """Some releases of scipy.special import scipy.linalg themselves."""
     risks = [rates("A", risk, sigma, model=model) for risk, (sigma, model) in RISKS.items()]
     folder = write_folder(tmp_path / "in", grids(CashFlows=flows("A", [100, 90, 80]), Risks=risks))
-    command = ["-X", "importtime", "-m", "xlriskadj", "close", folder, "-o", tmp_path / "out.xlsx"]
-    done = subprocess.run([sys.executable, *command], capture_output=True, text=True, check=True)
-    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
-    assert "scipy.special" in imported
-    assert not imported & {"scipy.stats", "scipy.linalg", "scipy.optimize", "pandas", "xlwings"}
+    imported = imported_by("-m", "xlriskadj", "close", folder, "-o", tmp_path / "out.xlsx")
+    imported -= imported_by("-c", "import scipy.special")
+    assert "xlsxwriter" in imported
+    assert imported & {"scipy.stats", "scipy.linalg", "scipy.optimize", "pandas", "xlwings"} == set()

@@ -20,6 +20,8 @@ from xlriskadj.inputs.tables import list_faults
 
 Days = NDArray[np.datetime64]
 
+_DAY = np.timedelta64(1, "D")
+
 _IN_FORCE = {"inforce", "active", "alive", "censored", "live", "if"}
 _ENDED = r"death|dead|died|deceased|lapse|surrender|matured|^maturity$|expir|cancel|terminat|^claim$"
 _NOT_ENDED = r"pending|reinstat|partial|inforce|active|^no[nt]"
@@ -40,11 +42,11 @@ def _read(source: Source, found: list[Located]) -> Imported:
     until = _until(columns, source.options.until)
     entry = _days(columns["entry"].values)
     exit = _days([day or dt.date.max for day in columns["exit"].values])
-    exit = np.where(events, np.maximum(exit, entry + 1), exit)
+    exit = np.where(events, np.maximum(exit, entry + _DAY), exit)
     if until is not None:
         # An exit on the day after the study has its last day in force within it.
-        events &= exit <= np.datetime64(until) + 1
-        exit = np.minimum(exit, np.datetime64(until) + 1)
+        events &= exit <= np.datetime64(until) + _DAY
+        exit = np.minimum(exit, np.datetime64(until) + _DAY)
     policy_columns.refuse_others(source, table, entry.tolist(), exit.tolist())
     origin, offset, ages = entry, np.zeros(len(entry), int), "whole years since entry, for want of an age"
     if "birth" in columns:
