@@ -22,8 +22,7 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 # A worker takes half a second to start and 80 MB, so they are few. They start after a trial of so many
-# seconds,
-# once the latest task's pace leaves so many more.
+# seconds, once the latest task's pace leaves so many more.
 _MOST_WORKERS, _TRIAL_SECONDS, _LEAST_SECONDS = 7, 0.2, 1.5
 
 # A worker imports from where its parent does, and from nowhere else.

@@ -54,11 +54,8 @@ def spliced(content: bytes, tables: Mapping[int, Sequence[Area]]) -> bytes:
         for name in source.namelist():
             with target.open(name, "w") as file:
                 text = source.read(name)
-                list(
-                    compressor.map(
-                        file.write, _sheet(text.decode(), parts[name]) if name in parts else [text]
-                    )
-                )
+                pieces = _sheet(text.decode(), parts[name]) if name in parts else [text]
+                list(compressor.map(file.write, pieces))
     return whole.getvalue()
 
 

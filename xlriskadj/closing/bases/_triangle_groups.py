@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlriskadj.closing.bases._basis import Context, Holdings, fault
-from xlriskadj.closing.bases._triangles import FREQUENCY_NAMES, TABLES, Line, read_lines, triangle_name
+from xlriskadj.closing.bases._triangles import TABLES, Line, read_lines, triangle_name
 from xlriskadj.closing.model.dates import months_after
 from xlriskadj.closing.model.group import Flows, GroupKey
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.tables import Record
 from xlriskadj.inputs.triangles.labels import Label
+from xlriskadj.inputs.triangles.shape import FREQUENCY_NAMES
 from xlriskadj.inputs.triangles.table import TRIANGLES
 from xlriskadj.inputs.values import fold
 

@@ -15,12 +15,11 @@ from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.tables import Record, Table, unknown_name
 from xlriskadj.inputs.triangles.labels import Label
 from xlriskadj.inputs.triangles.selections import EXCLUSIONS, FACTORS, PRIORS, read_priors, read_selections
-from xlriskadj.inputs.triangles.shape import FREQUENCIES
+from xlriskadj.inputs.triangles.shape import FREQUENCY_NAMES
 from xlriskadj.inputs.triangles.table import TRIANGLES, TriangleReader
 from xlriskadj.inputs.values import fold
 
 TABLES = (TRIANGLES, FACTORS, EXCLUSIONS, PRIORS)
-FREQUENCY_NAMES = {count: name for name, count in FREQUENCIES.items()}
 
 
 @dataclass(frozen=True, eq=False)

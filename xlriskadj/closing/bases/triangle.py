@@ -19,7 +19,7 @@ from xlriskadj.closing.bases._basis import (
     register,
 )
 from xlriskadj.closing.bases._triangle_groups import NET, Claims, Part, claims_of, project
-from xlriskadj.closing.bases._triangles import FREQUENCY_NAMES, TABLES, Line
+from xlriskadj.closing.bases._triangles import TABLES, Line
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.dates import months_between
 from xlriskadj.closing.model.future_periods import FuturePeriods
@@ -37,6 +37,7 @@ from xlriskadj.inputs.specs import Field
 from xlriskadj.inputs.tables import Record
 from xlriskadj.inputs.triangles.labels import Label
 from xlriskadj.inputs.triangles.selections import DIAGONALS
+from xlriskadj.inputs.triangles.shape import FREQUENCY_NAMES
 from xlriskadj.inputs.triangles.table import TRIANGLES
 
 _COLUMNS = (

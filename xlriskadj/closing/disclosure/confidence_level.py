@@ -24,7 +24,7 @@ from xlriskadj.core.aggregation.copula_sum import LOG2_POINTS, POINTS, SCORES, M
 from xlriskadj.core.arrays import FloatArray, sums_by
 from xlriskadj.core.capital.confidence_shortcuts import confidence_from_capital
 from xlriskadj.core.distributions.normal import NormalLoss
-from xlriskadj.core.distributions.transformed import ScaledLoss, scaled
+from xlriskadj.core.distributions.transformed import scaled, unscaled
 from xlriskadj.core.progress import Progress
 from xlriskadj.errors import NumericalError
 
@@ -94,7 +94,7 @@ class TotalLoss:
         at_risk, risks = self.marginals.at_risk, self.closing.risk_of_row
         if all(len(set(risks[rows[at_risk[rows]]])) < 2 for rows in self._units.members):
             return True
-        shapes = (x.base if isinstance(x, ScaledLoss) else x for x in self.marginals.losses)
+        shapes = (unscaled(x)[0] for x in self.marginals.losses)
         return self.method.copula_degrees is None and all(
             isinstance(x, NormalLoss) and not x.mean for x in shapes
         )

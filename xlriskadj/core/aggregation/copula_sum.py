@@ -20,7 +20,7 @@ from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.distributions.preparation import prepare
 from xlriskadj.core.distributions.risk_measure import Measure
 from xlriskadj.core.distributions.sample import SampleLoss
-from xlriskadj.core.distributions.transformed import ScaledLoss
+from xlriskadj.core.distributions.transformed import unscaled
 from xlriskadj.core.progress import Progress, no_progress
 from xlriskadj.errors import AccuracyError
 
@@ -60,7 +60,7 @@ class Marginals:
 
     @functools.cached_property
     def is_sample(self) -> Mask:
-        return np.array([isinstance(_unscaled(loss)[0], SampleLoss) for loss in self.losses], dtype=np.bool_)
+        return np.array([isinstance(unscaled(loss)[0], SampleLoss) for loss in self.losses], dtype=np.bool_)
 
     @functools.cached_property
     def at_risk(self) -> Mask:
@@ -70,7 +70,7 @@ class Marginals:
     def samples(self, variable: int) -> Iterator[tuple[int, FloatArray, FloatArray]]:
         """For each sample of a variable: its row, its sorted outcomes, and their cumulative probabilities."""
         for row in np.flatnonzero(self.is_sample & (self.variables == variable)).tolist():
-            sample, factor = _unscaled(self.losses[row])
+            sample, factor = unscaled(self.losses[row])
             assert isinstance(sample, SampleLoss)
             outcomes, cumulative = sample.steps
             yield row, factor * self.scales[row] * outcomes, cumulative
@@ -80,14 +80,10 @@ def score_table(losses: Sequence[LossDistribution], scores: FloatArray) -> Float
     """Rows by scores: each loss's quantiles, for a copula or a confidence level."""
     table = np.empty((len(losses), len(scores)))
     for row, loss in zip(table, losses, strict=True):
-        base, factor = _unscaled(loss)
+        base, factor = unscaled(loss)
         quantiles = base.curve(LIKELY_SCORE) if isinstance(base, ComputedLoss) else base.score_quantiles
         np.multiply(factor, quantiles(scores), out=row)
     return table
-
-
-def _unscaled(loss: LossDistribution) -> tuple[LossDistribution, float]:
-    return (loss.base, loss.factor) if isinstance(loss, ScaledLoss) else (loss, 1.0)
 
 
 class _Variable:

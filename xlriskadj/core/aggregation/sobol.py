@@ -12,8 +12,7 @@ from xlriskadj.core.arrays import FloatArray
 BITS = 30
 
 # For each dimension after the first: a primitive polynomial in binary, and its first direction numbers (Joe
-# and
-# Kuo 2008). Larger copulas are rare, and can wait for scipy.
+# and Kuo 2008). Larger copulas are rare, and can wait for scipy.
 _DIMENSIONS = {
     3: (1,),
     7: (1, 3),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from xlriskadj.core.distributions.computed_loss import LIKELY_SCORE, ComputedLoss, Findings
 from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.distributions.risk_measure import Measure
-from xlriskadj.core.distributions.transformed import ScaledLoss
+from xlriskadj.core.distributions.transformed import unscaled
 from xlriskadj.core.matrix_products import one_blas_thread
 from xlriskadj.core.progress import Progress, no_progress
 from xlriskadj.core.workers import shared_out
@@ -33,7 +33,7 @@ def prepare(
     """
     requests: dict[int, _Request] = {}
     for loss, measures in wanted:
-        if isinstance(base := loss.base if isinstance(loss, ScaledLoss) else loss, ComputedLoss):
+        if isinstance(base := unscaled(loss)[0], ComputedLoss):
             known = base.findings
             if (with_curves and LIKELY_SCORE not in known.curves) or any(
                 (x.name, x.parameter) not in known.figures for x in measures

@@ -68,6 +68,11 @@ def scaled(loss: LossDistribution, factor: float) -> LossDistribution:
     return loss if factor == 1 else ScaledLoss(loss, factor)
 
 
+def unscaled(loss: LossDistribution) -> tuple[LossDistribution, float]:
+    """The loss that `scaled` was given, and its factor; a factor of 1 for any other loss."""
+    return (loss.base, loss.factor) if isinstance(loss, ScaledLoss) else (loss, 1.0)
+
+
 @dataclass(frozen=True)
 class Layer:
     """Pays `share` of the loss above `attachment`, up to `width` of loss. A negative share takes back.
@@ -179,7 +184,7 @@ def after_layers(loss: LossDistribution, factor: float, layers: Sequence[Layer])
         active = (item.share for item in layers if item.attachment <= edge < item.attachment + item.width)
         if sum(active) > factor + 1e-9:
             raise InputError("layers of cover overlap and cede more than 100%. Lower a share or a limit.")
-    base, size = (loss.base, loss.factor) if isinstance(loss, ScaledLoss) else (loss, 1.0)
+    base, size = unscaled(loss)
     if isinstance(base, SampleLoss):
         values, weights = base.outcomes
         outcomes = size * values

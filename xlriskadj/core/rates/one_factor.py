@@ -67,9 +67,13 @@ class OneFactorSum:
         """g' at each value of N."""
         return np.exp(self._exponents(z)) @ (self.amounts * self.slopes)
 
+    @property
+    def _every_term_rises(self) -> bool:
+        return bool((self.amounts * self.slopes).min(initial=0.0) >= 0)
+
     def rising_reach(self) -> float:
         """How far from zero g is known to rise, either way; zero if it turns back."""
-        if (self.amounts * self.slopes).min(initial=0.0) >= 0:
+        if self._every_term_rises:
             return math.inf
         return _REACH if self._turns() is None else 0.0
 
@@ -81,7 +85,7 @@ class OneFactorSum:
 
     def _turns(self) -> FloatArray | None:
         """The ends of the stretches on which g is monotone; `None` if it rises throughout."""
-        if (self.amounts * self.slopes).min(initial=0.0) >= 0:
+        if self._every_term_rises:
             return None
         low, high = min(self.slopes.min(), 0.0) - _REACH, max(self.slopes.max(), 0.0) + _REACH
         cells_per_unit = 0.3 + 4 * (high - low - 2 * _REACH)

@@ -11,8 +11,7 @@ from xlriskadj.core.rates.exact.loss import rates_loss, sum_loss
 from xlriskadj.core.rates.models import LognormalSum, Model, RateSum
 
 # An uncertain sigma has remote values at which the flows' means would overflow. Their logarithms are shrunk
-# to
-# this, which keeps their order and leaves the loss beyond any amount of money.
+# to this, which keeps their order and leaves the loss beyond any amount of money.
 _LARGEST_DRIFT = 200.0
 
 

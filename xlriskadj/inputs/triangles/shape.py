@@ -14,6 +14,7 @@ Where = Callable[[int, int], str]
 """The place of the cell at a row and a column of the grid."""
 
 FREQUENCIES = {"annual": 1, "half-yearly": 2, "quarterly": 4, "monthly": 12}
+FREQUENCY_NAMES = {count: name for name, count in FREQUENCIES.items()}
 """Development periods a year."""
 
 SIDE = Limit("origins or development periods", 600, "Use longer periods, such as quarters for months.")

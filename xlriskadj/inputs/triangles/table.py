@@ -259,7 +259,7 @@ class TriangleReader:
     def _per_year(self, length: int, fallback: str | None) -> int:
         """Development periods a year. Dated origins show it, since each lasts `length` of them."""
         stated = self.stated("frequency")
-        names = {count: name for name, count in shape.FREQUENCIES.items()}
+        names = shape.FREQUENCY_NAMES
         if self.origin_months:
             shown = 12 / (self.spacing if self.dated else self.origin_months / length)
             if shown not in names or shape.FREQUENCIES.get(stated, shown) != shown:
