@@ -8,7 +8,7 @@ from xlriskadj.core.aggregation.copula_sum import CopulaSum, Marginals
 from xlriskadj.core.aggregation.correlation import diversify, euler_factors
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.distributions.loss import TailMeasure
-from xlriskadj.core.distributions.risk_measure import Measure
+from xlriskadj.core.distributions.risk_measure import MEASURES
 from xlriskadj.core.distributions.sample import SampleLoss
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
@@ -93,7 +93,7 @@ def RA_COPULA(
     Returns:
         A table of each risk's stand-alone and allocated RA, their totals, and the total's standard error.
     """
-    risks, applied = losses.shape[1], Measure(measure, level)
+    risks, applied = losses.shape[1], MEASURES[measure].at_level(level)
     _check_size(risks, correlation)
     if risks > _MOST_COPULA_RISKS:
         raise InputError(Problem("losses", f"has {risks} columns. Give at most {_MOST_COPULA_RISKS}."))

@@ -8,7 +8,7 @@ import pytest
 from tests.support.stepped_rates import awkward_flows
 from xlriskadj.core.distributions import preparation
 from xlriskadj.core.distributions.computed_loss import LIKELY_SCORE, ComputedLoss
-from xlriskadj.core.distributions.risk_measure import Measure
+from xlriskadj.core.distributions.risk_measure import TailValueAtRisk, ValueAtRisk
 from xlriskadj.core.distributions.transformed import NO_LOSS, scaled
 from xlriskadj.core.experience.predictive import predictive_loss
 from xlriskadj.core.experience.sigma import Evidence
@@ -17,7 +17,7 @@ from xlriskadj.core.rates import rates_loss
 from xlriskadj.core.rates.one_year import one_year_loss
 from xlriskadj.errors import NumericalError
 
-MEASURES = [Measure("var", 0.75), Measure("tvar", 0.9)]
+MEASURES = [ValueAtRisk(0.75), TailValueAtRisk(0.9)]
 SCORES = np.linspace(-4, 4, 9)
 FLOWS = np.array([-300.0, 100, 200, 150, 80])
 

@@ -13,7 +13,7 @@ from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.risks import FlowRisk
 from xlriskadj.core.arrays import FloatArray, sums_from
 from xlriskadj.core.distributions.loss import LossDistribution
-from xlriskadj.core.distributions.risk_measure import Measure
+from xlriskadj.core.distributions.risk_measure import Measure, TailValueAtRisk, ValueAtRisk
 from xlriskadj.core.distributions.transformed import scaled
 from xlriskadj.core.experience.predictive import predictive_loss, predictive_one_year_loss
 from xlriskadj.core.experience.sigma import Evidence, sigma_per_period
@@ -80,9 +80,9 @@ def _read(record: Record, group: Group, context: Context) -> FlowRisk:
 
     def bounds(future: FuturePeriods, measure: Measure) -> tuple[float, float] | None:
         amounts, factor, _ = on_even_steps(future)
-        if belief is not None or measure.name == "ph":
+        if belief is not None or not isinstance(measure, ValueAtRisk | TailValueAtRisk):
             return None
-        total, level = RateSum(amounts, factor * sigma, model), measure.parameter
+        total, level = RateSum(amounts, factor * sigma, model), measure.level
         return lower_sum(total, level).risk(measure.name, level), upper_sum(total).risk(measure.name, level)
 
     if model == "sticky" and len(group.opening):

@@ -53,8 +53,7 @@ def _sample(name: str, outcomes: list[Record], group: Group, context: Context) -
             f"{about} has a mean of {loss.mean:,.6g}, which goes into the RA in full. "
             "Check that the best estimate has been taken off each outcome."
         )
-    measure = context.method.technique(group).measure
-    level = 1 - measure.parameter if measure.name == "ph" else measure.parameter
+    level = context.method.technique(group).measure.level
     if weights is None and len(outcomes) * (1 - level) < _FEW_IN_TAIL - 1e-9:
         context.warnings.append(f"{about} has fewer than {_FEW_IN_TAIL} outcomes above {100 * level:g}%.")
     return loss

@@ -24,6 +24,7 @@ from xlriskadj.core.aggregation.copula_sum import LOG2_POINTS, POINTS, SCORES, M
 from xlriskadj.core.arrays import FloatArray, sums_by
 from xlriskadj.core.capital.confidence_shortcuts import confidence_from_capital
 from xlriskadj.core.distributions.normal import NormalLoss
+from xlriskadj.core.distributions.risk_measure import ValueAtRisk
 from xlriskadj.core.distributions.transformed import scaled, unscaled
 from xlriskadj.core.progress import Progress
 from xlriskadj.errors import NumericalError
@@ -201,7 +202,7 @@ def _booked_level(valuation: Valuation, stand_alone: StandAlone) -> float | None
     """The level that was set, where every row is a VaR at that one level."""
     chosen = {(technique.name, technique.measure) for technique in valuation.closing.techniques}
     name, measure = chosen.pop()
-    is_var = not chosen and name == "confidence level" and measure.name == "var"
+    is_var = not chosen and name == "confidence level" and isinstance(measure, ValueAtRisk)
     return measure.parameter if is_var and np.all(stand_alone.scales == 1) else None
 
 

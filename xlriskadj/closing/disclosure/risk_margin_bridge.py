@@ -16,7 +16,7 @@ from xlriskadj.closing.valuation.standalone import Valuation, value
 from xlriskadj.core.arrays import ratios
 from xlriskadj.core.capital.cost_of_capital import PRESETS
 from xlriskadj.core.curve import Curve
-from xlriskadj.core.distributions.risk_measure import Measure
+from xlriskadj.core.distributions.risk_measure import ValueAtRisk
 from xlriskadj.core.progress import Progress
 
 
@@ -31,7 +31,7 @@ class BridgeStep:
 def bridge(valuation: Valuation, progress: Progress) -> list[BridgeStep]:
     """Each step is a valuation of its own; the last is the booked RA."""
     closing, ours, measurer = valuation.closing, valuation.method, valuation.measurer
-    settings, solvency = closing.settings, Measure("var", SOLVENCY_LEVEL)
+    settings, solvency = closing.settings, ValueAtRisk(SOLVENCY_LEVEL)
     preset = settings["risk margin preset"]
     as_given = ours.with_techniques(lambda technique: replace(technique, horizon="as given"))
     levelled = Method(as_given.default, as_given.by_portfolio)

@@ -22,7 +22,6 @@ _MOVES = {
     "finance": "insurance finance",
     "exchange": "exchange differences",
 }
-_MEASURES = {"var": "the value at risk at", "tvar": "the tail value at risk at"}
 
 
 def note_sheet(results: Results) -> Sheet:
@@ -79,10 +78,7 @@ def _technique(technique: Technique) -> str:
     )
     if technique.name == "margins":
         return "explicit margins on the assumptions"
-    if measure.name == "ph":
-        measured = f"a proportional hazards transform with index {measure.parameter:.4g}"
-    else:
-        measured = f"{_MEASURES[measure.name]} {100 * measure.parameter:g}%"
+    measured = measure.in_words()
     measured += horizon.get(technique.horizon, "")
     if technique.charge is None:
         return f"a confidence level technique, as the excess over the best estimate of {measured}"

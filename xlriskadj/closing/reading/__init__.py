@@ -32,7 +32,7 @@ from xlriskadj.closing.reading.treaties import (
     reinsured,
 )
 from xlriskadj.core.discounting import PERIODS_PER_YEAR
-from xlriskadj.core.distributions.risk_measure import Measure
+from xlriskadj.core.distributions.risk_measure import ValueAtRisk
 from xlriskadj.inputs import periods
 from xlriskadj.inputs.book import Book
 from xlriskadj.inputs.flow_types import check_types
@@ -41,7 +41,7 @@ from xlriskadj.inputs.settings import Settings, read_settings
 from xlriskadj.inputs.tables import Table, read_table
 
 # It asks nothing of the other tables, and stands in for a faulty method so that they can still be checked.
-_UNDEMANDING = Method(Technique("confidence level", Measure("var", 0.5), None, "as given", "outflows"))
+_UNDEMANDING = Method(Technique("confidence level", ValueAtRisk(0.5), None, "as given", "outflows"))
 _DATES = ("recognition date", "new business date")
 
 

@@ -18,9 +18,10 @@ from xlriskadj.closing.model.method import (
     Technique,
     TechniqueName,
 )
+from xlriskadj.core.aggregation.copula_sum import can_read
 from xlriskadj.core.capital.cost_of_capital import PRESETS, CapitalCharge, Timing
 from xlriskadj.core.discounting import PERIODS_PER_YEAR
-from xlriskadj.core.distributions.risk_measure import Measure
+from xlriskadj.core.distributions.risk_measure import MEASURES, Measure, ValueAtRisk
 from xlriskadj.errors import InputError
 from xlriskadj.inputs import values
 from xlriskadj.inputs.cells import Cell, is_blank
@@ -47,7 +48,7 @@ SETTINGS = (
         "confidence level, cost of capital or margins.",
         format="text",
     ),
-    _optional("measure", Choice(("var", "tvar", "ph")), "Confidence level method: var, tvar or ph."),
+    _optional("measure", Choice(tuple(MEASURES)), "Confidence level method: var, tvar or ph."),
     _optional("level", values.level, "Confidence level method: the level, such as 75%.", format="percent"),
     _optional("entity", values.text, "The reporting entity's name, for the titles.", ""),
     _optional("currency", values.text, "The reporting currency, and any unit, such as EUR thousands.", ""),
@@ -248,7 +249,7 @@ def read_method(
 def _applies(column: str, technique: Technique) -> bool:
     if column in ("measure", "level", "ph index"):
         return technique.name == "confidence level" and (
-            column != "ph index" or technique.measure.name == "ph"
+            column != "ph index" or technique.measure.own_setting == column
         )
     return technique.charge is not None or not column.startswith("coc")
 
@@ -262,7 +263,7 @@ def _overridden(settings: Settings, record: Record) -> Settings:
 
 
 def _technique(settings: Settings, problems: Problems, warnings: list[str]) -> Technique | None:
-    name, capital = settings["method"], Measure("var", settings["capital level"])
+    name, capital = settings["method"], ValueAtRisk(settings["capital level"])
     measure = _measure(settings, problems) if name == "confidence level" else capital
     charge = _charge(settings, warnings) if name == "cost of capital" else None
     horizon: BookedHorizon = "as given" if name == "margins" else settings["horizon"]
@@ -270,19 +271,25 @@ def _technique(settings: Settings, problems: Problems, warnings: list[str]) -> T
 
 
 def _measure(settings: Settings, problems: Problems) -> Measure | None:
-    name, level = settings["measure"], settings["level"]
-    index = settings["ph index"] if name == "ph" else None
-    missing = [key for key, value in (("measure", name), ("level", index or level)) if value is None]
-    for key in missing:
-        problems.add(settings.where("method"), f'this method needs the setting "{key}". Give it a value.')
-    if missing:
+    """The measure of a confidence level technique; `None` if a setting that it needs is missing."""
+    kind, level = MEASURES.get(settings["measure"]), settings["level"]
+    parameter = settings[kind.own_setting] if kind and kind.own_setting else None
+    missing = []
+    if kind is None:
+        missing.append("measure")
+    if parameter is None and level is None:
+        missing.append("level")
+    for name in missing:
+        problems.add(settings.where("method"), f'this method needs the setting "{name}". Give it a value.')
+    if kind is None or missing:
         return None
-    if name != "ph":
-        return Measure(name, level)
-    if settings["aggregation"] != "correlation":
-        message = 'the measure "ph" weighs a tail beyond any copula sample. Use "correlation", or "tvar".'
-        problems.add(settings.where("aggregation"), message)
-    return Measure("ph", index or 1 - level)
+    measure = kind.at_level(level) if parameter is None else kind(parameter)
+    if settings["aggregation"] != "correlation" and not can_read(measure):
+        problems.add(
+            settings.where("aggregation"),
+            f'a copula sample cannot give the measure "{measure.name}". Use "correlation", or "tvar".',
+        )
+    return measure
 
 
 def _charge(settings: Settings, warnings: list[str]) -> CapitalCharge:

@@ -17,26 +17,11 @@ from xlriskadj.closing.valuation.margins import margin
 from xlriskadj.closing.valuation.row_losses import RowLoss, prepare_rows, row_losses
 from xlriskadj.core.arrays import FloatArray, Mask
 from xlriskadj.core.distributions.loss import LossDistribution
-from xlriskadj.core.distributions.risk_measure import Measure
-from xlriskadj.core.distributions.transformed import NO_LOSS, ScaledLoss, scaled
+from xlriskadj.core.distributions.risk_measure import Measure, Measurer
+from xlriskadj.core.distributions.transformed import NO_LOSS, scaled
 from xlriskadj.core.progress import Progress, no_progress, stage
 from xlriskadj.errors import InputError
 from xlriskadj.inputs.problems import Problems
-
-
-class Measurer:
-    """Works a risk measure out once for a distribution and all its multiples."""
-
-    def __init__(self) -> None:
-        self._known: dict[tuple[Measure, int], tuple[LossDistribution, float]] = {}
-
-    def __call__(self, measure: Measure, loss: LossDistribution) -> float:
-        if isinstance(loss, ScaledLoss):
-            return loss.factor * self(measure, loss.base)
-        key = measure, id(loss)
-        if key not in self._known:
-            self._known[key] = loss, measure.of(loss)
-        return self._known[key][1]
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Each row's stand-alone amounts in formulas, gross and net."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +14,21 @@ from xlriskadj.closing.workings.inputs import Inputs
 from xlriskadj.closing.workings.paths import PathWorkings
 from xlriskadj.closing.workings.sheets import Sheets
 from xlriskadj.core.arrays import ratios
+from xlriskadj.core.distributions.risk_measure import Measure, TailValueAtRisk, ValueAtRisk
 from xlriskadj.core.distributions.stress import stress_loss
 from xlriskadj.reports.formula_sheets import Cells, Entry, Marked
 from xlriskadj.reports.formulas import EXP, IF, MAX, MIN, NORMSINV, PI, SQRT, Formula, added, formula, ratio
+
+
+def _normal_tail_mean(level: Formula) -> Formula:
+    return EXP(0 - NORMSINV(level) ** 2 / 2) / SQRT(2 * PI()) / (1 - level)
+
+
+# The measures of a standard normal loss that a spreadsheet can work out from the level.
+_OF_A_STANDARD_NORMAL: dict[type[Measure], Callable[[Formula], Formula]] = {
+    ValueAtRisk: NORMSINV,
+    TailValueAtRisk: _normal_tail_mean,
+}
 
 
 @dataclass(frozen=True)
@@ -136,14 +149,12 @@ class RowWorkings:
             size = self._valuation.point.scale(row.group) * float(self._at_horizon.values[index])
             return Marked(float(self._engine[0].measured[index]) / size if size else 0.0)
         measure = technique.measure
-        if measure.name == "ph":
+        if type(measure) not in _OF_A_STANDARD_NORMAL:
             return Marked(measure.of(stress_loss(1.0, level)))
         chosen = self._inputs.method_term(
-            row.group, "capital level" if technique.charge else "level", measure.parameter
+            row.group, "capital level" if technique.charge else "level", measure.level
         )
-        score = NORMSINV(chosen)
-        if measure.name == "tvar":
-            score = EXP(0 - score**2 / 2) / SQRT(2 * PI()) / (1 - chosen)
+        score = _OF_A_STANDARD_NORMAL[type(measure)](chosen)
         return IF(self._at_horizon[index] >= 0, score / NORMSINV(self._levels[index]), 0)
 
     def _bounds(self, index: int) -> tuple[float, float] | None:

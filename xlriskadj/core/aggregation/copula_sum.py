@@ -7,7 +7,7 @@ the same input always gives the same result.
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +18,7 @@ from xlriskadj.core.arrays import FloatArray, Indices, Mask
 from xlriskadj.core.distributions.computed_loss import LIKELY_SCORE, ComputedLoss
 from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.distributions.preparation import prepare
-from xlriskadj.core.distributions.risk_measure import Measure
+from xlriskadj.core.distributions.risk_measure import Measure, TailValueAtRisk, ValueAtRisk
 from xlriskadj.core.distributions.sample import SampleLoss
 from xlriskadj.core.distributions.transformed import unscaled
 from xlriskadj.core.progress import Progress, no_progress
@@ -33,6 +33,8 @@ _FEWEST_IN_TAIL = 50
 _WINDOW = 0.01  # The share of the points on each side of a VaR that its allocation averages over.
 _DOUBT = 4.0  # The standard errors within which an outcome's cumulative probability counts as the level.
 _ROUNDING = 1e-12
+
+_Reader = Callable[[FloatArray, float, bool], tuple[float, FloatArray, list[float]]]
 
 
 @dataclass(frozen=True)
@@ -139,14 +141,14 @@ class CopulaSum:
 
     def allocate(self, marginals: Marginals, measure: Measure) -> tuple[FloatArray, float]:
         """Each loss's mean where the total is at its VaR, or in its tail; and the total's standard error."""
-        level = measure.parameter
-        if measure.name == "ph" or (1 - level) * POINTS < _FEWEST_IN_TAIL:
+        level = measure.level
+        if not can_read(measure) or (1 - level) * POINTS < _FEWEST_IN_TAIL:
             raise AccuracyError(f'a copula sample is too thin for {measure}. Aggregate by "correlation".')
         if len(set(marginals.variables)) == 1:
             return marginals.scales * [measure.of(loss) for loss in marginals.losses], 0.0
         totals = self.totals(marginals)
-        on_tail = _in_tail if measure.name == "tvar" else _at_var
-        total, weights, repeats = on_tail(totals, level, bool(marginals.is_sample.any()))
+        read = _READERS[type(measure)]
+        total, weights, repeats = read(totals, level, bool(marginals.is_sample.any()))
         chosen = np.flatnonzero(weights)
         parts = self._means(marginals, chosen, weights[chosen])
         # The mean over a window is not quite the VaR in its middle.
@@ -197,6 +199,14 @@ def _at_var(totals: FloatArray, level: float, has_samples: bool) -> tuple[float,
         chosen = tied
     by_seed = np.minimum(totals, totals[order[last]]).reshape(len(SEEDS), -1)
     return total, chosen / chosen.sum(), [SampleLoss(points).quantile(level) for points in by_seed]
+
+
+_READERS: dict[type[Measure], _Reader] = {ValueAtRisk: _at_var, TailValueAtRisk: _in_tail}
+
+
+def can_read(measure: Measure) -> bool:
+    """Whether the measure can be read from a copula's points."""
+    return type(measure) in _READERS
 
 
 def _before_jump(totals: FloatArray, at: int) -> int:

@@ -1,7 +1,7 @@
 """What every risk model ends in: the distribution of the loss over the best estimate."""
 
 from abc import ABC, abstractmethod
-from typing import Literal
+from typing import Literal, assert_never
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.distributions.proportional_hazards import hazards_loading
@@ -62,5 +62,9 @@ class LossDistribution(ABC):
         return 0.0
 
     def risk(self, measure: TailMeasure, level: float) -> float:
-        """The risk adjustment under a measure."""
-        return self.quantile(level) if measure == "var" else self.tail_mean(level)
+        """The VaR or the TVaR, by its name."""
+        if measure == "var":
+            return self.quantile(level)
+        if measure == "tvar":
+            return self.tail_mean(level)
+        assert_never(measure)

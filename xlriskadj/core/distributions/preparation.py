@@ -41,8 +41,8 @@ def prepare(
                 requests.setdefault(id(base), _Request(base, measures))
     alike = defaultdict(list)
     for request in requests.values():
-        # The proportional hazards measure can be slow for any loss, and a run stops only between batches.
-        is_slow = any(measure.name == "ph" for measure in request.measures)
+        # A run stops only between batches, so a slow measure goes one loss at a time.
+        is_slow = any(measure.is_slow for measure in request.measures)
         alike[type(request.loss), 1 if is_slow else request.loss.batch_size].append(request)
     batches = [
         some[first : first + size] for (_, size), some in alike.items() for first in range(0, len(some), size)

@@ -11,7 +11,12 @@ from xlriskadj.core.capital.cost_of_capital import CapitalCharge
 from xlriskadj.core.claims.chain_ladder import ChainLadder
 from xlriskadj.core.claims.mack import Mack
 from xlriskadj.core.claims.triangle import Triangle
-from xlriskadj.core.distributions.risk_measure import Measure
+from xlriskadj.core.distributions.risk_measure import (
+    Measure,
+    ProportionalHazards,
+    TailValueAtRisk,
+    ValueAtRisk,
+)
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
 from xlriskadj.inputs.limits import Limit
@@ -153,9 +158,9 @@ def read(sources: Sources) -> Study:
         spot_rates,
         weights,
         (
-            Measure("var", settings["var level"]),
-            Measure("tvar", settings["tvar level"]),
-            Measure("ph", settings["ph index"]),
+            ValueAtRisk(settings["var level"]),
+            TailValueAtRisk(settings["tvar level"]),
+            ProportionalHazards(settings["ph index"]),
         ),
         CapitalCharge(settings["coc rate"]),
         settings["capital level"],
