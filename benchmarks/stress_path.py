@@ -14,7 +14,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.support import life_model as model
 from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.group import Flows
-from xlriskadj.closing.model.stress_path import FreshStress, estimate, tail
+from xlriskadj.closing.paths.estimate import estimated_path
+from xlriskadj.closing.paths.fresh_stress import FreshStress
 
 BOOKS, RATE = 40, 0.025
 CASES = {
@@ -54,11 +55,11 @@ def errors(policies: list[model.Policy], stress: model.Assumptions) -> dict[str,
         return {}
     netted = Flows("", runs, np.maximum(runs["base"], 0), {}, future.months, None)
     paths = {
-        "tail": tail(flows, "stress", future),
+        "tail": flows.stress_tail("stress", future),
         "outflows": future.tails(outflows),
         "absolute": future.tails(abs(runs["base"])),
-        "estimate": estimate(flows, "stress", future),
-        "on net flows": estimate(netted, "stress", future),
+        "estimate": estimated_path(flows, "stress", future),
+        "on net flows": estimated_path(netted, "stress", future),
         "InForce": FreshStress.from_in_force(flows, "stress", in_force, stressed).path(future),
     }
     shares = {name: np.maximum(path, 0) / path[0] for name, path in paths.items()}

@@ -1,4 +1,7 @@
-"""A whole closing, from checked inputs to every figure of the pack."""
+"""A whole closing: booking the RA, and then every disclosure of the pack.
+
+A caller that needs less can call `valuation.booking.book`, and then only the disclosures that it shows.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,38 +9,48 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlriskadj.closing.disclosure.alternatives import Alternative, alternatives
-from xlriskadj.closing.disclosure.checks import Check, checks
-from xlriskadj.closing.disclosure.confidence_level import Levels, levels
+from xlriskadj.closing.disclosure.checks import Check, checks, numerical_errors
+from xlriskadj.closing.disclosure.confidence_level import Levels, disclosed_horizon, levels
+from xlriskadj.closing.disclosure.movement_warnings import movement_warnings
 from xlriskadj.closing.disclosure.non_performance import CededPart, ceded_parts
-from xlriskadj.closing.disclosure.path_warnings import movement_warnings, path_warnings
-from xlriskadj.closing.disclosure.risk_margin_bridge import BridgeStep, bridge, scaled_amounts
+from xlriskadj.closing.disclosure.path_warnings import path_warnings
+from xlriskadj.closing.disclosure.risk_margin_bridge import Bridge, bridge
 from xlriskadj.closing.disclosure.sensitivities import Sensitivity, other_methods, sensitivities
 from xlriskadj.closing.disclosure.warnings import level_warnings, review_warnings
 from xlriskadj.closing.model.closing import Closing, Prior
 from xlriskadj.closing.model.valuation_point import ValuationPoint
-from xlriskadj.closing.movement.lines import Movement
-from xlriskadj.closing.movement.roll_forward import roll_forward
+from xlriskadj.closing.movement.roll_forward import Movement, roll_forward
 from xlriskadj.closing.movement.run_off import RunOff, run_off
-from xlriskadj.closing.valuation.allocation import BookedRA, allocate
+from xlriskadj.closing.valuation.booking import BookedRA, book
 from xlriskadj.closing.valuation.row_losses import prepare_rows, row_losses
-from xlriskadj.closing.valuation.standalone import Valuation, value
+from xlriskadj.closing.valuation.standalone import Valuation
 from xlriskadj.core.aggregation.copula_sum import Marginals
-from xlriskadj.core.arrays import FloatArray, ratios
+from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.progress import Progress, no_progress, stage
-from xlriskadj.errors import InputError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Results:
-    """`best_estimates` is by group; `errors`, the numerical error of each stand-alone RA, is by row.
+    """Every figure of a close pack. Amounts are in the reporting currency.
 
-    `run_off` is at every date of the closing's periods, and `yearly` at whole years. `bridge_notes` say which
-    given amounts the bridge has scaled.
+    Attributes:
+        booked: The gross and the ceded RA of each row.
+        prior: The last closing, if one was given.
+        best_estimates: The present value of each group's flows.
+        errors: The numerical error of each row's stand-alone RA.
+        levels: The confidence level of the RA (paragraph 119).
+        horizon: The time that this level covers, in words.
+        alternatives: The RA under each aggregation.
+        ceded: The ceded RA by row and treaty.
+        run_off: The expected RA at the end of every period.
+        yearly: The same at whole years.
+        sensitivities: The RA under one change at a time (paragraph 128).
+        bridge: The way from the regulatory risk margin to the RA.
+        movement: The roll-forward from the last closing (paragraphs 100 to 106).
     """
 
-    valuation: Valuation
-    prior: Prior | None
     booked: BookedRA
+    prior: Prior | None
     best_estimates: FloatArray
     errors: FloatArray
     levels: Levels
@@ -47,96 +60,86 @@ class Results:
     run_off: RunOff
     yearly: RunOff
     sensitivities: list[Sensitivity]
-    bridge: list[BridgeStep]
-    bridge_notes: list[str]
+    bridge: Bridge
     movement: Movement | None
     checks: list[Check]
     warnings: list[str]
 
     @property
+    def valuation(self) -> Valuation:
+        return self.booked.valuation
+
+    @property
     def closing(self) -> Closing:
-        return self.valuation.closing
+        return self.booked.closing
 
     @property
     def ra(self) -> float:
-        return math.fsum(self.closing.by_group(self.booked.gross))
+        return self.booked.total_gross
 
     @property
     def ceded_ra(self) -> float:
-        return math.fsum(self.closing.by_group(self.booked.ceded))
+        return self.booked.total_ceded
 
 
 def close(closing: Closing, prior: Prior | None = None, progress: Progress = no_progress) -> Results:
-    today, methods = ValuationPoint(), [closing.method, *(method for _, method in other_methods(closing))]
-    losses = row_losses(closing, today, closing.method, stage(progress, 0.0, 0.05))
-    prepare_rows(closing, losses, methods, with_curves=True, progress=stage(progress, 0.05, 0.4))
-    valuation = value(closing, today, losses, closing.method, progress=stage(progress, 0.4, 0.45))
-    booked = allocate(valuation, progress=stage(progress, 0.45, 0.5))
-    warnings = [*closing.warnings, *review_warnings(valuation, booked)]
-    errors = _errors(valuation)
+    """Book the RA of checked inputs and disclose it. With the `prior` closing, also roll it forward."""
+    booked = _book_for_disclosure(closing, stage(progress, 0.0, 0.5))
+    warnings = [*closing.warnings, *review_warnings(booked)]
+    errors = numerical_errors(booked.valuation)
 
-    marginals = Marginals.of(valuation.gross.losses, closing.risk_of_row)
-    found = levels(valuation, booked, marginals, stage(progress, 0.5, 0.6))
-    warnings += level_warnings(found.gross)
-    side_by_side = alternatives(
-        valuation, marginals, float(booked.gross.sum()), found.gross, stage(progress, 0.6, 0.65)
-    )
-    del marginals  # They are a large closing's largest array.
-    changes = sensitivities(valuation, warnings, stage(progress, 0.65, 0.8))
-    steps, notes = [], []
-    if all(technique.charge for technique in closing.techniques):
-        try:
-            steps, notes = bridge(valuation, stage(progress, 0.8, 0.85)), list(scaled_amounts(valuation))
-        except InputError as error:
-            warnings.append(
-                f"The bridge from the risk margin, which counts all flows, is left out. {error.problems[0]}"
-            )
+    confidence, aggregations = _levels_and_alternatives(booked, stage(progress, 0.5, 0.65))
+    changes, changes_left_out = sensitivities(booked.valuation, stage(progress, 0.65, 0.8))
+    from_risk_margin = bridge(booked.valuation, stage(progress, 0.8, 0.85))
+    by_period, yearly = _run_offs(booked)
+    movement = roll_forward(prior, booked, stage(progress, 0.85, 1.0)) if prior else None
+    checked = list(checks(booked, errors, movement))
 
-    months = closing.months()
-    years = 12.0 * np.arange(math.ceil(months[-1] / 12) + 1)
-    by_period = run_off(valuation, booked, months)
-    yearly = by_period if np.array_equal(years, months) else run_off(valuation, booked, years)
-    movement = None if prior is None else roll_forward(prior, valuation, booked, stage(progress, 0.85, 1.0))
-    checked = list(checks(valuation, booked, float(errors.sum()) + booked.copula_error, movement))
+    warnings += level_warnings(confidence.gross)
+    warnings += changes_left_out
+    warnings += from_risk_margin.warnings
     warnings += [f"This check failed: {check.name}." for check in checked if not check.passed]
-    warnings += [*notes, *(movement_warnings(prior, closing, movement) if prior and movement else ())]
-    warnings += path_warnings(valuation)
+    warnings += from_risk_margin.notes
+    if prior and movement:
+        warnings += movement_warnings(prior, closing, movement)
+    warnings += path_warnings(booked.valuation)
     return Results(
-        valuation,
-        prior,
-        booked,
-        np.array([group.best_estimate for group in closing.groups]),
-        errors,
-        found,
-        _horizon(valuation),
-        side_by_side,
-        ceded_parts(valuation, booked),
-        by_period,
-        yearly,
-        changes,
-        steps,
-        notes,
-        movement,
-        checked,
-        list(dict.fromkeys(warnings)),
+        booked=booked,
+        prior=prior,
+        best_estimates=np.array([group.best_estimate for group in closing.groups]),
+        errors=errors,
+        levels=confidence,
+        horizon=disclosed_horizon(booked.valuation),
+        alternatives=aggregations,
+        ceded=ceded_parts(booked),
+        run_off=by_period,
+        yearly=yearly,
+        sensitivities=changes,
+        bridge=from_risk_margin,
+        movement=movement,
+        checks=checked,
+        warnings=list(dict.fromkeys(warnings)),
     )
 
 
-def _errors(valuation: Valuation) -> FloatArray:
-    gross, method = valuation.gross, valuation.method
-    measures = (method.technique(row.group).measure for row in valuation.closing.rows)
-    errors = np.array([measure.error(loss) for measure, loss in zip(measures, gross.losses, strict=True)])
-    return errors * gross.cost(gross.scales) * ~valuation.under("margins")
+def _book_for_disclosure(closing: Closing, progress: Progress) -> BookedRA:
+    """Book the RA. To save time, what the disclosures will ask of each loss is worked out with it."""
+    losses = row_losses(closing, ValuationPoint(), closing.method, stage(progress, 0.0, 0.1))
+    methods = [closing.method, *other_methods(closing).values()]
+    prepare_rows(losses, methods, with_curves=True, progress=stage(progress, 0.1, 0.8))
+    return book(closing, progress=stage(progress, 0.8, 1.0), losses=losses)
 
 
-def _horizon(valuation: Valuation) -> str:
-    """The time that the rows' distributions cover, and so the disclosed level too."""
-    rows, standalone = valuation.closing.rows, valuation.gross.standalone
-    booked = (valuation.method.technique(row.group).horizon for row in rows)
-    horizons = [row.horizon if x == "as given" else x for row, x in zip(rows, booked, strict=True)]
-    sizes = standalone if standalone.any() else np.ones(len(rows))
-    present = {horizon for horizon, size in zip(horizons, sizes, strict=True) if size}
-    if len(present) == 1:
-        return present.pop()
-    one_year = float(ratios(sizes @ np.equal(horizons, "one year"), sizes.sum()))
-    return f"one year for {one_year:.0%} of the stand-alone RA, lifetime for the rest"
+def _levels_and_alternatives(booked: BookedRA, progress: Progress) -> tuple[Levels, list[Alternative]]:
+    """Both read the rows' quantiles. Those are a large closing's largest array, and so are not kept."""
+    marginals = Marginals.of(booked.valuation.gross.losses, booked.closing.risk_of_row)
+    confidence = levels(booked, marginals, stage(progress, 0.0, 2 / 3))
+    return confidence, alternatives(booked, marginals, confidence.gross, stage(progress, 2 / 3, 1.0))
+
+
+def _run_offs(booked: BookedRA) -> tuple[RunOff, RunOff]:
+    """The run-off at the end of every period, and at whole years."""
+    months = booked.closing.months()
+    years = 12.0 * np.arange(math.ceil(months[-1] / 12) + 1)
+    by_period = run_off(booked, months)
+    return by_period, by_period if np.array_equal(years, months) else run_off(booked, years)

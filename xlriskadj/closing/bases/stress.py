@@ -6,7 +6,6 @@ from xlriskadj.closing.bases._basis import Basis, Context, fault, register
 from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.levels import SOLVENCY_LEVEL, UPPER_LEVEL
 from xlriskadj.closing.model.risks import GivenRisk, StressRisk
-from xlriskadj.closing.model.stress_path import tail
 from xlriskadj.core.distributions.stress import stress_loss
 from xlriskadj.inputs import values
 from xlriskadj.inputs.specs import Field
@@ -65,7 +64,7 @@ def _read(record: Record, group: Group, context: Context) -> StressRisk | GivenR
         return GivenRisk(f"loss given {at_level}", lambda: stress_loss(given, level), given, level)
 
     runs = tuple(stressed_run(record, "runs", name, group) for name in names)
-    losses = [float(tail(group.flows, run, group.opening)[:1].sum()) for run in runs]
+    losses = [group.flows.stress_loss(run, group.opening) for run in runs]
     if max(losses) < 0 and not group.key.step:
         message = "every stressed run gives a gain, so the row's loss is set to zero. Check the direction."
         context.warnings.append(f"{record.where('runs')}: {message}")

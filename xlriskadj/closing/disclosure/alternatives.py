@@ -3,18 +3,25 @@
 from dataclasses import dataclass, replace
 from typing import get_args
 
-from xlriskadj.closing.disclosure.confidence_level import Confidence, TotalLoss
-from xlriskadj.closing.model.method import Aggregation
+from xlriskadj.closing.disclosure.confidence_level import Confidence
+from xlriskadj.closing.disclosure.total_loss import TotalLoss
+from xlriskadj.closing.model.method import Aggregation, Method
 from xlriskadj.closing.valuation.aggregation import diversified
-from xlriskadj.closing.valuation.standalone import Valuation
+from xlriskadj.closing.valuation.booking import BookedRA
 from xlriskadj.core.aggregation.copula_sum import Marginals
 from xlriskadj.core.progress import Progress
 from xlriskadj.errors import AccuracyError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Alternative:
-    """The entity's RA under one aggregation, if its sample reaches that far; and the booked RA's level."""
+    """One way of aggregating the gross rows across the whole entity.
+
+    Attributes:
+        ra: The RA that it gives, in the reporting currency; `None` if a copula's sample is too thin.
+        standard_error: That of a copula's RA.
+        level_of_booked: The confidence level that the booked RA has under it.
+    """
 
     aggregation: Aggregation
     ra: float | None
@@ -23,26 +30,36 @@ class Alternative:
 
 
 def alternatives(
-    valuation: Valuation, marginals: Marginals, ra: float, disclosed: Confidence, progress: Progress
+    booked: BookedRA, marginals: Marginals, disclosed: Confidence, progress: Progress
 ) -> list[Alternative]:
-    """`marginals` are the gross losses, and `ra` the booked RA."""
-    closing, gross, found = valuation.closing, valuation.gross, []
-    same = all(shape is loss for shape, loss in zip(gross.shapes, gross.losses, strict=True))
+    """`marginals` are the gross losses, and `disclosed` is the level of the gross RA."""
+    valuation, gross = booked.valuation, booked.valuation.gross
+    shapes_are_losses = all(shape is loss for shape, loss in zip(gross.shapes, gross.losses, strict=True))
+    shapes = marginals if shapes_are_losses else None
+    side_by_side = []
     for aggregation in get_args(Aggregation):
-        degrees = closing.settings["copula degrees"] if aggregation == "t copula" else None
+        degrees = booked.closing.settings["copula degrees"] if aggregation == "t copula" else None
         method = replace(
             valuation.method, aggregation=aggregation, copula_degrees=degrees, diversification="entity"
         )
-        total, on_formula = TotalLoss(closing, method, marginals, progress), aggregation == "correlation"
-        if method == valuation.method:
-            level = disclosed.by_formula if on_formula else disclosed.by_copula
-        else:
-            level = total.level_by_formula(ra) if on_formula else total.level_by_copula(ra)
+        level = _level_under(method, booked, marginals, disclosed, progress)
         try:
-            joined = diversified(
-                replace(valuation, method=method), gross, marginals if same else None, progress
-            )
-            found.append(Alternative(aggregation, float(gross.cost(joined.parts).sum()), joined.error, level))
+            joined = diversified(replace(valuation, method=method), gross, shapes, progress)
+            ra, error = float(joined.euler.sum()), joined.error
         except AccuracyError:
-            found.append(Alternative(aggregation, None, None, level))
-    return found
+            ra, error = None, None
+        side_by_side.append(
+            Alternative(aggregation=aggregation, ra=ra, standard_error=error, level_of_booked=level)
+        )
+    return side_by_side
+
+
+def _level_under(
+    method: Method, booked: BookedRA, marginals: Marginals, disclosed: Confidence, progress: Progress
+) -> float | None:
+    by_formula = method.aggregation == "correlation"
+    if method == booked.valuation.method:
+        return disclosed.by_formula if by_formula else disclosed.by_copula
+    total = TotalLoss(closing=booked.closing, method=method, marginals=marginals, progress=progress)
+    ra = float(booked.gross.sum())
+    return total.level_by_formula(ra) if by_formula else total.level_by_copula(ra)

@@ -4,46 +4,74 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlriskadj.closing.model.row_loss import RowLoss
 from xlriskadj.closing.model.treaty import Treaty
-from xlriskadj.closing.movement.run_off import held_amounts
-from xlriskadj.closing.valuation.allocation import BookedRA
-from xlriskadj.closing.valuation.ceded import treaty_shares
-from xlriskadj.closing.valuation.standalone import Valuation
+from xlriskadj.closing.movement.run_off import still_held
+from xlriskadj.closing.valuation.booking import BookedRA
 from xlriskadj.core.arrays import FloatArray, ratios
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CededPart:
-    """What one row cedes to one treaty. `non_performance` is `None` without a default probability."""
+    """What one row cedes to one treaty, in the reporting currency.
+
+    Attributes:
+        row: The row's place in the closing.
+        ceded: The ceded RA (paragraph 64).
+        diversification: The part of it that comes from the net business diversifying differently.
+        non_performance: The part of it that default is expected to take away, which is shown but not
+            deducted. It is `None` without a default probability.
+    """
 
     row: int
     treaty: Treaty
     ceded: float
-    lost: float
+    diversification: float
     non_performance: float | None
 
 
-def ceded_parts(valuation: Valuation, booked: BookedRA) -> list[CededPart]:
-    closing, parts = valuation.closing, list[CededPart]()
+def ceded_parts(booked: BookedRA) -> list[CededPart]:
+    """One part for each treaty of each row."""
+    valuation, closing = booked.valuation, booked.closing
     if not closing.treaties:
-        return parts
+        return []
     months = closing.months()
-    held = held_amounts(valuation, booked, months, len(valuation.scopes) - 1, 0)[0]
-    for index, (row, loss) in enumerate(zip(closing.rows, valuation.losses, strict=True)):
-        future, exposure = loss.future, loss.expected.exposure
-        periods = {cession.treaty: future.remaining(cession.shares) for cession in row.cessions}
-        for treaty, share in treaty_shares(valuation, index).items():
-            ceded = share * float(booked.ceded[index])
-            covered = held[index, np.searchsorted(months, future.months[:-1])]
-            if covered.size and np.ptp(periods[treaty]):
-                covered = covered * ratios(exposure(replace(future, share=periods[treaty])), exposure(future))
-            default = _default_cost(treaty, ceded * ratios(covered, covered[:1]), future.months / 12)
-            parts.append(CededPart(index, treaty, ceded, share * float(booked.lost[index]), default))
+    is_reinsured = np.array([bool(row.cessions) for row in closing.rows], dtype=np.bool_)
+    futures = [loss.future for loss in valuation.losses]
+    held = still_held(valuation, futures, valuation.all_rows.gross.amounts, is_reinsured, months)
+    parts = []
+    for row, loss in enumerate(valuation.losses):
+        held_by_period = held[row, np.searchsorted(months, loss.future.months[:-1])]
+        for treaty, share in valuation.treaty_shares(row).items():
+            ceded = share * float(booked.ceded[row])
+            exposed = ceded * _part_still_ceded(loss, treaty, held_by_period)
+            parts.append(
+                CededPart(
+                    row=row,
+                    treaty=treaty,
+                    ceded=ceded,
+                    diversification=share * float(booked.ceded_diversification[row]),
+                    non_performance=_default_cost(treaty, exposed, loss.future.months / 12),
+                )
+            )
     return parts
 
 
+def _part_still_ceded(loss: RowLoss, treaty: Treaty, held: FloatArray) -> FloatArray:
+    """The part of today's ceded RA that is left at the start of each period.
+
+    It follows the gross RA that is still `held` then and, under a cession of some periods, the part of the
+    remaining risk that lies in those.
+    """
+    future, exposure = loss.future, loss.expected.exposure
+    shares = {cession.treaty: future.remaining(cession.shares) for cession in loss.row.cessions}[treaty]
+    if held.size and np.ptp(shares):
+        held = held * ratios(exposure(replace(future, share=shares)), exposure(future))
+    return ratios(held, held[:1])
+
+
 def _default_cost(treaty: Treaty, exposed: FloatArray, years: FloatArray) -> float | None:
-    """The sum of each period's opening ceded RA x chance of default in it x loss given default."""
+    """The sum of each period's opening ceded RA, times its chance of default, times the part then lost."""
     if treaty.default_probability is None or treaty.loss_given_default is None:
         return None
     surviving = (1 - treaty.default_probability) ** years

@@ -1,114 +1,176 @@
 """From the Solvency II risk margin to the cost-of-capital RA, one difference at a time (Drobny 2022)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.levels import SOLVENCY_LEVEL
 from xlriskadj.closing.model.method import Method
 from xlriskadj.closing.model.risks import GivenRisk
+from xlriskadj.closing.model.row_loss import RowLoss
+from xlriskadj.closing.model.technique import Technique
 from xlriskadj.closing.model.valuation_point import ValuationPoint
-from xlriskadj.closing.valuation.allocation import allocate
+from xlriskadj.closing.techniques.cost_of_capital import CostOfCapital
+from xlriskadj.closing.valuation.booking import allocate
 from xlriskadj.closing.valuation.row_losses import row_losses
 from xlriskadj.closing.valuation.standalone import Valuation, value
 from xlriskadj.core.arrays import ratios
 from xlriskadj.core.capital.cost_of_capital import PRESETS
 from xlriskadj.core.curve import Curve
 from xlriskadj.core.distributions.risk_measure import ValueAtRisk
-from xlriskadj.core.progress import Progress
+from xlriskadj.core.progress import Progress, no_progress
+from xlriskadj.errors import InputError
+
+_SOLVENCY_VAR = ValueAtRisk(SOLVENCY_LEVEL)
 
 
 @dataclass(frozen=True)
 class BridgeStep:
-    """The margin once this step, and all before it, are taken."""
+    """The margin, in the reporting currency, once this difference and all before it are allowed for."""
 
     name: str
     amount: float
 
 
-def bridge(valuation: Valuation, progress: Progress) -> list[BridgeStep]:
-    """Each step is a valuation of its own; the last is the booked RA."""
-    closing, ours, measurer = valuation.closing, valuation.method, valuation.measurer
-    settings, solvency = closing.settings, ValueAtRisk(SOLVENCY_LEVEL)
-    preset = settings["risk margin preset"]
-    as_given = ours.with_techniques(lambda technique: replace(technique, horizon="as given"))
-    levelled = Method(as_given.default, as_given.by_portfolio)
-    charged = levelled.with_techniques(lambda technique: replace(technique, measure=solvency))
-    rules = charged.with_techniques(lambda technique: replace(technique, charge=PRESETS[preset]))
-    converts = any(technique.horizon != "as given" for technique in closing.techniques)
-    own_losses = row_losses(closing, valuation.point, rules, progress) if converts else valuation.losses
-    stated = {
-        i: row.risk_margin_capital
-        for i, row in enumerate(closing.rows)
-        if row.risk_margin_capital is not None
-    }
+@dataclass(frozen=True, kw_only=True)
+class Bridge:
+    """The way from the risk margin to the gross RA.
 
-    def under(method: Method, point: ValuationPoint | None = None) -> Valuation:
-        losses = own_losses if point is None else row_losses(closing, point, method, progress)
-        capitals = stated if point and point.all_flows else {}
-        # A capital that is given stands for our own level, and moves to another with the row's distribution.
-        factors = np.ones(len(losses))
-        for index, (row, loss) in enumerate(zip(closing.rows, own_losses, strict=True)):
-            if row.capital and index not in capitals:
-                new, old = (measurer(x.technique(row.group).measure, loss.gross) for x in (method, ours))
-                factors[index] = new / old if old > 0 else 1.0
-        point = point or valuation.point
-        return value(closing, point, losses, method, measurer=measurer, factors=factors, capitals=capitals)
+    Attributes:
+        steps: Each is a valuation of its own, and the last is the booked RA. There are none unless every
+            portfolio is under the cost of capital.
+        notes: A sentence for each given amount that was scaled up for flows beyond the boundary.
+        warnings: Why the bridge is left out, if the inputs do not serve it.
+    """
 
-    def gross(valued: Valuation) -> float:
-        return float(allocate(valued, progress=progress).gross.sum())
-
-    in_scope = on_our_curve = under(rules)
-    if any(group.discounting.risk_margin for group in closing.groups):
-        in_scope = under(rules, ValuationPoint(_margin_curve))
-    differs = any(group.exclusion for group in closing.groups) or not all(
-        cession.with_ra for row in closing.rows for cession in row.cessions
-    )
-    whole = under(rules, ValuationPoint(_margin_curve, all_flows=True)) if differs or stated else in_scope
-    margin = allocate(whole)
-    net, capital = float(margin.net.sum()), margin.parts[0][1][:, 0].sum()
-    # Capital for the other risks is added undiversified, and runs off with the rest.
-    other = settings["risk margin other capital"] * float(ratios(np.array(net), capital))
-    steps = [
-        (f"Risk margin from these inputs ({preset})", net + other),
-        ("Leave out operational and other risks (B86, B89)", net),
-        ("Add back reinsurance held (paragraph 64)", float(margin.gross.sum())),
-        ("Leave out flows beyond boundaries and PAA coverage", gross(in_scope)),
-        ("Discount on the IFRS 17 curve", gross(on_our_curve)),
-        ("Own cost-of-capital rate, timing and taper", gross(under(charged))),
-        ("Own capital level", gross(under(levelled))),
-        *(
-            [("Own horizon", gross(replace(valuation, method=Method(ours.default, ours.by_portfolio))))]
-            if converts
-            else []
-        ),
-        (
-            "Own aggregation and reach of diversification",
-            gross(replace(valuation, method=replace(ours, allocation="euler"))),
-        ),
-    ]
-    if settings["risk margin reported"] is not None:
-        steps.insert(0, ("Risk margin as reported", settings["risk margin reported"]))
-    return [BridgeStep(name, amount) for name, amount in steps]
+    steps: Sequence[BridgeStep] = ()
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
-def scaled_amounts(valuation: Valuation) -> Iterator[str]:
+def bridge(valuation: Valuation, progress: Progress = no_progress) -> Bridge:
+    """The bridge to the RA that a closing's own valuation gives."""
+    if not all(isinstance(technique, CostOfCapital) for technique in valuation.closing.techniques):
+        return Bridge()
+    try:
+        steps = list(_Steps(valuation, progress))
+        return Bridge(steps=steps, notes=list(_scaled_amounts(valuation.closing)))
+    except InputError as error:
+        warning = f"The bridge from the risk margin, which counts all flows, is left out. {error.problems[0]}"
+        return Bridge(warnings=[warning])
+
+
+class _Steps:
+    """The bridge's steps. From the regulator's method to ours, each takes one more of our own terms."""
+
+    def __init__(self, booked: Valuation, progress: Progress) -> None:
+        self._booked = booked
+        self._closing = booked.closing
+        self._progress = progress
+        self._preset = self._closing.settings["risk margin preset"]
+
+        # A method that names only its techniques aggregates by correlation, across the entity.
+        self._own_horizon = Method(default=booked.method.default, by_portfolio=booked.method.by_portfolio)
+        self._own_level = self._own_horizon.with_techniques(lambda own: replace(own, horizon="as given"))
+        self._own_charge = self._own_level.with_techniques(lambda own: replace(own, measure=_SOLVENCY_VAR))
+        self._regulatory = self._own_charge.with_techniques(self._regulatory_technique)
+
+        self._converts_horizon = any(own.horizon != "as given" for own in self._closing.techniques)
+        self._losses_as_given = booked.losses
+        if self._converts_horizon:
+            self._losses_as_given = row_losses(self._closing, booked.point, self._regulatory, progress)
+
+    def __iter__(self) -> Iterator[BridgeStep]:
+        on_our_curve = self._under(self._regulatory)
+        in_scope = on_our_curve
+        if any(group.discounting.risk_margin for group in self._closing.groups):
+            in_scope = self._under(self._regulatory, ValuationPoint(curve=_margin_curve))
+        on_all_flows = in_scope
+        if self._differs_on_all_flows():
+            on_all_flows = self._under(self._regulatory, ValuationPoint(curve=_margin_curve, all_flows=True))
+
+        yield from self._from_the_risk_margin(on_all_flows)
+        yield self._step("Leave out flows beyond boundaries and PAA coverage", in_scope)
+        yield self._step("Discount on the IFRS 17 curve", on_our_curve)
+        yield self._step("Own cost-of-capital rate, timing and taper", self._under(self._own_charge))
+        yield self._step("Own capital level", self._under(self._own_level))
+        if self._converts_horizon:
+            yield self._step("Own horizon", replace(self._booked, method=self._own_horizon))
+        ours = replace(self._booked.method, allocation="euler")  # The total does not depend on the key.
+        yield self._step("Own aggregation and reach of diversification", replace(self._booked, method=ours))
+
+    def _from_the_risk_margin(self, on_all_flows: Valuation) -> Iterator[BridgeStep]:
+        settings, margin = self._closing.settings, allocate(on_all_flows)
+        net = float(margin.net.sum())
+        # Capital for the other risks is added undiversified, and runs off with the rest.
+        opening_capital = margin.issued.net.parts[:, 0].sum()
+        other_risks = settings["risk margin other capital"] * float(ratios(np.array(net), opening_capital))
+        if settings["risk margin reported"] is not None:
+            yield BridgeStep("Risk margin as reported", settings["risk margin reported"])
+        yield BridgeStep(f"Risk margin from these inputs ({self._preset})", net + other_risks)
+        yield BridgeStep("Leave out operational and other risks (B86, B89)", net)
+        yield BridgeStep("Add back reinsurance held (paragraph 64)", float(margin.gross.sum()))
+
+    def _step(self, name: str, valuation: Valuation) -> BridgeStep:
+        return BridgeStep(name, float(allocate(valuation, progress=self._progress).gross.sum()))
+
+    def _regulatory_technique(self, own: Technique) -> Technique:
+        return CostOfCapital(measure=own.measure, charge=PRESETS[self._preset], driver=own.driver)
+
+    def _differs_on_all_flows(self) -> bool:
+        """Whether the risk margin counts any flow, treaty or capital that the RA does not."""
+        closing = self._closing
+        return (
+            any(group.exclusion for group in closing.groups)
+            or any(not cession.with_ra for row in closing.rows for cession in row.cessions)
+            or any(row.risk_margin_capital is not None for row in closing.rows)
+        )
+
+    def _under(self, method: Method, point: ValuationPoint | None = None) -> Valuation:
+        """The rows over their own horizons under a method. The default point is the closing's own."""
+        if point is None:
+            point, losses = self._booked.point, self._losses_as_given
+        else:
+            losses = row_losses(self._closing, point, method, self._progress)
+        losses = [
+            self._with_given_capital(loss, as_given, method, point)
+            for loss, as_given in zip(losses, self._losses_as_given, strict=True)
+        ]
+        return value(self._closing, point, losses, method, measurer=self._booked.measurer)
+
+    def _with_given_capital(
+        self, loss: RowLoss, as_given: RowLoss, method: Method, point: ValuationPoint
+    ) -> RowLoss:
+        """A capital that is given stands for our own level, and moves to another with the row's distribution.
+
+        On all flows, a regulatory capital that is given takes its place.
+        """
+        row, measurer = loss.row, self._booked.measurer
+        if point.all_flows and row.risk_margin_capital is not None:
+            return replace(loss, stated_capital=row.risk_margin_capital)
+        if not row.capital:
+            return loss
+        at_this_level = measurer(method.technique(row.group).measure, as_given.gross)
+        at_our_level = measurer(self._booked.method.technique(row.group).measure, as_given.gross)
+        return replace(loss, scale=loss.scale * (at_this_level / at_our_level)) if at_our_level > 0 else loss
+
+
+def _scaled_amounts(closing: Closing) -> Iterator[str]:
     """A sentence for each given amount that the bridge scales up for flows beyond the boundary."""
-    closing = valuation.closing
     for row in closing.rows:
-        group, is_given = row.group, isinstance(row.model, GivenRisk) or row.capital is not None
+        group = row.group
+        is_given = isinstance(row.model, GivenRisk) or row.capital is not None
         if is_given and row.risk_margin_capital is None and 0 < group.periods_valued < group.periods:
-            curve = _margin_curve(group)
-            whole, within = (
-                row.run_off(group.future(curve, n))[0] for n in (group.periods, group.periods_valued)
-            )
-            if within and abs(whole / within - 1) > 1e-9:
+            on_all_flows = row.run_off(group.future(_margin_curve(group), group.periods))[0]
+            in_scope = row.run_off(group.future(_margin_curve(group), group.periods_valued))[0]
+            if in_scope and abs(on_all_flows / in_scope - 1) > 1e-9:
                 yield (
                     f"{row.where}: the risk margin scales the amount given for {closing.about(row)} by "
-                    f"{whole / within:,.4g}, for the flows beyond the boundary. If you know its capital on "
-                    'all flows, or the amount already is that, enter it as "risk margin capital".'
+                    f"{on_all_flows / in_scope:,.4g}, for the flows beyond the boundary. If you know its "
+                    'capital on all flows, or the amount already is that, enter it as "risk margin capital".'
                 )
 
 

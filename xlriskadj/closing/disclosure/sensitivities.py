@@ -1,132 +1,153 @@
 """How the risk adjustment moves with its assumptions, before and after reinsurance (paragraph 128)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from xlriskadj.closing.model.closing import Closing
-from xlriskadj.closing.model.method import Method, Technique
+from xlriskadj.closing.model.method import Method
+from xlriskadj.closing.model.row_loss import GrossAndNet
+from xlriskadj.closing.model.technique import Technique
 from xlriskadj.closing.model.valuation_point import ValuationPoint
-from xlriskadj.closing.valuation.allocation import allocate
-from xlriskadj.closing.valuation.row_losses import growth, rescaled
+from xlriskadj.closing.techniques.confidence_level import ConfidenceLevel
+from xlriskadj.closing.techniques.cost_of_capital import CostOfCapital
+from xlriskadj.closing.valuation.booking import allocate
+from xlriskadj.closing.valuation.row_losses import curve_effect, rescaled
 from xlriskadj.closing.valuation.standalone import Valuation, value
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.progress import Progress, stage
+from xlriskadj.core.progress import Progress, no_progress, stage
 from xlriskadj.errors import InputError
 
-_RISK_UP = 1.1
+_LEVEL_SHIFT = 0.05
 _RATE_SHIFT = 0.01
+_RISK_UP = 1.1
+_DIRECTIONS = {"higher": 1, "lower": -1}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Sensitivity:
-    """The total RA under one change."""
+    """The entity's gross and net RA under one change, in the reporting currency."""
 
     name: str
     gross: float
     net: float
 
 
-def sensitivities(valuation: Valuation, warnings: list[str], progress: Progress) -> list[Sensitivity]:
-    """One change at a time. One that cannot be worked out is left out, with a warning that says why."""
-    closing = valuation.closing
-    changes: list[tuple[str, Method | FloatArray | float]] = [
-        *other_methods(closing),
-        *(
-            (
-                f"{risk.label[:1].upper()}{risk.label[1:]} risk 10% larger",
-                np.where(np.equal(closing.risk_of_row, i), _RISK_UP, 1.0),
-            )
-            for i, risk in enumerate(closing.risks)
-        ),
-        ("Discount rates 1 point higher", _RATE_SHIFT),
-        ("Discount rates 1 point lower", -_RATE_SHIFT),
-    ]
-    results = []
-    for number, (name, change) in enumerate(changes):
-        step = stage(
+def sensitivities(
+    valuation: Valuation, progress: Progress = no_progress
+) -> tuple[list[Sensitivity], list[str]]:
+    """The RA under one change at a time, and a warning for each change that cannot be worked out."""
+    changes = _changes(valuation)
+    results, warnings = [], []
+    for number, (name, changed_valuation) in enumerate(changes):
+        own_progress = stage(
             progress, number / len(changes), (number + 1) / len(changes), "Working out the sensitivities"
         )
-        step(0.0, "")
+        own_progress(0.0, "")
         try:
-            changed = _changed(valuation, change)
-            # Totals do not depend on the allocation key.
-            booked = allocate(
-                replace(changed, method=replace(changed.method, allocation="euler")), progress=step
-            )
-            results.append(Sensitivity(name, float(booked.gross.sum()), float(booked.net.sum())))
+            changed = changed_valuation()
+            by_euler = replace(changed.method, allocation="euler")  # The totals do not depend on the key.
+            booked = allocate(replace(changed, method=by_euler), progress=own_progress)
         except InputError as error:
             warnings.append(f'The sensitivity "{name}" is left out. {error.problems[0]}')
-    return results
+        else:
+            results.append(
+                Sensitivity(name=name, gross=float(booked.gross.sum()), net=float(booked.net.sum()))
+            )
+    return results, warnings
 
 
-def other_methods(closing: Closing) -> Iterator[tuple[str, Method]]:
-    """The closing's method with its level, or its cost of capital, moved each way."""
-    used = closing.techniques
-    for name in ("confidence level", "cost of capital"):
-        for sign, word in ((1, "higher"), (-1, "lower")):
-            moved = {technique: _moved(technique, sign) for technique in used if technique.name == name}
-            changed = {technique: new for technique, new in moved.items() if new is not None}
-            if moved and len(changed) == len(moved):
-                measures = {str(technique.measure) for technique in changed.values()}
-                label = measures.pop() if len(measures) == 1 else f"Levels 5 points {word}"
-                yield (
-                    label if name == "confidence level" else f"Cost of capital 1 point {word}",
-                    _with(closing.method, changed),
-                )
+def _changes(valuation: Valuation) -> list[tuple[str, Callable[[], Valuation]]]:
+    """The name of each change, and what gives the valuation under it."""
+    changes: list[tuple[str, Callable[[], Valuation]]] = []
+    for name, method in other_methods(valuation.closing).items():
+        changes.append((name, partial(_under_method, valuation, method)))
+    for place, risk in enumerate(valuation.closing.risks):
+        name = f"{risk.label[:1].upper()}{risk.label[1:]} risk 10% larger"
+        changes.append((name, partial(_with_larger_risk, valuation, place)))
+    for word, sign in _DIRECTIONS.items():
+        changes.append((f"Discount rates 1 point {word}", partial(_on_shifted_curves, valuation, sign)))
+    return changes
 
 
-def _with(method: Method, changed: Mapping[Technique, Technique]) -> Method:
-    return method.with_techniques(lambda technique: changed.get(technique, technique))
+def other_methods(closing: Closing) -> dict[str, Method]:
+    """The closing's method with its levels, or its costs of capital, moved each way, by the change's name.
 
-
-def _moved(technique: Technique, sign: int) -> Technique | None:
-    """The technique with its cost of capital 1 point away, or its level 5 points; `None` if that is out of
-    range.
+    A change is left out if it would take any portfolio out of range.
     """
-    if technique.charge:
-        rate = technique.charge.rate + sign * 0.01
-        return replace(technique, charge=replace(technique.charge, rate=rate)) if rate >= 0 else None
-    parameter = round(technique.measure.parameter + sign * 0.05, 12)
-    return (
-        replace(technique, measure=replace(technique.measure, parameter=parameter))
-        if 0 < parameter < 1
-        else None
-    )
+    methods = {}
+    for word, sign in _DIRECTIONS.items():
+        if moved := _with_other_levels(closing, sign * _LEVEL_SHIFT):
+            measures = {str(technique.measure) for technique in moved.values()}
+            name = measures.pop() if len(measures) == 1 else f"Levels 5 points {word}"
+            methods[name] = _replaced(closing.method, moved)
+    for word, sign in _DIRECTIONS.items():
+        if moved := _with_other_costs(closing, sign * _RATE_SHIFT):
+            methods[f"Cost of capital 1 point {word}"] = _replaced(closing.method, moved)
+    return methods
 
 
-def _changed(valuation: Valuation, change: Method | FloatArray | float) -> Valuation:
-    """The valuation under another method, with each row's risk times a factor, or with the curves shifted."""
-    closing, point, method, measurer = (
-        valuation.closing,
-        valuation.point,
-        valuation.method,
-        valuation.measurer,
-    )
-    if isinstance(change, Method):
-        return value(closing, point, valuation.losses, change, measurer=measurer)
-    if isinstance(change, np.ndarray):
-        factors = change
-    else:
-        factors = np.ones(len(closing.rows))
-        curves = {name: curve.shifted(change) for name, curve in closing.curves.items()}
-        point = ValuationPoint(lambda group: curves[group.discounting.name])
-    if _is_proportional(valuation, point):
-        sizes = factors * [
-            growth(x.expected, x.future, point.future(row.group))
-            for row, x in zip(closing.rows, valuation.losses, strict=True)
-        ]
-        gross = replace(valuation.gross, scales=valuation.gross.scales * np.maximum(sizes, 0)[:, None])
-        return replace(valuation, scopes=[(gross, gross)])
-    losses = rescaled(closing, valuation.losses, factors, point)
-    return value(closing, point, losses, method, measurer=measurer, factors=factors)
+def _with_other_levels(closing: Closing, shift: float) -> dict[Technique, Technique]:
+    moved: dict[Technique, Technique] = {}
+    for technique in closing.techniques:
+        if isinstance(technique, ConfidenceLevel):
+            parameter = round(technique.measure.parameter + shift, 12)
+            if not 0 < parameter < 1:
+                return {}
+            moved[technique] = replace(technique, measure=replace(technique.measure, parameter=parameter))
+    return moved
 
 
-def _is_proportional(valuation: Valuation, point: ValuationPoint) -> bool:
-    """Whether each row's RA moves just as its loss does, so that no row need be measured again."""
+def _with_other_costs(closing: Closing, shift: float) -> dict[Technique, Technique]:
+    moved: dict[Technique, Technique] = {}
+    for technique in closing.techniques:
+        if isinstance(technique, CostOfCapital):
+            rate = technique.charge.rate + shift
+            if rate < 0:
+                return {}
+            moved[technique] = replace(technique, charge=replace(technique.charge, rate=rate))
+    return moved
+
+
+def _replaced(method: Method, moved: Mapping[Technique, Technique]) -> Method:
+    return method.with_techniques(lambda technique: moved.get(technique, technique))
+
+
+def _under_method(valuation: Valuation, method: Method) -> Valuation:
+    return value(valuation.closing, valuation.point, valuation.losses, method, measurer=valuation.measurer)
+
+
+def _with_larger_risk(valuation: Valuation, risk: int) -> Valuation:
+    """The valuation with each loss, given capital and margin of one risk scaled up."""
+    factors = np.where(valuation.closing.risk_of_row == risk, _RISK_UP, 1.0)
+    if not valuation.closing.treaties:
+        return _in_proportion(valuation, factors)
+    return _measured_again(valuation, factors, valuation.point)
+
+
+def _on_shifted_curves(valuation: Valuation, sign: int) -> Valuation:
+    """The valuation with every spot rate moved. Each loss keeps its shape, and moves with its own size."""
     closing = valuation.closing
-    same_curves = point is valuation.point
-    return not closing.treaties and (
-        same_curves or all(x.name == "confidence level" for x in closing.techniques)
-    )
+    curves = {name: curve.shifted(sign * _RATE_SHIFT) for name, curve in closing.curves.items()}
+    point = ValuationPoint(curve=lambda group: curves[group.discounting.name])
+    if closing.treaties or not all(
+        isinstance(technique, ConfidenceLevel) for technique in closing.techniques
+    ):
+        return _measured_again(valuation, np.ones(len(closing.rows)), point)
+    factors = [
+        curve_effect(loss.expected, loss.future, point.future(loss.row.group)) for loss in valuation.losses
+    ]
+    return _in_proportion(valuation, np.array(factors))
+
+
+def _measured_again(valuation: Valuation, factors: FloatArray, point: ValuationPoint) -> Valuation:
+    losses = rescaled(valuation.closing, valuation.losses, factors, point)
+    return value(valuation.closing, point, losses, valuation.method, measurer=valuation.measurer)
+
+
+def _in_proportion(valuation: Valuation, factors: FloatArray) -> Valuation:
+    """A quicker way to the same, where there is no treaty and each row's RA moves just as its loss does."""
+    gross = valuation.gross.times(np.maximum(factors, 0))
+    return replace(valuation, all_rows=GrossAndNet(gross, gross))

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xlriskadj.closing.model.group import Currency, Group, GroupKey
-from xlriskadj.closing.model.method import DiversificationLevel, Method, Technique
+from xlriskadj.closing.model.method import DiversificationLevel, Method
 from xlriskadj.closing.model.row import Row
+from xlriskadj.closing.model.technique import Technique
 from xlriskadj.closing.model.treaty import Treaty
 from xlriskadj.closing.model.units import Units
 from xlriskadj.core.aggregation.two_tier import TwoTierCorrelation
@@ -28,12 +29,19 @@ class RiskName(NamedTuple):
     label: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Closing:
-    """`correlation` is in the order of `risks`. `curves` and `currencies` are by folded name.
+    """Everything that one closing is worked out from.
 
-    `steps` holds the period's new business and newly incurred claims, as groups and rows of their own.
-    `tables` are the inputs as read, which results store.
+    Attributes:
+        rows: One for each risk of each group.
+        risks: The distinct risks, in the order of `correlation`.
+        curves: The curves at the valuation date, by folded name.
+        currencies: The currencies other than the reporting one, by folded name.
+        tables: The input tables as they were read, which the results store.
+        additions: The period's new business and newly incurred claims, as groups and rows of their own. They
+            are what the column `step` marks, and are already included in `groups` and `rows`.
+        warnings: What the reading found doubtful.
     """
 
     settings: Settings
@@ -46,7 +54,7 @@ class Closing:
     currencies: Mapping[str, Currency]
     treaties: tuple[Treaty, ...]
     tables: Mapping[str, Table]
-    steps: "Closing | None" = None
+    additions: "Closing | None" = None
     warnings: list[str] = field(default_factory=list)
     _units: dict[tuple[DiversificationLevel, bool], Units] = field(default_factory=dict, init=False)
 
@@ -57,7 +65,7 @@ class Closing:
 
     @functools.cached_property
     def techniques(self) -> list[Technique]:
-        """Those in use."""
+        """The techniques that some group uses."""
         return list(dict.fromkeys(map(self.method.technique, self.groups)))
 
     @functools.cached_property
@@ -66,6 +74,7 @@ class Closing:
 
     @functools.cached_property
     def group_of_row(self) -> Indices:
+        """The place of each row's group among `groups`."""
         places = {group: place for place, group in enumerate(self.groups)}
         return np.array([places[row.group] for row in self.rows], dtype=np.intp)
 
@@ -74,38 +83,49 @@ class Closing:
         return np.array([row.risk for row in self.rows], dtype=np.intp)
 
     def by_group(self, by_row: FloatArray) -> FloatArray:
+        """Amounts by row, added up for each group."""
         return sums_by(self.group_of_row, len(self.groups), by_row)
 
     def by_risk(self, by_row: FloatArray) -> FloatArray:
+        """Amounts by row, added up for each risk."""
         return sums_by(self.risk_of_row, len(self.risks), by_row)
 
     def about(self, row: Row) -> str:
-        """A row in a message."""
+        """How a message names a row."""
         return f"{self.risks[row.risk].label} risk of {row.group.key}"
 
-    def months(self, all_flows: bool = False) -> FloatArray:
+    def months(self, *, all_flows: bool = False) -> FloatArray:
         """Every date on which some group's period starts or ends, in months from the valuation date."""
-        boundaries = [g.flows.months[: None if all_flows else g.periods_valued + 1] for g in self.groups]
+        boundaries = []
+        for group in self.groups:
+            periods = group.periods if all_flows else group.periods_valued
+            boundaries.append(group.flows.months[: periods + 1])
         return np.unique(np.concatenate(boundaries))
 
-    def units(self, level: DiversificationLevel, by_technique: bool = True) -> Units:
-        """The rows that diversify together. For the booked RA, different techniques never do."""
+    def units(self, level: DiversificationLevel, *, by_technique: bool = True) -> Units:
+        """The rows that diversify together (B88). In the booked RA, different techniques never do."""
         if (level, by_technique) not in self._units:
-            labels = [
-                (
-                    {"entity": "", "subsidiary": g.subsidiary, "portfolio": g.portfolio, "group": g.name}[
-                        level
-                    ],
-                    by_technique and self.method.technique(g).name,
-                )
-                for g in (row.group for row in self.rows)
-            ]
+            labels = []
+            for row in self.rows:
+                technique = self.method.technique(row.group).name if by_technique else None
+                labels.append((unit_name(row.group, level), technique))
             self._units[level, by_technique] = Units(labels)
         return self._units[level, by_technique]
 
 
+def unit_name(group: Group, level: DiversificationLevel) -> str | None:
+    """The name of the part of the entity within which a group's risks diversify."""
+    names = {
+        "entity": "entity",
+        "subsidiary": group.subsidiary,
+        "portfolio": group.portfolio,
+        "group": group.name,
+    }
+    return names[level]
+
+
 class Account(NamedTuple):
-    """What rolls forward: a group's gross RA or, with a `treaty`, what it cedes to that."""
+    """What rolls forward: a group's gross RA or, with a `treaty`, the RA that the group cedes to it."""
 
     group: GroupKey
     treaty: str | None = None
@@ -115,9 +135,14 @@ class Account(NamedTuple):
 class Prior:
     """The last closing: its inputs, and the RA that it booked, in the reporting currency.
 
-    `ceded` is by group, and `ceded_by_treaty` is empty where the results did not store it. If the method has
-    changed, one of the last two holds a closing's inputs under the other's method, provided that they
-    suffice.
+    If the method has changed, one of the last two attributes is set, provided that the inputs suffice.
+
+    Attributes:
+        gross: The gross RA of each group.
+        ceded: The RA that each group ceded.
+        ceded_by_treaty: The same by treaty. It is empty where the results did not store it.
+        today_on_last_method: Today's inputs, read under the last closing's method.
+        last_on_todays_method: The last closing's inputs, read under today's method.
     """
 
     closing: Closing

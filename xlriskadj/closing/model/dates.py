@@ -17,6 +17,7 @@ def months_between(start: dt.date, end: dt.date) -> float:
     whole = 12 * (end.year - start.year) + end.month - start.month
     if start.day == end.day:
         return float(whole)
-    whole -= months_after(start, whole) > end
+    if months_after(start, whole) > end:
+        whole -= 1
     before, after = months_after(start, whole), months_after(start, whole + 1)
     return whole + (end - before).days / (after - before).days

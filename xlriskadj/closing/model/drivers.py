@@ -1,11 +1,12 @@
 """Drivers: what a row's capital, or a risk given as an amount, runs off in step with (Drobny 2022)."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from xlriskadj.closing.model.future_periods import FuturePeriods
-from xlriskadj.core.arrays import FloatArray, sums_from
+from xlriskadj.core.arrays import FloatArray, ratios, sums_from
 from xlriskadj.errors import InputError
 
 _OTHERS = 'Choose another driver: "outflows", "present value" or, in a closing, a column of Drivers.'
@@ -13,7 +14,13 @@ _OTHERS = 'Choose another driver: "outflows", "present value" or, in a closing, 
 
 @dataclass(frozen=True)
 class Driver:
-    """The present value of the remaining `by_period`; or, if not `discounted`, those values as they stand."""
+    """A measure of how much business is left at the start of each period. Only its ratios are used.
+
+    Attributes:
+        by_period: A value for each of the periods 1, 2, ...
+        discounted: If true, those values are cash flows, and the driver is the present value of the ones that
+            remain. If not, they are the driver itself.
+    """
 
     name: str
     by_period: FloatArray
@@ -26,14 +33,15 @@ class Driver:
         """
         if self.discounted:
             return future.tails(self.by_period) / future.discount[:-1]
-        return sums_from(-np.diff(future.remaining(self.by_period), append=0.0) * future.share)
+        falls = -np.diff(future.remaining(self.by_period), append=0.0)
+        return sums_from(falls * future.share)
 
     def pattern(self, future: FuturePeriods) -> FloatArray:
         """The driver over its opening value. One that starts at zero or changes sign is refused."""
         values = self.values(future)
-        rounding = 1e-12 * np.max(abs(values), initial=0.0)
         if not len(values):
             return values
+        rounding = 1e-12 * np.max(abs(values))
         if abs(values[0]) <= rounding:
             raise InputError(
                 f'the driver "{self.name}" starts at zero, so nothing can run off by it. {_OTHERS}'
@@ -46,3 +54,19 @@ class Driver:
                 f"would make capital negative. {_OTHERS}"
             )
         return np.maximum(values / float(values[0]), 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class DriverPath:
+    """A driver as a path that starts at 1 on the valuation date, whose periods are `opening`."""
+
+    driver: Driver
+    opening: FuturePeriods
+
+    def over(self, future: FuturePeriods) -> FloatArray:
+        """The part left at the start of each period, discounted to the start of the first."""
+        return np.maximum(ratios(self.driver.values(future), self._today), 0.0) * future.discount[:-1]
+
+    @functools.cached_property
+    def _today(self) -> float:
+        return float(self.driver.values(self.opening)[:1].sum())

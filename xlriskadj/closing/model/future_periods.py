@@ -4,19 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlriskadj.core.arrays import FloatArray, sums_from
+from xlriskadj.core.arrays import FloatArray, Indices, sums_from
 from xlriskadj.core.curve import Curve
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class FuturePeriods:
-    """A group's periods after the first `start`, valued at the start of the first of them.
+    """A group's periods that have not ended by some date. Present values are at the start of the first.
 
-    `months` and `discount` have one entry for each boundary of the periods, so `discount[0]` is 1. `paid` and
-    `share` have one for each period: the discount factor of its flows, and the part of them that counts, such
-    as the part not ceded. A date within the first period is `elapsed` of the way through it, and 1 at that
-    period's start has become `growth` by then. `curve` gave the factors. With `per_risk_cover`, only the
-    claims that are left after an excess of loss treaty count.
+    Attributes:
+        start: The number of periods that have ended.
+        months: The boundaries of the periods, in months from the closing's valuation date.
+        discount: The discount factor at each boundary, so the first is 1.
+        paid: The discount factor of each period's flows.
+        share: The part of each period's flows that counts, such as the part that is not ceded.
+        elapsed: The part of the first period that has passed by the date.
+        growth: What 1 at the start of the first period has grown to by the date.
+        curve: The curve that gave the factors.
+        per_risk_cover: Whether only the claims that an excess of loss treaty leaves are counted.
     """
 
     start: int
@@ -32,15 +37,25 @@ class FuturePeriods:
     @classmethod
     def yearly(cls, factors: FloatArray) -> "FuturePeriods":
         """Years with flows at their ends, from the discount factors for 0, 1, ... years."""
-        return cls(0, np.arange(0.0, 12 * len(factors), 12), factors, factors[1:], np.ones(len(factors) - 1))
+        months = np.arange(0.0, 12 * len(factors), 12)
+        return cls(
+            start=0, months=months, discount=factors, paid=factors[1:], share=np.ones(len(factors) - 1)
+        )
 
     def __len__(self) -> int:
         return len(self.share)
 
     @property
     def is_uneven(self) -> bool:
-        """Whether what counts is other than one share of all the risk."""
-        return self.per_risk_cover or bool(len(self) and np.ptp(self.share) >= 1e-12)
+        """Whether the part that counts differs by period or by claim, so that no one share describes it."""
+        return self.per_risk_cover or self.constant_share is None
+
+    @property
+    def constant_share(self) -> float | None:
+        """The share that counts, if it is the same in every period."""
+        if not len(self):
+            return 1.0
+        return float(self.share[0]) if self.share.max() - self.share.min() < 1e-12 else None
 
     def remaining(self, by_period: FloatArray) -> FloatArray:
         """The entries of a vector for periods 1, 2, ... that are still to come, padded with zeros."""
@@ -63,3 +78,18 @@ class FuturePeriods:
         """Such a path's value at the date itself, in money of that date."""
         first, second = np.append(path[:2], [0.0, 0.0])[:2]
         return float(first + self.elapsed * (second - first)) * self.growth
+
+    def intervals(self, months: FloatArray) -> tuple[slice, Indices]:
+        """The intervals between the closing's `months` that the periods span, and the period in each.
+
+        A period spans several intervals where another group's periods end within it.
+        """
+        first, last = np.searchsorted(months, self.months[[0, -1]])
+        return slice(first, last), np.searchsorted(self.months, months[first:last], side="right") - 1
+
+    def by_interval(self, by_period: FloatArray, months: FloatArray) -> FloatArray:
+        """Each period's value, repeated in each interval that it spans. It is zero in the other intervals."""
+        spanned, period = self.intervals(months)
+        values = np.zeros(len(months) - 1)
+        values[spanned] = by_period[period]
+        return values

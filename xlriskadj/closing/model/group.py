@@ -2,7 +2,7 @@
 
 import datetime as dt
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -21,24 +21,37 @@ _SAME_DATE = 1e-9  # Months.
 
 
 class GroupKey(NamedTuple):
-    """Without a `step` it names the closing position; with one, the part that the period added."""
+    """Names a group's whole closing position or, with a `step`, the part of it that the period added."""
 
     name: str
     liability: Liability
     step: Step | None = None
 
+    @property
+    def whole(self) -> "GroupKey":
+        """The key of the closing position."""
+        return GroupKey(self.name, self.liability)
+
     def __str__(self) -> str:
-        detail = ", ".join(filter(None, ("LIC" * (self.liability == "LIC"), self.step)))
-        return f'"{self.name}"' + f" ({detail})" * bool(detail)
+        details: list[str] = []
+        if self.liability == "LIC":
+            details.append("LIC")
+        if self.step:
+            details.append(self.step)
+        return f'"{self.name}" ({", ".join(details)})' if details else f'"{self.name}"'
 
 
 @dataclass(frozen=True, eq=False)
 class Flows:
-    """Undiscounted amounts in the group's currency. Runs are named as `values.fold` gives them.
+    """A group's cash flows: undiscounted, in its own currency, and with outflows positive.
 
-    `runs` and `outflows`, the positive entries of the base run, are for periods 1, 2, ... `at_once` holds
-    each run's period 0, if there is one. `months` are the periods' boundaries, counted from the valuation
-    date, and `dates` their ends where those were given.
+    Attributes:
+        where: The cell of the first flow, for messages.
+        runs: Each run's net flow in periods 1, 2, ... Runs are named as `values.fold` gives them.
+        outflows: The sum of the base run's positive entries in each of those periods.
+        at_once: Each run's flow in period 0, which is paid on the valuation date. It is empty without one.
+        months: The boundaries of the periods, in months from the valuation date.
+        dates: The day on which each period ends, where the user gave dates.
     """
 
     where: str
@@ -48,10 +61,29 @@ class Flows:
     months: FloatArray
     dates: tuple[dt.date, ...] | None
 
+    def stress_tail(self, run: str, future: FuturePeriods) -> FloatArray:
+        """For each period, the present value of a run's flows less the base run's, from that period on."""
+        losses = future.tails(self.runs[run] - self.runs["base"])
+        if self.at_once and not future.start:
+            losses[:1] += future.share[:1] * (self.at_once[run] - self.at_once["base"])
+        return losses
+
+    def stress_loss(self, run: str, future: FuturePeriods) -> float:
+        """The present value of a run less the base run. A gain is negative."""
+        return float(self.stress_tail(run, future)[:1].sum())
+
+    def worst_run(self, runs: Sequence[str], future: FuturePeriods) -> str:
+        """The run with the largest loss."""
+        return max(runs, key=lambda run: self.stress_loss(run, future))
+
 
 @dataclass(frozen=True, eq=False)
 class Currency:
-    """A rate is the reporting currency for one unit. The reporting currency itself has no `name`."""
+    """A currency with its exchange rates, each the amount of the reporting currency for one unit.
+
+    The `closing_rate` is for balances, and the `average_rate` for the movements since the last closing. The
+    reporting currency itself has no `name`.
+    """
 
     name: str = ""
     closing_rate: float = 1.0
@@ -60,7 +92,15 @@ class Currency:
 
 @dataclass(frozen=True, eq=False)
 class Discounting:
-    """A group's curves, on a time axis that starts at the valuation date. `name` is that of `current`."""
+    """A group's curves, on a time axis in years that starts at the valuation date.
+
+    Attributes:
+        name: The folded name of the current curve.
+        current: The curve at the valuation date (paragraph 36).
+        risk_margin: The regulatory curve, if it differs. Only the bridge uses it.
+        locked_in: The curve at the group's initial recognition (B72), if it is given.
+        timing: When in each period its flows are paid.
+    """
 
     name: str
     current: Curve
@@ -71,12 +111,16 @@ class Discounting:
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """`where` is the group's row of `Groups`, or its first flow.
+    """The remaining coverage (LRC) or the incurred claims (LIC) of a group of contracts.
 
-    Only the first `periods_in_boundary` count under IFRS 17. A group that is not `issued_with_ra` is PAA
-    coverage that is not onerous: it has no RA of its own, but is still valued if a treaty under the general
-    model has `covered` it. `gross_up` turns the amounts of a group that was entered net of reinsurance into
-    gross ones.
+    Attributes:
+        where: The group's row of `Groups`, or its first flow.
+        periods_in_boundary: The number of periods within the contract boundary (paragraph 34).
+        issued_with_ra: False for PAA coverage that is not onerous, which has no RA of its own (paragraph 55).
+        premium: The key for allocation by premium, in the group's currency.
+        disaggregate_finance: Whether finance is shown apart from the service result (paragraph 81).
+        covered: Whether such PAA coverage is still valued, since a treaty under the general model covers it.
+        gross_up: What turns the amounts of a group that was entered net of reinsurance into gross ones.
     """
 
     key: GroupKey
@@ -112,18 +156,22 @@ class Group:
 
     @property
     def periods_in_scope(self) -> int:
-        return self.periods_in_boundary * self.issued_with_ra
+        """The number of periods that count in the group's own RA and best estimate."""
+        return self.periods_in_boundary if self.issued_with_ra else 0
 
     @property
     def periods_valued(self) -> int:
-        return self.periods_in_boundary * (self.issued_with_ra or self.covered)
+        """The number of periods that count in that RA, or in the RA that the group cedes."""
+        return self.periods_in_boundary if self.issued_with_ra or self.covered else 0
 
     @property
     def exclusion(self) -> str:
         """Why some periods are out of scope; empty if none is."""
         if not self.issued_with_ra:
             return "PAA coverage that is not onerous (paragraph 55)"
-        return "flows beyond the contract boundary (paragraph 34)" * (self.periods_in_boundary < self.periods)
+        if self.periods_in_boundary < self.periods:
+            return "flows beyond the contract boundary (paragraph 34)"
+        return ""
 
     @functools.cached_property
     def opening(self) -> FuturePeriods:
@@ -135,10 +183,9 @@ class Group:
         """The present value of the flows in scope, in the reporting currency."""
         if not self.issued_with_ra:
             return 0.0
-        value = float(self.opening.present_values(self.runs["base"]).sum()) + self.flows.at_once.get(
-            "base", 0.0
-        )
-        return self.gross_up * self.currency.closing_rate * value
+        later = float(self.opening.present_values(self.runs["base"]).sum())
+        at_once = self.flows.at_once.get("base", 0.0)
+        return self.gross_up * self.currency.closing_rate * (later + at_once)
 
     def interest(self, month: float) -> float:
         """What 1 at the start of the group's flows grows to by `month`. It stops with the last period."""
@@ -148,18 +195,29 @@ class Group:
     def future(self, curve: Curve, periods: int, month: float | None = None) -> FuturePeriods:
         """Those of the first `periods` that have not ended by `month`; by default, all of them."""
         months = self.flows.months[: periods + 1]
-        start = 0 if month is None else max(int(np.searchsorted(months, month + _SAME_DATE)) - 1, 0)
-        months = months[start:]
+        ended = 0 if month is None else max(int(np.searchsorted(months, month + _SAME_DATE)) - 1, 0)
+        months = months[ended:]
         if len(months) == 1:
-            return FuturePeriods(start, months, np.ones(1), np.zeros(0), np.zeros(0), curve=curve)
+            nothing = np.zeros(0)
+            return FuturePeriods(
+                start=ended, months=months, discount=np.ones(1), paid=nothing, share=nothing, curve=curve
+            )
         factors = curve.factors(months / 12)
-        paid = factors[1:]
-        if (after := PAID_AFTER[self.discounting.timing]) < 1:
-            paid = curve.factors((months[:-1] + after * np.diff(months)) / 12)
+        if self.discounting.timing == "end":
+            paid = factors[1:]
+        else:
+            paid = curve.factors((months[:-1] + PAID_AFTER[self.discounting.timing] * np.diff(months)) / 12)
         elapsed, growth = 0.0, 1.0
         if month is not None and month > months[0] + _SAME_DATE:
             elapsed = float((month - months[0]) / (months[1] - months[0]))
             growth = curve.growth(months[0] / 12, month / 12)
         return FuturePeriods(
-            start, months, factors / factors[0], paid / factors[0], np.ones(len(paid)), elapsed, growth, curve
+            start=ended,
+            months=months,
+            discount=factors / factors[0],
+            paid=paid / factors[0],
+            share=np.ones(len(paid)),
+            elapsed=elapsed,
+            growth=growth,
+            curve=curve,
         )

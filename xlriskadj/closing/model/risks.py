@@ -10,6 +10,7 @@ from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.distributions.risk_measure import Measure
 
 Horizon = Literal["lifetime", "one year"]
+BookedHorizon = Literal["as given", "one year", "lifetime"]
 
 Path = Callable[[FuturePeriods], FloatArray]
 """The size of a risk at the start of each future period, discounted to the start of the first."""
@@ -19,10 +20,14 @@ Path = Callable[[FuturePeriods], FloatArray]
 class FlowRisk:
     """A risk that can be measured again at any date, on the flows that then remain.
 
-    Only the ratios of its `exposure` are used: they run the risk off without a distribution for each date.
-    `one_year` is the same risk over one year, where the basis can work that out. `bounds` gives a lower and
-    an upper figure for a measure, in closed form. If the risk `leads_capital`, capital runs off with its
-    exposure, and not with the method's driver.
+    Attributes:
+        description: The model and its parameters, as the pack shows them.
+        loss: The distribution of the loss at the start of some periods, in money of that date.
+        exposure: The size of the risk at each date. Only its ratios are used: they run the risk off without
+            a distribution for each date.
+        one_year: The same risk over one year, where the basis can work that out.
+        bounds: A lower and an upper figure for a measure of the loss, where there are some in closed form.
+        leads_capital: Whether capital runs off with `exposure`, and not with the method's driver.
     """
 
     description: str
@@ -35,7 +40,7 @@ class FlowRisk:
 
 @dataclass(frozen=True)
 class StressRisk:
-    """The worst of the group's stressed `runs`, which stands for the VaR at `level`."""
+    """The worst of the group's stressed `runs`. Its loss over the base run stands for the VaR at `level`."""
 
     description: str
     runs: tuple[str, ...]
@@ -44,9 +49,12 @@ class StressRisk:
 
 @dataclass(frozen=True)
 class GivenRisk:
-    """A risk known only at the valuation date. If it is a stress, its loss at `level` is `amount`.
+    """A risk that is known only at the valuation date.
 
-    `loss` is called at most once, and not while the inputs are only being checked.
+    Attributes:
+        loss: Gives the distribution. It is called at most once, and not while the inputs are only checked.
+        amount: If the risk is a stress, its loss as a present value.
+        level: The level of the VaR that `amount` stands for.
     """
 
     description: str

@@ -1,28 +1,35 @@
 """One risk of one group."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
 
-from xlriskadj.closing.model.expected_loss import ExpectedLoss
+from xlriskadj.closing.model.expected_loss import ExpectedLoss, PathSource
 from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.group import Group
-from xlriskadj.closing.model.method import BookedHorizon
-from xlriskadj.closing.model.risks import FlowRisk, Horizon, Path, Risk
+from xlriskadj.closing.model.risks import BookedHorizon, FlowRisk, Horizon, Path, Risk
 from xlriskadj.closing.model.treaty import Cession
-from xlriskadj.core.arrays import FloatArray
-
-PathSource = Literal["Projections", "driver", "InForce", "own flows", "estimate"]
 
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """`risk` is the row's place in the closing's risks. Amounts are as entered.
+    """A row of `Risks`, once it is read. Amounts are as entered, in the group's currency.
 
-    `as_given` is the loss over the row's own `horizon`, and `converted` over the other; `source` says where
-    their path comes from, and `stated` holds what that table gave: the "loss", or each run's policies in
-    force. `run_off` carries a given `capital` or margin to other dates and curves, and starts at 1. `margin`
-    is an amount, or the name of the padded run. A step is the sum of its rows, each times its `sign`.
+    Attributes:
+        risk: The place of the row's risk among the closing's risks.
+        where: The row's cell, for messages.
+        basis: The name of its basis.
+        model: What that basis knows of the risk.
+        horizon: The time that the row's own loss covers.
+        source: Where its expected path comes from.
+        as_given: Its loss over its own horizon.
+        converted: Its loss over the other horizon.
+        run_off: What carries a given capital or margin to other dates and curves. It starts at 1.
+        capital: The opening capital, if it is given.
+        risk_margin_capital: The regulatory capital on all flows, if it is given. Only the bridge uses it.
+        margin: Under the method `margins`, a present value or the name of the padded run.
+        intensity: The row's weight in an allocation by risk intensity.
+        cessions: The treaties that cover the row.
+        sign: -1 for a row that is taken away from an addition. A triangle's new claims are its whole row
+            less the row without them.
     """
 
     group: Group
@@ -31,10 +38,9 @@ class Row:
     basis: str
     model: Risk
     horizon: Horizon
+    source: PathSource
     as_given: ExpectedLoss
     converted: ExpectedLoss
-    source: PathSource
-    stated: Mapping[str, FloatArray]
     run_off: Path
     capital: float | None
     risk_margin_capital: float | None
@@ -44,14 +50,15 @@ class Row:
     sign: int = 1
 
     def over(self, horizon: BookedHorizon) -> ExpectedLoss:
+        """The row's loss over a horizon."""
         return self.as_given if horizon in ("as given", self.horizon) else self.converted
 
     def horizon_ratio(self, expected: ExpectedLoss, future: FuturePeriods) -> float:
-        """What brings an amount over the row's own horizon to that of `expected`."""
+        """The factor that brings an amount over the row's own horizon to the horizon of `expected`."""
         if expected is self.as_given:
             return 1.0
-        paths = expected.path, self.as_given.path
         if isinstance(self.model, FlowRisk) and self.model.one_year:
-            paths = self.model.one_year.exposure, self.model.exposure
-        wanted, own = (float(path(future)[0]) for path in paths)
-        return wanted / own if own else 1.0
+            wanted, own = self.model.one_year.exposure(future)[0], self.model.exposure(future)[0]
+        else:
+            wanted, own = expected.path(future)[0], self.as_given.path(future)[0]
+        return float(wanted / own) if own else 1.0

@@ -10,9 +10,14 @@ from xlriskadj.core.distributions.transformed import Layer
 
 @dataclass(frozen=True, eq=False)
 class Treaty:
-    """`layer` is a stop-loss's cover, or the commission that a sliding scale takes back, in `currency`.
+    """A reinsurance contract held.
 
-    Without a `measurement` the treaty follows that of the business which it covers.
+    Attributes:
+        where: The treaty's row of `Treaties`.
+        layer: A stop-loss's cover, or the commission that a sliding scale takes back, in `currency`.
+        measurement: The treaty's own model (paragraph 69). By default it is that of the business covered.
+        default_probability: The chance that the reinsurer defaults within a year.
+        loss_given_default: The part of the ceded RA that is then lost.
     """
 
     name: str

@@ -13,13 +13,17 @@ class Units:
 
     def __init__(self, labels: Sequence[Hashable]) -> None:
         places: dict[Hashable, int] = {}
-        self.of_row: Indices = np.array([places.setdefault(x, len(places)) for x in labels], dtype=np.intp)
+        numbers = [places.setdefault(label, len(places)) for label in labels]
+        self.of_row: Indices = np.array(numbers, dtype=np.intp)
         self.count = len(places)
 
     @functools.cached_property
     def members(self) -> list[Indices]:
+        """The rows of each unit."""
+        if not self.count:
+            return []
         order = np.argsort(self.of_row, kind="stable")
-        return np.split(order, np.flatnonzero(np.diff(self.of_row[order])) + 1) if self.count else []
+        return np.split(order, np.flatnonzero(np.diff(self.of_row[order])) + 1)
 
     def total(self, by_row: FloatArray) -> FloatArray:
         """For each row, the sum over its unit."""

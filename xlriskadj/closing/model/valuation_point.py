@@ -16,12 +16,16 @@ def closing_rate(currency: Currency) -> float:
     return currency.closing_rate
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class ValuationPoint:
-    """By default, each group at the start of its flows, on its own curve and at its closing exchange rate.
+    """When and on what terms a closing's inputs are valued. The default is the closing itself.
 
-    `month` moves the date on, counted from the valuation date. `all_flows` also counts the flows and treaties
-    that are out of IFRS 17's scope, for the risk margin.
+    Attributes:
+        curve: Gives each group's curve, on the closing's time axis.
+        month: The date, in months from the valuation date. By default it is the start of each group's flows.
+        exchange_rate: Gives the amount of the reporting currency for one unit of each currency.
+        all_flows: Whether to count the flows and treaties that are out of IFRS 17's scope, as the risk margin
+            does.
     """
 
     curve: Callable[[Group], Curve] = current_curve
@@ -31,14 +35,18 @@ class ValuationPoint:
     _futures: dict[Group, FuturePeriods] = field(default_factory=dict, init=False)
 
     def future(self, group: Group) -> FuturePeriods:
+        """The group's periods that remain at this date, on this curve."""
         if group not in self._futures:
-            curve, periods = self.curve(group), group.periods if self.all_flows else group.periods_valued
-            own = (
-                self.month is None and curve is group.discounting.current and periods == group.periods_valued
-            )
-            self._futures[group] = group.opening if own else group.future(curve, periods, self.month)
+            self._futures[group] = self._future(group)
         return self._futures[group]
 
     def scale(self, group: Group) -> float:
         """What turns a group's amounts as entered into gross amounts in the reporting currency."""
         return group.gross_up * self.exchange_rate(group.currency)
+
+    def _future(self, group: Group) -> FuturePeriods:
+        curve = self.curve(group)
+        periods = group.periods if self.all_flows else group.periods_valued
+        if self.month is None and curve is group.discounting.current and periods == group.periods_valued:
+            return group.opening
+        return group.future(curve, periods, self.month)

@@ -1,1 +1,1 @@
-"""The RA over time: the roll-forward from the last closing, and the expected run-off."""
+"""How the RA has moved since the last closing, and how it is expected to run off. Start at `steps`."""

@@ -1,75 +1,90 @@
-"""The accounts of a roll-forward, and any valuation as a vector over them."""
+"""The accounts of a roll-forward, and any valuation as an amount for each of them."""
+
+from collections import defaultdict
 
 import numpy as np
 
 from xlriskadj.closing.model.closing import Account, Closing, Prior
-from xlriskadj.closing.model.group import Currency
-from xlriskadj.closing.valuation.allocation import BookedRA
-from xlriskadj.closing.valuation.ceded import treaty_shares
+from xlriskadj.closing.model.group import Currency, GroupKey
+from xlriskadj.closing.valuation.booking import BookedRA
 from xlriskadj.closing.valuation.standalone import Valuation
 from xlriskadj.core.arrays import FloatArray
 
 
 class Accounts:
-    """Every group and cession of either closing.
+    """Every group of either closing, and every cession of a group to a treaty.
 
-    Vectors are in each group's own currency times its average rate, so a difference of two is a movement.
+    Unless a method says otherwise, an account's amount is that in its group's currency times the period's
+    average exchange rate. So the difference between two valuations is a movement in the reporting currency.
+
+    Attributes:
+        places: The place of each account in an array of amounts.
+        groups: Each account's group: today's, unless it has ended.
+        gross_of: For each account, the place of its group's gross RA.
     """
 
-    def __init__(self, last: Closing, today: Closing) -> None:
-        self._today = today
-        listed = [Account(group.key) for closing in (today, last) for group in closing.groups]
-        listed += [
-            Account(row.group.key, cession.treaty.name)
-            for closing in (today, last)
-            for row in closing.rows
-            for cession in row.cessions
-        ]
+    def __init__(self, *, last: Closing, today: Closing) -> None:
+        self.last = last
+        self.today = today
+        listed = [Account(group.key) for group in (*today.groups, *last.groups)]
+        for row in (*today.rows, *last.rows):
+            listed += [Account(row.group.key, cession.treaty.name) for cession in row.cessions]
         self.places = {account: place for place, account in enumerate(dict.fromkeys(listed))}
-        self.gross_of = np.array(
-            [self.places[Account(account.group)] for account in self.places], dtype=np.intp
-        )
+        groups = last.by_key | today.by_key
+        self.groups = [groups[account.group] for account in self.places]
+        self.gross_of = np.array([self.places[Account(group.key)] for group in self.groups], dtype=np.intp)
 
     def average_rate(self, currency: Currency) -> float:
-        today = self._today.currencies.get(currency.name, currency)
+        """The period's average exchange rate. It may be left blank where the rate has not moved."""
+        today = self.today.currencies.get(currency.name, currency)
         return today.average_rate or today.closing_rate
 
-    def of(self, valuation: Valuation, booked: BookedRA) -> FloatArray:
-        return self.of_rows(valuation, booked.gross, booked.ceded)
+    def of(self, booked: BookedRA) -> FloatArray:
+        """The RA of each account."""
+        return self.of_rows(booked.valuation, gross=booked.gross, ceded=booked.ceded)
 
-    def of_rows(
-        self, valuation: Valuation, gross: FloatArray, ceded: FloatArray, translate: bool = True
-    ) -> FloatArray:
-        """From amounts by row. Without `translate` they stay at the valuation's own exchange rates."""
-        amounts = np.zeros(len(self.places))
-        for index, row in enumerate(valuation.closing.rows):
-            currency = row.group.currency
-            rate = self.average_rate(currency) / valuation.point.exchange_rate(currency) if translate else 1.0
-            amounts[self.places[Account(row.group.key)]] += rate * gross[index]
-            if row.cessions:
-                for treaty, share in treaty_shares(valuation, index).items():
-                    amounts[self.places[Account(row.group.key, treaty.name)]] += rate * share * ceded[index]
-        return amounts
+    def at_closing_rates(self, booked: BookedRA) -> FloatArray:
+        """The RA of each account, at the exchange rates at which it was booked."""
+        return self._added_up(booked.valuation, gross=booked.gross, ceded=booked.ceded)
 
-    def of_groups(self, closing: Closing, by_group: FloatArray, default: float = 0.0) -> FloatArray:
-        """A figure for each of a closing's groups, repeated for each of its accounts."""
-        known = dict(zip(closing.by_key, by_group.tolist(), strict=True))
+    def of_rows(self, valuation: Valuation, *, gross: FloatArray, ceded: FloatArray) -> FloatArray:
+        """The accounts' amounts, from amounts by row that are at the valuation's own exchange rates."""
+        currencies = [row.group.currency for row in valuation.closing.rows]
+        to_average = np.array(
+            [self.average_rate(currency) / valuation.point.exchange_rate(currency) for currency in currencies]
+        )
+        return self._added_up(valuation, gross=to_average * gross, ceded=to_average * ceded)
+
+    def of_last_groups(self, by_group: FloatArray, default: float = 0.0) -> FloatArray:
+        """A figure for each of the last closing's groups, repeated for each of that group's accounts."""
+        known = dict(zip(self.last.by_key, by_group.tolist(), strict=True))
         return np.array([known.get(account.group, default) for account in self.places])
 
-    def opening(self, prior: Prior, recomputed: FloatArray) -> FloatArray:
-        """As booked. Results that stored no split by treaty are split as they are `recomputed` now."""
+    def stored_balances(self, prior: Prior, valued_again: FloatArray) -> FloatArray:
+        """The RA that the last closing booked, at its own exchange rates.
+
+        Results that stored no split by treaty are split as the last inputs are when `valued_again`. A group's
+        largest cession then takes up any difference from the ceded RA that was booked.
+        """
         amounts = np.zeros(len(self.places))
-        ceded: dict[object, list[int]] = {key: [] for key in prior.ceded}
         treaties = {treaty.name for treaty in prior.closing.treaties}
+        cessions: dict[GroupKey, list[int]] = defaultdict(list)
         for account, place in self.places.items():
             if account.treaty is None:
                 amounts[place] = prior.gross.get(account.group, 0.0)
-            elif account.group in ceded and account.treaty in treaties:
-                amounts[place] = prior.ceded_by_treaty.get(account, recomputed[place])
-                ceded[account.group].append(place)
-        for key, booked in prior.ceded.items():
-            if ceded[key]:
-                amounts[max(ceded[key], key=lambda place: abs(amounts[place]))] += (
-                    booked - amounts[ceded[key]].sum()
-                )
+            elif account.group in prior.ceded and account.treaty in treaties:
+                amounts[place] = prior.ceded_by_treaty.get(account, valued_again[place])
+                cessions[account.group].append(place)
+        for group, places in cessions.items():
+            largest = max(places, key=lambda place: abs(amounts[place]))
+            amounts[largest] += prior.ceded[group] - amounts[places].sum()
+        return amounts
+
+    def _added_up(self, valuation: Valuation, *, gross: FloatArray, ceded: FloatArray) -> FloatArray:
+        amounts = np.zeros(len(self.places))
+        for index, row in enumerate(valuation.closing.rows):
+            amounts[self.places[Account(row.group.key)]] += gross[index]
+            if row.cessions:
+                for treaty, share in valuation.treaty_shares(index).items():
+                    amounts[self.places[Account(row.group.key, treaty.name)]] += share * ceded[index]
         return amounts

@@ -1,96 +1,149 @@
-"""What the period added: new groups, treaties and contracts, and newly incurred claims."""
+"""What the period added: new groups, treaties and contracts, and newly incurred claims.
 
-from collections.abc import Callable
-from dataclasses import dataclass
+An addition that the column `step` marks is valued on its own flows, from the date of its recognition. It is
+diversified and ceded as its group is today: each of its rows bears the same part of its stand-alone RA as the
+group's whole row does. A new group with no such rows is all new, and so is a new treaty on an old group.
+Those enter at their closing RA, and do not move within the period.
+"""
+
+import functools
 
 import numpy as np
 
-from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.valuation_point import ValuationPoint
 from xlriskadj.closing.movement.accounts import Accounts
-from xlriskadj.closing.valuation.allocation import BookedRA, allocate
-from xlriskadj.closing.valuation.standalone import Valuation, revalue
+from xlriskadj.closing.valuation.booking import BookedRA, allocate
+from xlriskadj.closing.valuation.standalone import revalue
 from xlriskadj.core.arrays import FloatArray, Mask, ratios
 from xlriskadj.core.curve import Curve
 
 
-@dataclass(frozen=True)
 class Additions:
-    """The additions within one valuation of today's inputs.
+    """The additions within one booking of today's inputs.
 
-    A step is diversified as its group is: each of its rows bears the same part of its stand-alone RA as the
-    group's own row does. A new group with no step is all new, and so is a new treaty on an old group.
+    Each valuation is an amount for each account, at the period's average exchange rate.
     """
 
-    accounts: Accounts
-    last: Closing
-    valuation: Valuation
-    booked: BookedRA
+    def __init__(self, booked: BookedRA, accounts: Accounts) -> None:
+        self.booked = booked
+        self.accounts = accounts
+        self._valuation = booked.valuation
+        self._closing = booked.closing
 
     @property
-    def new_cover(self) -> Mask:
-        """The accounts of new treaties on old groups."""
-        old = {None, *(treaty.name for treaty in self.last.treaties)}
-        return np.array([x.treaty not in old and x.group in self.last.by_key for x in self.accounts.places])
+    def new_business(self) -> FloatArray:
+        """The part of `recognised` that is not claims incurred. It includes new treaties on old claims."""
+        is_lic = np.array([group.liability == "LIC" for group in self.accounts.groups])
+        return np.where(is_lic & ~self._is_new_cover, 0.0, self.recognised)
 
-    def whole(self) -> FloatArray:
-        """The closing RA of the accounts that are new as a whole."""
-        closing = self.accounts.of(self.valuation, self.booked)
-        new = self._all_new()
-        groups = self.accounts.of_rows(self.valuation, self.booked.gross * new, self.booked.ceded * new)
-        return np.where(self.new_cover, closing, groups)
+    @functools.cached_property
+    def recognised(self) -> FloatArray:
+        """The RA of each addition on the date of its recognition, on the latest curve known then."""
+        return self._with_all_new(self._by_closing_row(self._at_recognition))
 
-    def steps_alone(self, point: ValuationPoint, accrue: bool = False) -> FloatArray:
-        """The steps' stand-alone RA at a point, by the closing's rows; with `accrue`, plus interest.
+    @functools.cached_property
+    def with_interest(self) -> FloatArray:
+        """That RA with interest up to today, on the same curve."""
+        rows = self._closing.additions.rows if self._closing.additions else ()
+        interest = np.array([row.group.interest(0.0) for row in rows])
+        return self._with_all_new(self._by_closing_row(self._at_recognition * interest))
+
+    @functools.cached_property
+    def moved_on(self) -> FloatArray:
+        """The RA that each addition's expected path gives for today, still on that curve."""
+        return self._with_all_new(self._by_closing_row(self._standalone(ValuationPoint(month=0.0))))
+
+    @functools.cached_property
+    def on_todays_curve(self) -> FloatArray:
+        """The same, on the curve on which its group is booked."""
+        return self._with_all_new(self._standalone_today)
+
+    @functools.cached_property
+    def old_business_alone(self) -> FloatArray:
+        """The RA that would be booked today if the additions were not there to diversify with."""
+        added, standalone = self._standalone_today, self._valuation.all_rows.gross.standalone
+        old_part = np.where(self._is_all_new, 0.0, 1 - np.minimum(ratios(added, standalone), 1))
+        booked = self.booked if np.all(old_part == 1) else allocate(self._valuation, counted=old_part)
+        # An addition can be larger than all that its group now holds, if estimates have since fallen.
+        excess = self._diversified(np.maximum(added - standalone, 0.0))
+        return np.where(self._is_new_cover, 0.0, self.accounts.of(booked) - excess)
+
+    def _standalone(self, point: ValuationPoint) -> FloatArray:
+        """The stand-alone RA of each of the additions' own rows, at a valuation point."""
+        if self._closing.additions is None:
+            return np.zeros(0)
+        return revalue(self._closing.additions, point).all_rows.gross.standalone
+
+    @functools.cached_property
+    def _at_recognition(self) -> FloatArray:
+        return self._standalone(ValuationPoint())
+
+    @functools.cached_property
+    def _standalone_today(self) -> FloatArray:
+        """By the closing's rows: the additions' stand-alone RA today, on the curves of this booking."""
+
+        def curve(addition: Group) -> Curve:
+            group = self._closing.by_key[addition.key.whole]
+            return addition.discounting.current.then(self._valuation.point.curve(group), 0.0)
+
+        return self._by_closing_row(self._standalone(ValuationPoint(month=0.0, curve=curve)))
+
+    def _by_closing_row(self, amounts: FloatArray) -> FloatArray:
+        """Amounts of the additions' own rows, each put in the closing's row that it is a part of.
 
         It is negative for a row whose share of a triangle's risk falls with another group's new origin.
         """
-        closing = self.valuation.closing
-        amounts = np.zeros(len(closing.rows))
-        if closing.steps is not None and closing.steps.rows:
-            places = {(row.group.key, row.risk): place for place, row in enumerate(closing.rows)}
-            alone = revalue(closing.steps, point).scopes[-1][0].standalone
-            for row, amount in zip(closing.steps.rows, alone, strict=True):
-                growth = row.group.interest(0.0) if accrue else 1.0
-                amounts[places[row.group.key._replace(step=None), row.risk]] += row.sign * amount * growth
-        return amounts
+        by_row = np.zeros(len(self._closing.rows))
+        if self._closing.additions is not None:
+            places = {(row.group.key, row.risk): place for place, row in enumerate(self._closing.rows)}
+            for row, amount in zip(self._closing.additions.rows, amounts, strict=True):
+                by_row[places[row.group.key.whole, row.risk]] += row.sign * amount
+        return by_row
 
-    def steps_today(self) -> FloatArray:
-        """The same, today and on the valuation's own curves."""
-        groups, curve = self.valuation.closing.by_key, self.valuation.point.curve
-        return self.steps_alone(_from_today(lambda step: curve(groups[step.key._replace(step=None)])))
+    def _with_all_new(self, standalone: FloatArray) -> FloatArray:
+        """The RA of the marked additions with these stand-alone amounts, plus that of what is all new."""
+        return self._diversified(standalone) + self._all_new
 
-    def diversified(self, alone: FloatArray) -> FloatArray:
-        """Stand-alone amounts of the steps, as accounts. A row with no RA left goes by its whole unit."""
-        valuation, booked = self.valuation, self.booked
-        standalone = valuation.scopes[-1][0].standalone
-        units = valuation.closing.units(valuation.method.diversification)
-        total = units.total(valuation.gross.standalone)
-        usual = np.where(total > 0, ratios(units.total(booked.gross), total), 1.0) * valuation.issued
-        gross = np.where(standalone > 0, ratios(booked.gross, standalone), usual)
-        amounts = self.accounts.of_rows(valuation, alone * gross, alone * ratios(booked.ceded, standalone))
-        return amounts * ~self.new_cover
-
-    def without(self, steps: FloatArray) -> FloatArray:
-        """Today's RA without the additions, whose `steps` are stand-alone amounts."""
-        standalone = self.valuation.scopes[-1][0].standalone
-        counted = np.where(self._all_new(), 0.0, 1 - np.minimum(ratios(steps, standalone), 1))
-        booked = self.booked if np.all(counted == 1) else allocate(self.valuation, counted)
-        amounts = self.accounts.of(self.valuation, booked)
-        # A step can be larger than what its group now holds, if estimates have since fallen.
-        return (amounts - self.diversified(np.maximum(steps - standalone, 0.0))) * ~self.new_cover
-
-    def _all_new(self) -> Mask:
-        closing = self.valuation.closing
-        stepped = (
-            {group.key._replace(step=None) for group in closing.steps.groups} if closing.steps else set()
+    def _diversified(self, standalone: FloatArray) -> FloatArray:
+        """The accounts' RA, for stand-alone amounts that are parts of the closing's rows."""
+        valuation, booked = self._valuation, self.booked
+        whole = valuation.all_rows.gross.standalone
+        # A row with no RA left has no ratio of its own, and takes that of its whole unit.
+        units = self._closing.units(valuation.method.diversification)
+        unit_standalone = units.total(valuation.gross.standalone)
+        unit_ratio = np.where(unit_standalone > 0, ratios(units.total(booked.gross), unit_standalone), 1.0)
+        gross_ratio = np.where(whole > 0, ratios(booked.gross, whole), unit_ratio * valuation.has_ra)
+        amounts = self.accounts.of_rows(
+            valuation, gross=standalone * gross_ratio, ceded=standalone * ratios(booked.ceded, whole)
         )
+        return np.where(self._is_new_cover, 0.0, amounts)
+
+    @functools.cached_property
+    def _all_new(self) -> FloatArray:
+        """The closing RA of the accounts that are new as a whole."""
+        booked, is_new = self.booked, self._is_all_new
+        of_new_groups = self.accounts.of_rows(
+            self._valuation, gross=booked.gross * is_new, ceded=booked.ceded * is_new
+        )
+        return np.where(self._is_new_cover, self.accounts.of(booked), of_new_groups)
+
+    @functools.cached_property
+    def _is_all_new(self) -> Mask:
+        """The rows of groups that the last closing lacked, and that mark no addition."""
+        known = set(self.accounts.last.by_key)
+        if self._closing.additions:
+            known |= {group.key.whole for group in self._closing.additions.groups}
+        return np.array([row.group.key not in known for row in self._closing.rows], dtype=np.bool_)
+
+    @functools.cached_property
+    def _is_new_cover(self) -> Mask:
+        """The accounts of new treaties on old groups."""
+        last = self.accounts.last
+        old_treaties = {treaty.name for treaty in last.treaties}
         return np.array(
-            [row.group.key not in self.last.by_key and row.group.key not in stepped for row in closing.rows],
-            dtype=np.bool_,
+            [
+                treaty is not None and treaty not in old_treaties and group in last.by_key
+                for group, treaty in self.accounts.places
+            ]
         )
-
-
-def _from_today(curve: Callable[[Group], Curve]) -> ValuationPoint:
-    return ValuationPoint(lambda group: group.discounting.current.then(curve(group), 0.0), 0.0)

@@ -1,99 +1,124 @@
-"""The steps of a roll-forward, and the line of the accounts in which each is reported (paragraphs 100 to
-106).
-"""
+"""The lines of the RA's reconciliation (IFRS 17 paragraphs 101 to 105), and the rules that pick one."""
 
-import datetime as dt
-import functools
-import math
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TypeVar
 
 from xlriskadj.closing.model.group import Group
 
-STEPS = (
-    *("opening", "restatement", "accretion", "release", "reallocation", "rates", "method", "estimates"),
-    *("diversification", "locked_in", "new", "incurred", "exchange", "closing"),
-)
-LINES = (
-    *("opening", "new_business", "finance", "current_service", "future_service", "past_service"),
-    *("exchange", "closing"),
-)
 
-Label = TypeVar("Label", bound=Hashable)
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Line:
+    """A line of the reconciliation.
+
+    Attributes:
+        key: Its name in the JSON and the ledger.
+        title: Its heading on the sheets.
+        paragraph: The paragraph of IFRS 17 that asks for it.
+        in_words: Its name within a sentence.
+        is_service: Whether it relates to services (paragraph 104).
+    """
+
+    key: str
+    title: str
+    paragraph: str
+    in_words: str
+    is_service: bool = False
+
+
+OPENING = Line(key="opening", title="Opening", paragraph="101(b)", in_words="the opening balance")
+NEW_BUSINESS = Line(
+    key="new_business",
+    title="New business",
+    paragraph="104(a)(iii)",
+    in_words="new business",
+    is_service=True,
+)
+FINANCE = Line(key="finance", title="Finance", paragraph="105(c)", in_words="insurance finance")
+CURRENT_SERVICE = Line(
+    key="current_service",
+    title="Release for current service",
+    paragraph="104(b)(ii)",
+    in_words="current service",
+    is_service=True,
+)
+FUTURE_SERVICE = Line(
+    key="future_service",
+    title="Changes for future service",
+    paragraph="104(a)(i) and (ii)",
+    in_words="changes that relate to future service",
+    is_service=True,
+)
+PAST_SERVICE = Line(
+    key="past_service",
+    title="Changes for past service",
+    paragraph="104(c)",
+    in_words="changes that relate to past service",
+    is_service=True,
+)
+EXCHANGE = Line(
+    key="exchange", title="Exchange differences", paragraph="105(d)", in_words="exchange differences"
+)
+CLOSING = Line(key="closing", title="Closing", paragraph="101(b)", in_words="the closing balance")
+
+LINES = (OPENING, NEW_BUSINESS, FINANCE, CURRENT_SERVICE, FUTURE_SERVICE, PAST_SERVICE, EXCHANGE, CLOSING)
+
+
+class Reporting(ABC):
+    """The rule that says in which line a step is reported."""
+
+    @abstractmethod
+    def line(self, group: Group, treaty: str | None) -> Line:
+        """The line for a group's gross RA or, with a `treaty`, for the RA that it cedes."""
+
+    @abstractmethod
+    def __str__(self) -> str:
+        """The rule in words, for the manual."""
 
 
 @dataclass(frozen=True)
-class Amounts:
-    """A roll-forward under the keys `STEPS` and `LINES`.
+class Always(Reporting):
+    """One line for every group."""
 
-    `finance_oci` is the part of finance for other comprehensive income; `None` without a locked-in curve.
-    """
+    to: Line
 
-    steps: Mapping[str, float]
-    lines: Mapping[str, float]
-    finance_oci: float | None
+    def line(self, group: Group, treaty: str | None) -> Line:
+        return self.to
+
+    def __str__(self) -> str:
+        return self.to.in_words
+
+
+class FutureOrPastService(Reporting):
+    """A change relates to future service in remaining coverage, and to past service in incurred claims."""
+
+    def line(self, group: Group, treaty: str | None) -> Line:
+        return FUTURE_SERVICE if group.liability == "LRC" else PAST_SERVICE
+
+    def __str__(self) -> str:
+        return "future service (LRC) or past service (LIC)"
 
 
 @dataclass(frozen=True)
-class AccountMovement:
-    """One group's gross RA or, with a `treaty`, what it cedes to that.
+class Finance(Reporting):
+    """The effect of the time value of money.
 
-    `group` is today's, unless it has ended.
+    It is insurance finance, unless the entity leaves it in the service result (paragraph 81), where it
+    follows the rule `otherwise`. Under the variable fee approach it relates to future service.
     """
 
-    group: Group
-    treaty: str | None
-    steps: Mapping[str, float]
-    finance_oci: float | None
+    otherwise: Reporting
 
-    def line(self, step: str) -> str:
-        group = self.group
-        changes = "future_service" if group.liability == "LRC" else "past_service"
-        if step in ("accretion", "rates", "locked_in"):
-            if has_variable_fee(group, self.treaty):
-                return "future_service"
-            if group.disaggregate_finance:
-                return "finance"
-            return "current_service" if step == "accretion" else changes
-        own = {"release": "current_service", "incurred": "current_service", "new": "new_business"}
-        return step if step in LINES else own.get(step, changes)
+    def line(self, group: Group, treaty: str | None) -> Line:
+        if has_variable_fee(group, treaty):
+            return FUTURE_SERVICE
+        if group.disaggregate_finance:
+            return FINANCE
+        return self.otherwise.line(group, treaty)
+
+    def __str__(self) -> str:
+        return f"{FINANCE.in_words}; if that is not shown apart, {self.otherwise}"
 
 
 def has_variable_fee(group: Group, treaty: str | None) -> bool:
-    """Then the time value of money relates to future service (B113(b)). Reinsurance held never has (B109)."""
+    """Whether the variable fee approach applies (B113(b)). To reinsurance held it never does (B109)."""
     return group.measurement == "VFA" and group.liability == "LRC" and treaty is None
-
-
-def summed(
-    accounts: Sequence[AccountMovement], label: Callable[[AccountMovement], Label]
-) -> dict[Label, Amounts]:
-    """The accounts added up by a label."""
-    alike: dict[Label, list[AccountMovement]] = defaultdict(list)
-    for account in accounts:
-        alike[label(account)].append(account)
-    found = {}
-    for name, some in alike.items():
-        lines = dict.fromkeys(LINES, 0.0)
-        for account in some:
-            for step, amount in account.steps.items():
-                lines[account.line(step)] += amount
-        oci = [account.finance_oci for account in some if account.finance_oci is not None]
-        steps = {step: math.fsum(account.steps[step] for account in some) for step in STEPS}
-        found[name] = Amounts(steps, lines, math.fsum(oci) if oci else None)
-    return found
-
-
-@dataclass(frozen=True)
-class Movement:
-    opening_date: dt.date
-    accounts: Sequence[AccountMovement]
-
-    @functools.cached_property
-    def issued(self) -> list[AccountMovement]:
-        return [account for account in self.accounts if account.treaty is None]
-
-    @functools.cached_property
-    def held(self) -> list[AccountMovement]:
-        return [account for account in self.accounts if account.treaty and any(account.steps.values())]

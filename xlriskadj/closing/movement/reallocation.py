@@ -1,67 +1,128 @@
 """What a group takes over from other groups as a period passes. It is no release of its own risk.
 
-Every array has one column for each period. Amounts `before` are those of its start, with interest to its end.
+Under a key it is the change in a group's share of the total. Under Euler allocation it is the diversification
+that a group loses when others end. Either way it includes any rise in a group's RA while its own risk falls.
+Every array has one column for each period, and is in the reporting currency.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
+from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.units import Units
+from xlriskadj.closing.techniques.confidence_level import ConfidenceLevel
 from xlriskadj.closing.valuation.aggregation import by_correlation, by_formula
+from xlriskadj.closing.valuation.booking import BookedRA
 from xlriskadj.closing.valuation.standalone import Valuation
 from xlriskadj.core.arrays import FloatArray, Mask, ratios
 
 
-def reallocation(
-    valuation: Valuation,
-    alone_before: FloatArray,
-    alone_after: FloatArray,
-    before: FloatArray,
-    after: FloatArray,
-) -> tuple[FloatArray, Mask]:
-    """By group, from amounts by row; and whether the risk that each group cedes is falling.
+class RowBalances(NamedTuple):
+    """Each row's stand-alone RA, gross and net, and its booked gross RA."""
 
-    The stand-alone amounts are gross and then net. `before` and `after` are the booked gross RA.
+    standalone: FloatArray
+    net_standalone: FloatArray
+    gross: FloatArray
 
-    Under a key it is the change in a group's share of the total. Under Euler allocation it is the
-    diversification that a group loses when others end. Either way it includes any rise that the others'
-    run-off would cause.
-    """
-    closing, method = valuation.closing, valuation.method
-    ceded_before, ceded_after = (closing.by_group(gross - net) for gross, net in (alone_before, alone_after))
-    alone_before, alone_after = alone_before[0], alone_after[0]
-    own = Units(closing.group_of_row.tolist())
-    own_before, own_after = (
-        closing.by_group(by_correlation(closing, own, x)) for x in (alone_before, alone_after)
-    )
-    falling = own_after <= own_before * (1 + 1e-12)
-    if method.allocation != "euler":
-        units = closing.units(method.diversification)
-        taken = (after - ratios(before, units.total(before)) * units.total(after)) * (
-            units.total(before) != 0
+    @classmethod
+    def of(cls, booked: BookedRA) -> "RowBalances":
+        """Those of one booking, as a single column."""
+        rows = booked.valuation.all_rows
+        return cls(
+            standalone=rows.gross.standalone[:, np.newaxis],
+            net_standalone=rows.net.standalone[:, np.newaxis],
+            gross=booked.gross[:, np.newaxis],
         )
+
+    def times(self, factors: FloatArray) -> "RowBalances":
+        return RowBalances(*(amounts * factors for amounts in self))
+
+    def at(self, columns: slice) -> "RowBalances":
+        return RowBalances(*(amounts[:, columns] for amounts in self))
+
+
+class Reallocation(NamedTuple):
+    """By group: the `gross` RA that it takes over, and whether the stand-alone RA that it cedes falls."""
+
+    gross: FloatArray
+    ceded_risk_falls: Mask
+
+
+def reallocation(valuation: Valuation, *, before: RowBalances, after: RowBalances) -> Reallocation:
+    """`before` is at the start of each period, with interest to its end, and `after` is at its end."""
+    closing = valuation.closing
+    if valuation.method.allocation == "euler":
+        taken = _diversification_lost(valuation, before.standalone, after.standalone)
     else:
-        # Capital diversifies at each date, so the groups that have ended never counted towards the later
-        # ones.
-        at_a_level = (valuation.under("confidence level") & valuation.issued)[:, np.newaxis]
-        ended = (closing.by_group(alone_after) == 0)[closing.group_of_row]
-        staying = np.where(at_a_level, alone_after, 0.0)
-        all_held = np.where(at_a_level & ended, alone_before, staying)
-        taken = (by_formula(valuation, staying) - by_formula(valuation, all_held)) * ~ended
-    taken, before, after = map(closing.by_group, (taken, before, after))
-    return _with_rise(taken, before, after, falling), ceded_after <= ceded_before * (1 + 1e-12)
+        taken = _change_of_share(valuation, before.gross, after.gross)
+    gross = _with_rise(
+        closing.by_group(taken),
+        before=closing.by_group(before.gross),
+        after=closing.by_group(after.gross),
+        risk_falls=_falls(_own_risk(closing, before), _own_risk(closing, after)),
+    )
+    ceded_risk_falls = _falls(_ceded_risk(closing, before), _ceded_risk(closing, after))
+    return Reallocation(gross, ceded_risk_falls)
 
 
 def ceded_reallocation(
-    gross: FloatArray, gross_before: FloatArray, before: FloatArray, after: FloatArray, falling: Mask
+    *,
+    gross_reallocation: FloatArray,
+    gross_before: FloatArray,
+    before: FloatArray,
+    after: FloatArray,
+    risk_falls: Mask,
 ) -> FloatArray:
-    """Reinsurance takes the same part of a group's `gross` reallocation as it had of its RA."""
-    taken = gross * np.clip(ratios(before, gross_before), 0.0, 1.0) * (after != 0)
-    return _with_rise(taken, before, after, falling)
+    """The reallocation of a ceded RA that goes from `before` to `after`.
 
-
-def _with_rise(taken: FloatArray, before: FloatArray, after: FloatArray, falling: Mask) -> FloatArray:
-    """A negative allocation rises to zero as it runs off.
-
-    Any further rise of a falling risk is the others' doing.
+    While it lasts, reinsurance takes the same part of a group's reallocation as it had of the group's RA.
     """
-    return taken + falling * np.maximum(after - taken - np.maximum(before, 0.0), 0.0)
+    part_ceded = np.clip(ratios(before, gross_before), 0.0, 1.0)
+    taken = np.where(after != 0, gross_reallocation * part_ceded, 0.0)
+    return _with_rise(taken, before=before, after=after, risk_falls=risk_falls)
+
+
+def _change_of_share(valuation: Valuation, before: FloatArray, after: FloatArray) -> FloatArray:
+    """Each row's RA, less what it would be at its opening share of its unit's total."""
+    units = valuation.closing.units(valuation.method.diversification)
+    total_before = units.total(before)
+    return np.where(total_before != 0, after - ratios(before, total_before) * units.total(after), 0.0)
+
+
+def _diversification_lost(valuation: Valuation, before: FloatArray, after: FloatArray) -> FloatArray:
+    """Each row's Euler part, less what it would be if the ended groups still had their opening risk.
+
+    Only rows at a confidence level lose any. Capital diversifies at each date, so the groups that have ended
+    never counted towards the later dates.
+    """
+    closing = valuation.closing
+    at_a_level = (valuation.under(ConfidenceLevel) & valuation.has_ra)[:, np.newaxis]
+    has_ended = (closing.by_group(after) == 0)[closing.group_of_row]
+    remaining = np.where(at_a_level, after, 0.0)
+    with_the_ended = np.where(at_a_level & has_ended, before, remaining)
+    lost = by_formula(valuation, remaining) - by_formula(valuation, with_the_ended)
+    return np.where(has_ended, 0.0, lost)
+
+
+def _own_risk(closing: Closing, balances: RowBalances) -> FloatArray:
+    """Each group's RA when it diversifies with no other."""
+    each_alone = Units(closing.group_of_row.tolist())
+    return closing.by_group(by_correlation(closing, each_alone, balances.standalone))
+
+
+def _ceded_risk(closing: Closing, balances: RowBalances) -> FloatArray:
+    return closing.by_group(balances.standalone - balances.net_standalone)
+
+
+def _falls(before: FloatArray, after: FloatArray) -> Mask:
+    return after <= before * (1 + 1e-12)
+
+
+def _with_rise(taken: FloatArray, *, before: FloatArray, after: FloatArray, risk_falls: Mask) -> FloatArray:
+    """What is `taken` over, plus any rise in the rest of the RA while the risk itself falls.
+
+    Such a rise is the other groups' doing, except that a negative allocation rises to zero as it runs off.
+    """
+    rise = np.maximum(after - taken - np.maximum(before, 0.0), 0.0)
+    return taken + np.where(risk_falls, rise, 0.0)

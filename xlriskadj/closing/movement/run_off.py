@@ -1,4 +1,8 @@
-"""The risk adjustment at future dates, if all goes as expected."""
+"""The risk adjustment at future dates, if all goes as expected.
+
+Each row's stand-alone RA follows its technique. Layers are applied, and the rows are diversified, allocated
+and ceded, afresh at each date. Amounts are in the reporting currency, at today's exchange rates.
+"""
 
 import functools
 from collections import defaultdict
@@ -6,131 +10,177 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.group import Group
-from xlriskadj.closing.movement.layers import layer_changes
-from xlriskadj.closing.movement.reallocation import ceded_reallocation, reallocation
-from xlriskadj.closing.valuation.aggregation import by_formula
-from xlriskadj.closing.valuation.allocation import BookedRA, allocation_keys, booked_amounts
-from xlriskadj.closing.valuation.capital import cost_weights
+from xlriskadj.closing.model.row_loss import GrossAndNet
+from xlriskadj.closing.model.technique import HeldRow, Technique
+from xlriskadj.closing.movement.future_layers import layer_changes
+from xlriskadj.closing.movement.reallocation import RowBalances, ceded_reallocation, reallocation
+from xlriskadj.closing.valuation.aggregation import Diversified, by_formula
+from xlriskadj.closing.valuation.allocation import GroupSize, allocated_gross, allocation_keys
+from xlriskadj.closing.valuation.booking import BookedRA
+from xlriskadj.closing.valuation.ceded import RowRA, ceded_ra
 from xlriskadj.closing.valuation.standalone import Valuation
-from xlriskadj.core.arrays import FloatArray, ratios
+from xlriskadj.core.arrays import FloatArray, Mask, ratios
 
 
-@dataclass(frozen=True)
-class RunOff:
-    """The RA at each of `months`, and its movements between them, in money of the day.
+@dataclass(frozen=True, kw_only=True)
+class ExpectedRA:
+    """A gross or a ceded RA over time, in money of the day. Time runs along each array's last axis.
 
-    Each array is by gross and ceded, groups, and dates or the intervals between them.
+    Attributes:
+        balances: The RA at each date.
+        finance: The interest on it, from each date to the next.
+        reallocation: What is taken over from other groups, from each date to the next.
     """
 
-    months: FloatArray
     balances: FloatArray
     finance: FloatArray
     reallocation: FloatArray
 
     @functools.cached_property
     def release(self) -> FloatArray:
+        """The rest of the change from each date to the next. A fall is negative."""
         return np.diff(self.balances) - self.finance - self.reallocation
 
+
+@dataclass(frozen=True, kw_only=True)
+class RunOff:
+    """The expected RA at each of `months`. Its arrays have a row for each group, until `of_group`."""
+
+    months: FloatArray
+    gross: ExpectedRA
+    ceded: ExpectedRA
+
     def of_group(self, place: int, group: Group) -> "RunOff":
-        """One group's, over its own periods, which may each span several intervals."""
+        """One group's run-off over its own periods, which may each span several of these intervals."""
         months = group.opening.months
         ends = np.searchsorted(self.months, months)
-        moves = (
-            np.add.reduceat(x[:, place, : ends[-1]], ends[:-1], axis=1)
-            for x in (self.finance, self.reallocation)
-        )
-        return RunOff(months, self.balances[:, place, ends], *moves)
 
-
-def run_off(valuation: Valuation, booked: BookedRA, months: FloatArray) -> RunOff:
-    """At rising `months`, from 0. Risks are diversified and allocated afresh at each date."""
-    closing = valuation.closing
-    growth = np.array([1 / _discount(group, months) for group in closing.groups]).reshape(-1, len(months))
-    row_growth = growth[closing.group_of_row]
-    alone, euler = np.zeros((2, len(valuation.scopes), 2, len(closing.rows), len(months)))
-    factors = row_growth, row_growth * layer_changes(valuation, months, row_growth)
-    for scope in range(len(valuation.scopes)):
-        for side in (0, 1) if closing.treaties else (0,):
-            held, parts = held_amounts(valuation, booked, months, scope, side)
-            alone[scope, side] = held * factors[side]
-            euler[scope, side] = _diversified(valuation, alone[scope, side], parts * factors[side])
-    places = {group: place for place, group in enumerate(closing.groups)}
-
-    def outflows(group: Group) -> tuple[FloatArray, FloatArray]:
-        future = group.opening
-        value = future.at(future.tails(group.flows.outflows), months) * growth[places[group]]
-        return value, (months < future.months[-1]).astype(np.float64)
-
-    gross, ceded, _ = booked_amounts(
-        valuation, alone, euler, allocation_keys(valuation, outflows, alone[0, 0])
-    )
-    interest = growth[:, 1:] / growth[:, :-1]
-    accrued = interest[closing.group_of_row]
-    moved, falling = reallocation(
-        valuation, alone[-1, ..., :-1] * accrued, alone[-1, ..., 1:], gross[:, :-1] * accrued, gross[:, 1:]
-    )
-    balances = np.array([closing.by_group(gross), closing.by_group(ceded)])
-    before = balances[..., :-1] * interest
-    ceded_moved = ceded_reallocation(moved, before[0], before[1], balances[1, :, 1:], falling)
-    return RunOff(months, balances, balances[..., :-1] * (interest - 1), np.array([moved, ceded_moved]))
-
-
-def held_amounts(
-    valuation: Valuation, booked: BookedRA, months: FloatArray, scope: int, side: int
-) -> tuple[FloatArray, FloatArray]:
-    """Rows by dates, discounted to today: the stand-alone RA still held, and its Euler part.
-
-    `side` is 0 for gross and 1 for net. Unless it is a cost of capital, a loss keeps its shape and follows
-    its path, and only today's Euler part is known.
-    """
-    closing, stand_alone = valuation.closing, valuation.scopes[scope][side]
-    held, parts = np.zeros((2, len(closing.rows), len(months)))
-    parts[:, 0] = stand_alone.cost(booked.parts[scope][side])
-    alike: dict[object, list[int]] = defaultdict(list)
-    for index, (row, loss) in enumerate(zip(closing.rows, valuation.losses, strict=True)):
-        technique, future = valuation.method.technique(row.group), loss.net_future if side else loss.future
-        if not len(future) or not (scope or row.group.issued_with_ra):
-            continue
-        if technique.charge:
-            alike[technique.charge, row.group.discounting.current, row.group.flows.dates].append(index)
-            continue
-        path = (row.run_off if technique.name == "margins" else loss.expected.path)(future)
-        per_unit = stand_alone.standalone[index] / path[0] if path[0] else 0.0
-        if not path[0] and loss.expected.unit and technique.name != "margins":
-            per_unit = valuation.point.scale(row.group) * valuation.measurer(
-                technique.measure, loss.expected.unit
+        def own(ra: ExpectedRA) -> ExpectedRA:
+            return ExpectedRA(
+                balances=ra.balances[place, ends],
+                finance=np.add.reduceat(ra.finance[place, : ends[-1]], ends[:-1]),
+                reallocation=np.add.reduceat(ra.reallocation[place, : ends[-1]], ends[:-1]),
             )
-        held[index] = max(per_unit, 0.0) * future.at(path, months)
-    for rows in alike.values():
-        longest = max((closing.rows[row].group for row in rows), key=lambda group: group.periods_valued)
-        charge = valuation.method.technique(longest).charge
-        assert charge is not None
-        weights = cost_weights(longest.opening, charge, closing.months(), months).T
-        held[rows], parts[rows] = (
-            stand_alone.amounts[rows] @ weights,
-            booked.parts[scope][side][rows] @ weights,
+
+        return RunOff(months=months, gross=own(self.gross), ceded=own(self.ceded))
+
+
+def run_off(booked: BookedRA, months: FloatArray) -> RunOff:
+    """Each group's RA at rising `months`, which start at 0."""
+    valuation, closing = booked.valuation, booked.closing
+    growth = {group: _growth(group, months) for group in closing.groups}
+    group_growth = np.array(list(growth.values())).reshape(-1, len(months))
+    row_growth = group_growth[closing.group_of_row]
+    factors = GrossAndNet(row_growth, row_growth * layer_changes(valuation, months, row_growth))
+
+    issued = _projected(valuation, booked.issued, valuation.has_ra, months, factors)
+    all_rows = issued
+    if valuation.has_rows_only_to_cede:
+        all_rows = _projected(valuation, booked.all_rows, np.ones_like(valuation.has_ra), months, factors)
+
+    def size_of(group: Group) -> GroupSize:
+        future = group.opening
+        outflows = future.at(future.tails(group.flows.outflows), months) * growth[group]
+        return GroupSize(outflows=outflows, is_running=months < future.months[-1])
+
+    keys = allocation_keys(valuation, size_of, issued.gross.standalone)
+    gross = allocated_gross(valuation, issued.gross.euler, keys)
+    ceded = ceded_ra(valuation, gross, issued=issued, all_rows=all_rows).ra
+    rows = RowBalances(
+        standalone=all_rows.gross.standalone, net_standalone=all_rows.net.standalone, gross=gross
+    )
+    return _with_movements(
+        valuation, months, rows, ceded, interest=group_growth[:, 1:] / group_growth[:, :-1]
+    )
+
+
+def _with_movements(
+    valuation: Valuation,
+    months: FloatArray,
+    rows: RowBalances,
+    ceded_by_row: FloatArray,
+    interest: FloatArray,
+) -> RunOff:
+    """The groups' balances with their movements. `interest` is what 1 grows to, by group and interval."""
+    closing = valuation.closing
+    starts, ends = slice(None, -1), slice(1, None)
+    gross, ceded = closing.by_group(rows.gross), closing.by_group(ceded_by_row)
+    moves = reallocation(
+        valuation, before=rows.at(starts).times(interest[closing.group_of_row]), after=rows.at(ends)
+    )
+    ceded_moves = ceded_reallocation(
+        gross_reallocation=moves.gross,
+        gross_before=gross[:, starts] * interest,
+        before=ceded[:, starts] * interest,
+        after=ceded[:, ends],
+        risk_falls=moves.ceded_risk_falls,
+    )
+    return RunOff(
+        months=months,
+        gross=ExpectedRA(balances=gross, finance=gross[:, starts] * (interest - 1), reallocation=moves.gross),
+        ceded=ExpectedRA(balances=ceded, finance=ceded[:, starts] * (interest - 1), reallocation=ceded_moves),
+    )
+
+
+def _projected(
+    valuation: Valuation,
+    today: GrossAndNet[Diversified],
+    counted: Mask,
+    months: FloatArray,
+    factors: GrossAndNet[FloatArray],
+) -> GrossAndNet[RowRA]:
+    """Rows by dates: the RA of the `counted` rows. `factors` add interest, and the change in layers."""
+    holds_capital = np.array([technique.holds_capital for technique in valuation.techniques], dtype=np.bool_)
+
+    def project(side: Diversified, futures: list[FuturePeriods], factor: FloatArray) -> RowRA:
+        standalone = factor * still_held(valuation, futures, side.stand_alone.amounts, counted, months)
+        # Capital is already diversified in each interval, so its Euler parts are costed as they are.
+        of_capital = factor * still_held(valuation, futures, side.parts, counted & holds_capital, months)
+        of_others = _diversified_afresh(valuation, standalone, euler_today=side.euler[:, np.newaxis])
+        return RowRA(
+            standalone=standalone, euler=np.where(holds_capital[:, np.newaxis], of_capital, of_others)
         )
-    return held, parts
+
+    gross = project(today.gross, [loss.future for loss in valuation.losses], factors.gross)
+    if not valuation.closing.treaties:
+        return GrossAndNet(gross, gross)
+    return GrossAndNet(gross, project(today.net, [loss.net_future for loss in valuation.losses], factors.net))
 
 
-def _diversified(valuation: Valuation, alone: FloatArray, parts: FloatArray) -> FloatArray:
-    """Capital is already diversified.
+def still_held(
+    valuation: Valuation, futures: list[FuturePeriods], amounts: FloatArray, counted: Mask, months: FloatArray
+) -> FloatArray:
+    """Rows by dates: the RA that each of the `counted` rows still has at `months`, discounted to today.
 
-    Other amounts go by correlation, and are tied to what a copula booked.
+    `futures` are the rows' gross or net periods, and `amounts` their amounts by interval.
     """
-    on_capital = valuation.under("cost of capital")[:, np.newaxis]
-    found = by_formula(valuation, alone)
-    if valuation.method.aggregation != "correlation":
-        units = valuation.closing.units(valuation.method.diversification)
-        today = units.total(found[:, :1])
-        found *= np.where(today > 0, ratios(units.total(parts[:, :1]), today), 1.0)
-        gap = parts[:, :1] - found[:, :1]
-        found += gap * ratios(alone, alone[:, :1])
-        found[:, :1] = parts[:, :1]
-    return np.where(on_capital, parts, found)
+    by_technique: dict[Technique, list[int]] = defaultdict(list)
+    for row in np.flatnonzero(counted).tolist():
+        if len(futures[row]):
+            by_technique[valuation.techniques[row]].append(row)
+    held = np.zeros((len(futures), len(months)))
+    for technique, rows in by_technique.items():
+        own = [HeldRow(loss=valuation.losses[row], future=futures[row], amounts=amounts[row]) for row in rows]
+        held[rows] = technique.still_held(own, valuation.closing.months(), months, valuation.measurer)
+    return held
 
 
-def _discount(group: Group, months: FloatArray) -> FloatArray:
-    """Interest stops with the group's last period."""
-    return group.discounting.current.factors(np.minimum(months, group.opening.months[-1]) / 12)
+def _diversified_afresh(valuation: Valuation, standalone: FloatArray, euler_today: FloatArray) -> FloatArray:
+    """Rows by dates: the Euler parts by the square-root formula, tied to any that a copula booked."""
+    parts = by_formula(valuation, standalone)
+    if valuation.method.aggregation == "correlation":
+        return parts
+    units = valuation.closing.units(valuation.method.diversification)
+    by_formula_today = units.total(parts[:, :1])
+    parts *= np.where(by_formula_today > 0, ratios(units.total(euler_today), by_formula_today), 1.0)
+    # Each unit's total now agrees. What is left of each row's gap runs off with the row.
+    parts += (euler_today - parts[:, :1]) * ratios(standalone, standalone[:, :1])
+    parts[:, :1] = euler_today
+    return parts
+
+
+def _growth(group: Group, months: FloatArray) -> FloatArray:
+    """What 1 today grows to by each date. Interest stops with the group's last period."""
+    return 1 / group.discounting.current.factors(np.minimum(months, group.opening.months[-1]) / 12)

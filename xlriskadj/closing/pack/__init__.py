@@ -26,7 +26,7 @@ def close_pack(results: Results) -> Report:
         risks_sheet(results),
         *(
             [capital_sheet(results)]
-            if any(technique.charge for technique in results.closing.techniques)
+            if any(technique.holds_capital for technique in results.closing.techniques)
             else []
         ),
         reinsurance_sheet(results),

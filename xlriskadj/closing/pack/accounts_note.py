@@ -6,22 +6,13 @@ import numpy as np
 
 from xlriskadj.closing.close import Results
 from xlriskadj.closing.model.closing import Closing
-from xlriskadj.closing.model.method import Technique
-from xlriskadj.closing.movement.lines import has_variable_fee, summed
+from xlriskadj.closing.movement.lines import CLOSING, LINES, OPENING, has_variable_fee
+from xlriskadj.closing.movement.roll_forward import total
 from xlriskadj.closing.pack._style import money, sheet
 from xlriskadj.closing.reading.prior_results import method_changed
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.reports.model import Notes, Sheet
 from xlriskadj.reports.styles import shown
-
-_MOVES = {
-    "new_business": "new business",
-    "current_service": "current service",
-    "future_service": "changes that relate to future service",
-    "past_service": "changes that relate to past service",
-    "finance": "insurance finance",
-    "exchange": "exchange differences",
-}
 
 
 def note_sheet(results: Results) -> Sheet:
@@ -71,24 +62,6 @@ def _amount(results: Results) -> Iterator[str]:
         yield f"The risk transferred to reinsurers was {_money(results, results.ceded_ra)}."
 
 
-def _technique(technique: Technique) -> str:
-    measure, horizon = (
-        technique.measure,
-        {"one year": " over one year", "lifetime": " over the remaining life of the contracts"},
-    )
-    if technique.name == "margins":
-        return "explicit margins on the assumptions"
-    measured = measure.in_words()
-    measured += horizon.get(technique.horizon, "")
-    if technique.charge is None:
-        return f"a confidence level technique, as the excess over the best estimate of {measured}"
-    taper = f", tapered by {technique.charge.taper:g} a year" * (technique.charge.taper != 1)
-    return (
-        f"a cost of capital technique, at {100 * technique.charge.rate:g}% a year{taper}, on capital equal "
-        f"to {measured}"
-    )
-
-
 def _method(results: Results) -> Iterator[str]:
     closing, method = results.closing, results.closing.method
     for technique in closing.techniques:
@@ -99,10 +72,10 @@ def _method(results: Results) -> Iterator[str]:
         ]
         yield (
             f"{f'For {_listed(portfolios)} it' if len(closing.techniques) > 1 else 'It'} is determined by "
-            f"{_technique(technique)}."
+            f"{technique.in_words()}."
         )
     yield f"The risks allowed for are {_listed([risk.label for risk in closing.risks])}."
-    if any(technique.name != "margins" for technique in closing.techniques):
+    if any(technique.diversifies for technique in closing.techniques):
         reach = (
             "across the entity"
             if method.diversification == "entity"
@@ -166,13 +139,17 @@ def _changes(results: Results) -> Iterator[str]:
     movement, prior = results.movement, results.prior
     if movement is None or prior is None:
         return
-    total, date = summed(movement.issued, lambda _: "")[""], movement.opening_date
+    issued, date = total(movement.issued), movement.opening_date
+    # The note names the changes that relate to services first.
+    changes = sorted(
+        (line for line in LINES if line not in (OPENING, CLOSING)), key=lambda line: not line.is_service
+    )
     moves = [
-        f"{_money(results, abs(amount))} {'more' if amount > 0 else 'less'} from {name}"
-        for line, name in _MOVES.items()
-        if (amount := total.lines[line])
+        f"{_money(results, abs(amount))} {'more' if amount > 0 else 'less'} from {line.in_words}"
+        for line in changes
+        if (amount := issued.lines[line.key])
     ]
-    yield f"At {date.day} {date:%B %Y} the risk adjustment was {_money(results, total.lines['opening'])}."
+    yield f"At {date.day} {date:%B %Y} the risk adjustment was {_money(results, issued.lines['opening'])}."
     if moves:
         yield f"The change comprises {_listed(moves)}."
     if not method_changed(prior.closing, results.closing):
@@ -180,7 +157,7 @@ def _changes(results: Results) -> Iterator[str]:
         if _correlations_changed(prior.closing, results.closing):
             yield "The correlations have changed. [State what changed, and why.]"
     else:
-        effect = total.steps["method"]
+        effect = issued.steps["method"]
         size = f", which {'raised' if effect > 0 else 'lowered'} it by {_money(results, abs(effect))}" * bool(
             effect
         )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from xlriskadj.closing.close import Results
 from xlriskadj.closing.pack._style import sheet
+from xlriskadj.closing.techniques.cost_of_capital import CostOfCapital
 from xlriskadj.core.aggregation.copula_sum import POINTS, SEEDS
 from xlriskadj.reports.control_totals import CONTROL_TOTALS, totals_table
 from xlriskadj.reports.model import Column, Fact, Facts, Notes, Part, Sheet, Table, text_columns
@@ -30,7 +31,9 @@ def audit_parts(results: Results, sheets: Sequence[Sheet]) -> list[Part]:
     numerics = [
         *(
             Fact(
-                "Method applied", f"{x}" + (f", paid at each period's {x.charge.timing}" if x.charge else "")
+                "Method applied",
+                f"{x}"
+                + (f", paid at each period's {x.charge.timing}" if isinstance(x, CostOfCapital) else ""),
             )
             for x in closing.techniques
         ),

@@ -146,7 +146,7 @@ def risks_sheet(results: Results) -> Sheet:
             row.horizon,
             *figures,
             row.group.liability,
-            row.source,
+            row.source.name,
         ]
         for row, figures in zip(results.closing.rows, amounts, strict=True)
     ]

@@ -6,15 +6,16 @@ import numpy as np
 
 from xlriskadj.closing.close import Results
 from xlriskadj.closing.pack._style import capitalised, money_columns, sheet
+from xlriskadj.closing.techniques.cost_of_capital import CostOfCapital
 from xlriskadj.core.arrays import ratios
 from xlriskadj.reports.model import Chart, Column, Part, Sheet, Table, Value, text_columns
 
 
 def capital_sheet(results: Results) -> Sheet:
     closing, stand_alone = results.closing, results.valuation.gross
-    on_capital = results.valuation.under("cost of capital")[:, np.newaxis]
+    on_capital = results.valuation.under(CostOfCapital)[:, np.newaxis]
     by_risk = closing.by_risk(stand_alone.amounts * on_capital)
-    gross, net = (parts * on_capital for parts in results.booked.parts[0])
+    gross, net = (side.parts * on_capital for side in results.booked.issued)
     capital, cost = gross.sum(axis=0), (gross * stand_alone.weights).sum(axis=0)
     # Where curves or rates differ, this is their average.
     rate = np.where(
@@ -43,12 +44,12 @@ def capital_sheet(results: Results) -> Sheet:
 
 
 def bridge_table(results: Results) -> Table:
-    first = results.bridge[0]
+    first = results.bridge.steps[0]
     rows: list[list[Value]] = [[first.name, None, first.amount]]
-    rows += [[b.name, b.amount - a.amount, b.amount] for a, b in itertools.pairwise(results.bridge)]
+    rows += [[b.name, b.amount - a.amount, b.amount] for a, b in itertools.pairwise(results.bridge.steps)]
     columns = text_columns("Step") + money_columns(results, "Change", "Margin")
     note = "Each step is a full valuation. Its size depends on the order of the steps."
-    note = " ".join([note, *results.bridge_notes])
+    note = " ".join([note, *results.bridge.notes])
     return Table(
         "From the risk margin to the RA", columns, rows, ["Risk adjustment, gross", None, results.ra], note
     )

@@ -27,7 +27,7 @@ def disclosure_sheet(results: Results) -> Sheet:
         _aggregations(results),
         _sensitivities(results),
         _adverse_outcomes(results),
-        *([bridge_table(results)] if results.bridge else []),
+        *([bridge_table(results)] if results.bridge.steps else []),
     ]
     if excluded := [group for group in results.closing.groups if group.exclusion]:
         columns = [*text_columns("Group", "Periods"), Column("Undiscounted flows", money(results))]

@@ -12,6 +12,7 @@ from xlriskadj.closing.pack.movement import Labelled, by_treaty
 from xlriskadj.closing.pack.movement import by_group as movement_by_group
 from xlriskadj.closing.pack.reinsurance import by_treaty_and_group, ceded_sums
 from xlriskadj.closing.pack.run_off import by_year, run_off_records
+from xlriskadj.closing.pack.step_order import ledger_order
 
 
 def json_summary(results: Results) -> dict[str, Any]:
@@ -52,7 +53,7 @@ def json_summary(results: Results) -> dict[str, Any]:
             | {
                 "liability": row.group.liability,
                 "module": closing.risks[row.risk].module,
-                "run_off_from": row.source,
+                "run_off_from": row.source.name,
             }
             | {key: float(amounts[place]) for key, amounts in by_row.items()}
             for place, row in enumerate(closing.rows)
@@ -66,7 +67,7 @@ def json_summary(results: Results) -> dict[str, Any]:
         "confidence": {"gross": asdict(levels.gross), "net": asdict(levels.net)},
         "aggregations": [asdict(item) for item in results.alternatives],
         "sensitivities": [asdict(item) for item in results.sensitivities],
-        "bridge": [asdict(step) for step in results.bridge],
+        "bridge": [asdict(step) for step in results.bridge.steps],
         "expected_release": [
             {"year": year, "gross": -release, "net": -net}
             for year, (release, net) in enumerate(by_year(results)[:, 2].T.tolist(), 1)
@@ -94,6 +95,12 @@ def json_summary(results: Results) -> dict[str, Any]:
 
 def _movement(label: str, found: Labelled) -> list[dict[str, Any]]:
     return [
-        {label: name, "liability": liability, **x.lines, "finance_oci": x.finance_oci, "steps": dict(x.steps)}
+        {
+            label: name,
+            "liability": liability,
+            **x.lines,
+            "finance_oci": x.finance_oci,
+            "steps": {step.key: x.steps[step.key] for step in ledger_order()},
+        }
         for (name, liability), x in found.items()
     ]

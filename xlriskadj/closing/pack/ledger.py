@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from xlriskadj.closing.close import Results
+from xlriskadj.closing.movement.steps import CLOSING
 from xlriskadj.closing.pack._style import capitalised, money, sheet
+from xlriskadj.closing.pack.step_order import ledger_order
 from xlriskadj.reports.model import Column, Sheet, Table, text_columns
 
 _LABELS = ("group", "portfolio", "subsidiary", "liability", "contracts", "treaty", "step", "line")
@@ -12,10 +14,13 @@ _LABELS = ("group", "portfolio", "subsidiary", "liability", "contracts", "treaty
 
 def ledger_records(results: Results) -> Iterator[dict[str, Any]]:
     """A record for each step that is not zero. An account's records before `closing` add up to that one."""
+    steps = ledger_order()
     for account in (*results.movement.issued, *results.movement.held) if results.movement else ():
         group, contracts = account.group, "reinsurance held" if account.treaty else "issued"
         entries = [
-            (step, account.line(step), x) for step, x in account.steps.items() if x or step == "closing"
+            (step.key, account.line(step).key, account.steps[step.key])
+            for step in steps
+            if account.steps[step.key] or step is CLOSING
         ]
         if account.finance_oci:
             entries[-1:-1] = [

@@ -3,40 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from xlriskadj.closing.close import Results
-from xlriskadj.closing.movement.lines import LINES, AccountMovement, Amounts, Movement, summed
+from xlriskadj.closing.movement.lines import EXCHANGE, LINES, Line
+from xlriskadj.closing.movement.roll_forward import AccountMovement, Amounts, Movement, totals_by
 from xlriskadj.closing.pack._style import money_columns, sheet, totalled
+from xlriskadj.closing.pack.step_order import first_columns, further_columns
 from xlriskadj.reports.model import Notes, Part, Sheet, Table, Value, text_columns
-
-LINE_NAMES = {
-    "opening": "Opening",
-    "new_business": "New business",
-    "finance": "Finance",
-    "current_service": "Release for current service",
-    "future_service": "Changes for future service",
-    "past_service": "Changes for past service",
-    "exchange": "Exchange differences",
-    "closing": "Closing",
-}
-_STEP_NAMES = {
-    "opening": "Opening, as booked",
-    "restatement": "Restatement of the opening",
-    "accretion": "Interest accretion",
-    "release": "Expected release",
-    "rates": "Change in discount rates",
-    "estimates": "Change in estimates",
-    "diversification": "Diversification with new groups",
-    "new": "New groups and treaties",
-    "closing": "Closing",
-}
-# These stand after the closing balance, and only where they are used, so that the other columns keep their
-# places.
-_FURTHER_STEPS = {
-    "incurred": "Claims newly incurred",
-    "reallocation": "Reallocation",
-    "method": "Change of method",
-    "locked_in": "Current less locked-in rates",
-    "exchange": "Exchange differences",
-}
 
 _FINANCE_NOTES = {
     (True, True): "Finance is shown apart from the service result (paragraph 81).",
@@ -51,11 +22,11 @@ Labelled = Mapping[tuple[str, str], Amounts]
 
 
 def by_group(accounts: Sequence[AccountMovement]) -> Labelled:
-    return summed(accounts, lambda account: (account.group.name, account.group.liability))
+    return totals_by(accounts, lambda account: (account.group.name, account.group.liability))
 
 
 def by_treaty(movement: Movement) -> Labelled:
-    return summed(movement.held, lambda account: (account.treaty or "", account.group.liability))
+    return totals_by(movement.held, lambda account: (account.treaty or "", account.group.liability))
 
 
 def movement_sheet(results: Results) -> Sheet:
@@ -84,36 +55,32 @@ def movement_sheet(results: Results) -> Sheet:
     return sheet(results, "Movement", title, parts)
 
 
-def shown_lines(results: Results) -> list[str]:
+def shown_lines(results: Results) -> list[Line]:
     """Exchange differences are shown only where there are other currencies."""
-    return [line for line in LINES if line != "exchange" or results.closing.currencies]
+    return [line for line in LINES if line is not EXCHANGE or results.closing.currencies]
 
 
 def by_liability(results: Results, title: str, accounts: Sequence[AccountMovement]) -> Table:
-    found, rows = summed(accounts, lambda account: str(account.group.liability)), []
+    found, rows = totals_by(accounts, lambda account: str(account.group.liability)), []
     for line in shown_lines(results):
-        lrc, lic = (found[kind].lines[line] if kind in found else 0.0 for kind in ("LRC", "LIC"))
-        rows.append((LINE_NAMES[line], lrc, lic, lrc + lic))
+        lrc, lic = (found[kind].lines[line.key] if kind in found else 0.0 for kind in ("LRC", "LIC"))
+        rows.append((line.title, lrc, lic, lrc + lic))
     columns = text_columns("Movement") + money_columns(results, "LRC", "LIC", "Total")
     return Table(title, columns, rows[:-1], rows[-1])
 
 
 def _lines(results: Results, title: str, header: str, found: Labelled) -> Table:
     lines = shown_lines(results)
-    rows: list[list[Value]] = [[*label, *(x.lines[line] for line in lines)] for label, x in found.items()]
-    columns = text_columns(header, "Liability") + money_columns(
-        results, *(LINE_NAMES[line] for line in lines)
-    )
+    rows: list[list[Value]] = [[*label, *(x.lines[line.key] for line in lines)] for label, x in found.items()]
+    columns = text_columns(header, "Liability") + money_columns(results, *(line.title for line in lines))
     return totalled(title, columns, rows)
 
 
 def _steps(results: Results, title: str, found: Labelled) -> Table:
-    further = {
-        step: name for step, name in _FURTHER_STEPS.items() if any(x.steps[step] for x in found.values())
-    }
-    names = _STEP_NAMES | further
-    rows: list[list[Value]] = [[*label, *(x.steps[step] for step in names)] for label, x in found.items()]
-    columns = text_columns("Group", "Liability") + money_columns(results, *names.values())
+    further = [step for step in further_columns() if any(x.steps[step.key] for x in found.values())]
+    steps = [*first_columns(), *further]
+    rows: list[list[Value]] = [[*label, *(x.steps[step.key] for step in steps)] for label, x in found.items()]
+    columns = text_columns("Group", "Liability") + money_columns(results, *(step.title for step in steps))
     note = "The closing balance is the sum of all the other columns, those to its right included." * bool(
         further
     )

@@ -23,7 +23,11 @@ _NOTE = (
 def ceded_sums(parts: Sequence[CededPart]) -> tuple[float, float, float | None]:
     """The ceded RA, its part from diversification, and the non-performance where that is known."""
     known = [part.non_performance for part in parts if part.non_performance is not None]
-    return sum(part.ceded for part in parts), sum(part.lost for part in parts), sum(known) if known else None
+    return (
+        sum(part.ceded for part in parts),
+        sum(part.diversification for part in parts),
+        sum(known) if known else None,
+    )
 
 
 def by_treaty_and_group(results: Results) -> dict[str, dict[GroupKey, list[CededPart]]]:

@@ -22,7 +22,8 @@ def by_year(results: Results) -> FloatArray:
     Between groups, reallocation is part of the entity's release.
     """
     yearly = results.yearly
-    balances, finance = yearly.balances.sum(axis=1), yearly.finance.sum(axis=1)
+    balances = np.array([yearly.gross.balances.sum(axis=0), yearly.ceded.balances.sum(axis=0)])
+    finance = np.array([yearly.gross.finance.sum(axis=0), yearly.ceded.finance.sum(axis=0)])
     gross, ceded = np.stack([balances[:, :-1], finance, np.diff(balances) - finance, balances[:, 1:]], axis=1)
     return np.array([gross, gross - ceded])
 
@@ -56,20 +57,20 @@ def run_off_sheet(results: Results) -> Sheet:
                     *map(str, group.flows.dates[: len(own.months) - 1]),
                 ]
             )
-        for side, name in enumerate(("gross", "ceded")):
+        for name, ra in (("gross", own.gross), ("ceded", own.ceded)):
             lines = {
-                "finance": own.finance[side],
-                "release": own.release[side],
-                "reallocation": own.reallocation[side],
+                "finance": ra.finance,
+                "release": ra.release,
+                "reallocation": ra.reallocation,
             }
-            if not side or own.balances[side].any():
+            if ra is own.gross or ra.balances.any():
                 labels = [group.name, group.liability, name]
                 rows += [
                     [*labels, line, None, *x.tolist()]
                     for line, x in lines.items()
                     if line != "reallocation" or x.any()
                 ]
-                rows.append([*labels, "balance", *own.balances[side].tolist()])
+                rows.append([*labels, "balance", *ra.balances.tolist()])
     columns = text_columns("Group", "Liability", "RA", "Line")
     columns += [Column(header, money(results)) for header in ("Today", *map(str, range(1, periods + 1)))]
     note = (
@@ -91,8 +92,10 @@ def run_off_records(results: Results) -> Records:
         labels["liability"] += [group.liability] * periods
         labels["period"] += range(1, periods + 1)
         labels["date"] += map(str, dates[:periods]) if dates else map(ends.get, own.months[1:].tolist())
-        lines = [own.balances[:, :-1], own.finance, own.release, own.reallocation, own.balances[:, 1:]]
-        amounts.append(np.stack(lines, axis=1).reshape(-1, periods) + 0.0)
+        lines = []
+        for ra in (own.gross, own.ceded):
+            lines += [ra.balances[:-1], ra.finance, ra.release, ra.reallocation, ra.balances[1:]]
+        amounts.append(np.array(lines) + 0.0)
     keys = [*_LINES, *(f"ceded_{line}" for line in _LINES)]
     columns = {key: np.array(values, dtype=object) for key, values in labels.items()}
     return Records(columns | dict(zip(keys, np.concatenate(amounts, axis=1), strict=True)))

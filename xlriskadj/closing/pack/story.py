@@ -5,9 +5,10 @@ from scipy.special import ndtr, ndtri
 
 from xlriskadj.closing.close import Results
 from xlriskadj.closing.model.levels import SOLVENCY_LEVEL
-from xlriskadj.closing.movement.lines import AccountMovement, summed
+from xlriskadj.closing.movement.lines import CLOSING, OPENING
+from xlriskadj.closing.movement.roll_forward import AccountMovement, total
 from xlriskadj.closing.pack._style import money, money_columns
-from xlriskadj.closing.pack.movement import LINE_NAMES, shown_lines
+from xlriskadj.closing.pack.movement import shown_lines
 from xlriskadj.core.aggregation.copula_sum import SCORES
 from xlriskadj.reports import styles
 from xlriskadj.reports.model import Chart, Column, Table, Value, text_columns
@@ -48,12 +49,12 @@ def waterfall_chart(results: Results) -> Chart | None:
     """Each movement stands on a white column, which carries it to the running balance."""
     if results.movement is None:
         return None
-    lines, balance = summed(results.movement.issued, lambda _: "")[""].lines, 0.0
+    lines, balance = total(results.movement.issued).lines, 0.0
     rows: list[list[Value]] = []
     for line in shown_lines(results):
-        amount, name = lines[line], line.replace("_", " ").capitalize()
-        if line in ("opening", "closing"):
-            rows.append([LINE_NAMES[line], None, balance := amount, None, None])
+        amount, name = lines[line.key], line.key.replace("_", " ").capitalize()
+        if line in (OPENING, CLOSING):
+            rows.append([line.title, None, balance := amount, None, None])
         elif amount:
             rows.append([name, min(balance, balance + amount), None, max(amount, 0.0), max(-amount, 0.0)])
             balance += amount

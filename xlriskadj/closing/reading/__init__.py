@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from xlriskadj.closing.bases._basis import Context
 from xlriskadj.closing.model.closing import Closing
-from xlriskadj.closing.model.method import Method, Technique
+from xlriskadj.closing.model.method import Method
 from xlriskadj.closing.reading.cross_checks import (
     check_keys,
     check_membership,
@@ -18,11 +18,11 @@ from xlriskadj.closing.reading.curves import Curves
 from xlriskadj.closing.reading.flows import Calendar, check_calendar_labels, read_flows
 from xlriskadj.closing.reading.groups import group_records, read_groups, warn_of_shared_curves
 from xlriskadj.closing.reading.keys import Keys
+from xlriskadj.closing.reading.method import read_method
 from xlriskadj.closing.reading.path_tables import PathTables
 from xlriskadj.closing.reading.projections import projected_flows, tables_to_read
 from xlriskadj.closing.reading.risk_names import read_risk_names
 from xlriskadj.closing.reading.rows import RowReader, risk_records
-from xlriskadj.closing.reading.settings import read_method
 from xlriskadj.closing.reading.steps import new_business_dates, read_steps
 from xlriskadj.closing.reading.tables import all_settings
 from xlriskadj.closing.reading.treaties import (
@@ -31,6 +31,7 @@ from xlriskadj.closing.reading.treaties import (
     refuse_layers_across_risks,
     reinsured,
 )
+from xlriskadj.closing.techniques.confidence_level import ConfidenceLevel
 from xlriskadj.core.discounting import PERIODS_PER_YEAR
 from xlriskadj.core.distributions.risk_measure import ValueAtRisk
 from xlriskadj.inputs import periods
@@ -41,7 +42,7 @@ from xlriskadj.inputs.settings import Settings, read_settings
 from xlriskadj.inputs.tables import Table, read_table
 
 # It asks nothing of the other tables, and stands in for a faulty method so that they can still be checked.
-_UNDEMANDING = Method(Technique("confidence level", ValueAtRisk(0.5), None, "as given", "outflows"))
+_UNDEMANDING = Method(default=ConfidenceLevel(measure=ValueAtRisk(0.5)))
 _DATES = ("recognition date", "new business date")
 
 
@@ -128,20 +129,20 @@ def _build(
     problems.raise_if_any()
 
     closing = Closing(
-        settings,
-        method,
-        tuple(groups.values()),
-        tuple(rows.values()),
-        risks,
-        correlation,
-        {name: curve.rates for name, curve in curves.named.items()},
-        currencies.foreign,
-        tuple(treaties.values()),
-        tables,
+        settings=settings,
+        method=method,
+        groups=tuple(groups.values()),
+        rows=tuple(rows.values()),
+        risks=risks,
+        correlation=correlation,
+        curves={name: curve.rates for name, curve in curves.named.items()},
+        currencies=currencies.foreign,
+        treaties=tuple(treaties.values()),
+        tables=tables,
         warnings=warnings,
     )
     if not step_rows:
         return closing
     return replace(
-        closing, steps=replace(closing, groups=tuple(step_groups), rows=tuple(step_rows), treaties=())
+        closing, additions=replace(closing, groups=tuple(step_groups), rows=tuple(step_rows), treaties=())
     )

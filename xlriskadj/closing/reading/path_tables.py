@@ -15,7 +15,7 @@ from xlriskadj.inputs.tables import Table, unknown_name
 from xlriskadj.inputs.values import fold
 
 GROUPS_DRIVER = "that of the whole group"
-"""The name of the driver that a step takes where `Drivers` has no rows for it."""
+"""The name of the driver that an addition takes where `Drivers` has no rows for it."""
 
 
 class SeriesTable:
@@ -54,12 +54,15 @@ class SeriesTable:
 
 
 class PathTables:
+    """The three tables, by group."""
+
     def __init__(self, tables: Mapping[str, Table], keys: Keys) -> None:
         self.projections = SeriesTable(tables["Projections"], keys, "risk")
         self.in_force = SeriesTable(tables["InForce"], keys, "run")
         self.drivers = SeriesTable(tables["Drivers"], keys, None)
 
     def driver(self, name: str, group: Group) -> Driver:
+        """The group's driver of that name. While `Drivers` has faults, a flat one stands in."""
         table = self.drivers.table
         if fold(name) == "presentvalue":
             return Driver("present value", group.runs["base"], discounted=True)
@@ -72,13 +75,17 @@ class PathTables:
             raise InputError(
                 unknown_name("driver", name, ["outflows", "present value", *table.other_columns])
             )
-        values = self.drivers.series(group, "", columns[fold(name)], group.periods)
-        if values is None and group.key.step:
-            rows = self.drivers.rows.get((group.key._replace(step=None), ""), [])
-            whole = {table["period"][row]: table[columns[fold(name)]][row] or 0.0 for row in rows}
-            return Driver(
-                GROUPS_DRIVER, np.array([whole.get(k + 1, 0.0) for k in range(group.periods)]), False
-            )
-        if values is None:
-            raise InputError(f'Drivers has no "{columns[fold(name)]}" for {group.key}. Give every period.')
-        return Driver(columns[fold(name)], values, discounted=False)
+        column = columns[fold(name)]
+        values = self.drivers.series(group, "", column, group.periods)
+        if values is not None:
+            return Driver(column, values, discounted=False)
+        if group.key.step:
+            return self._whole_groups_driver(column, group)
+        raise InputError(f'Drivers has no "{column}" for {group.key}. Give every period.')
+
+    def _whole_groups_driver(self, column: str, addition: Group) -> Driver:
+        table = self.drivers.table
+        rows = self.drivers.rows.get((addition.key.whole, ""), [])
+        by_period = {table["period"][row]: table[column][row] or 0.0 for row in rows}
+        values = [by_period.get(period, 0.0) for period in range(1, addition.periods + 1)]
+        return Driver(GROUPS_DRIVER, np.array(values), discounted=False)

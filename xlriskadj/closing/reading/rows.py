@@ -3,16 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from xlriskadj.closing.bases._basis import Context, bases, fault
+from xlriskadj.closing.bases._basis import Basis, Context, bases, fault
 from xlriskadj.closing.bases.stress import stressed_run
-from xlriskadj.closing.model.expected_loss import converted
 from xlriskadj.closing.model.group import Group, GroupKey
 from xlriskadj.closing.model.risks import FlowRisk, Risk
 from xlriskadj.closing.model.row import Row
 from xlriskadj.closing.model.treaty import Cession
+from xlriskadj.closing.paths.by_driver import AmountRunOff
+from xlriskadj.closing.paths.horizons import ConvertedLoss
 from xlriskadj.closing.reading.keys import Keys
+from xlriskadj.closing.reading.path_sources import SourceReader
 from xlriskadj.closing.reading.path_tables import PathTables
-from xlriskadj.closing.reading.paths import PathReader
+from xlriskadj.closing.techniques.margins import Margins
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.tables import Record
 from xlriskadj.inputs.values import fold
@@ -31,30 +33,39 @@ def risk_records(
             message = f"this group and risk already stand at {first.where('group')}. Keep one row."
             problems.add(record.where("group"), message)
         basis = bases()[record["basis"]]
-        own = {column.name for column in basis.columns}
-        for other in bases().values():
-            for column in other.columns:
-                if column.name not in own and record[column.name] != column.default:
-                    message = f'belongs to the basis "{other.name}". Clear it, or change the basis.'
-                    problems.add_error(fault(record, column.name, message))
-        sound = all(context.tables[spec.name].sound for spec in basis.tables) and all(
-            context.settings[field.name] is not None or not context.settings.given(field.name)
-            for field in basis.settings
-        )
-        if sound and record.index in risk_of:
+        _refuse_other_bases_columns(record, basis, problems)
+        if _has_sound_inputs(basis, context) and record.index in risk_of:
             ready[key] = record
     return ready
 
 
+def _refuse_other_bases_columns(record: Record, basis: Basis, problems: Problems) -> None:
+    own = {column.name for column in basis.columns}
+    for other in bases().values():
+        for column in other.columns:
+            if column.name not in own and record[column.name] != column.default:
+                message = f'belongs to the basis "{other.name}". Clear it, or change the basis.'
+                problems.add_error(fault(record, column.name, message))
+
+
+def _has_sound_inputs(basis: Basis, context: Context) -> bool:
+    """Whether the basis's own tables and settings were read without a fault."""
+    settings = context.settings
+    if any(settings.given(field.name) and settings[field.name] is None for field in basis.settings):
+        return False
+    return all(context.tables[spec.name].sound for spec in basis.tables)
+
+
 @dataclass(frozen=True)
 class RowReader:
-    """`risk_of` holds the risk of each row of `Risks`, as a place among the closing's risks."""
+    """Makes a `Row` of a record of `Risks`. `risk_of` holds each record's place among the closing's risks."""
 
     context: Context
     paths: PathTables
     risk_of: Mapping[int, int]
 
     def model(self, record: Record, group: Group) -> Risk:
+        """What the record's basis knows of its risk."""
         return bases()[record["basis"]].read(record, group, self.context)
 
     def row(
@@ -67,33 +78,34 @@ class RowReader:
                 record, "horizon", f'the basis "{basis.name}" fixes it at {basis.horizon}. Clear this cell.'
             )
         horizon = record["horizon"] or basis.horizon
-        reader = PathReader(record, group, self.paths, self.context)
-        as_given, source = reader.read(model)
+        source = SourceReader(
+            record=record, group=group, risk=model, tables=self.paths, context=self.context
+        ).read()
+        as_given = source.follow(model)
         if isinstance(model, FlowRisk) and model.one_year:
-            other = reader.read(model.one_year)[0]
+            converted = source.follow(model.one_year)
         else:
-            other = converted(as_given, "lifetime" if horizon == "one year" else "one year")
+            converted = ConvertedLoss(as_given, given_over=horizon)
         return Row(
-            group,
-            self.risk_of[record.index],
-            record.where("group"),
-            basis.name,
-            model,
-            horizon,
-            as_given,
-            other,
-            source,
-            reader.stated,
-            reader.run_off(as_given),
-            None if record["capital"] is None else share * record["capital"],
-            record["risk margin capital"],
-            self._margin(record, group, share),
-            record["intensity"],
-            tuple(cessions),
+            group=group,
+            risk=self.risk_of[record.index],
+            where=record.where("group"),
+            basis=basis.name,
+            model=model,
+            horizon=horizon,
+            source=source,
+            as_given=as_given,
+            converted=converted,
+            run_off=AmountRunOff(as_given, source).path,
+            capital=None if record["capital"] is None else share * record["capital"],
+            risk_margin_capital=record["risk margin capital"],
+            margin=self._margin(record, group, share),
+            intensity=record["intensity"],
+            cessions=tuple(cessions),
         )
 
     def _margin(self, record: Record, group: Group, share: float) -> float | str | None:
-        if self.context.method.technique(group).name != "margins" or not group.periods_valued:
+        if not isinstance(self.context.method.technique(group), Margins) or not group.periods_valued:
             return None
         if (record["margin run"] is None) == (record["margin"] is None):
             message = (

@@ -133,7 +133,7 @@ def _earlier_rows(
 
 
 def _warn_of_shared_amount(row: Row, step: GroupKey, share: float, reader: RowReader) -> None:
-    on_capital = reader.context.method.technique(row.group).charge is not None
+    on_capital = reader.context.method.technique(row.group).holds_capital
     if isinstance(row.model, GivenRisk) or isinstance(row.margin, float) or (on_capital and row.capital):
         reader.context.warnings.append(
             f"{row.where}: {step} is taken to bear {share:.1%} of this row's given amount, as of the "

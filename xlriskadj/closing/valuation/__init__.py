@@ -1,1 +1,1 @@
-"""From the inputs to the booked RA: losses, stand-alone amounts, aggregation, allocation and cession."""
+"""From a closing's inputs to its booked RA. Start at `booking.book`, which calls on the rest in turn."""

@@ -1,9 +1,11 @@
-"""From stand-alone amounts to the diversified total and back (IFRS 17 B88).
+"""From stand-alone amounts to the diversified total, and back to the rows (IFRS 17 B88).
 
 Rows of one risk move together. Across risks they diversify, but only within a unit: the rows of one technique
-in the entity, a subsidiary, a portfolio or a group. Margins do not diversify.
+in the entity, a subsidiary, a portfolio or a group. Each row's Euler part is its marginal effect on its
+unit's total, and those parts add up to the total.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,24 +18,81 @@ from xlriskadj.core.aggregation.copula_sum import SCORES, CopulaSum, Marginals
 from xlriskadj.core.arrays import FloatArray, Indices, sums_by
 from xlriskadj.core.progress import Progress, no_progress
 
+# A risk's size, for joining two tiers into one matrix, is the distance between these two of its quantiles.
 _MEDIAN, _FAR = np.searchsorted(SCORES, [0.0, 2.5])
 
 
+@dataclass(frozen=True)
+class Diversified:
+    """The rows, gross or net, once they are diversified. Amounts are in the reporting currency.
+
+    Attributes:
+        stand_alone: The rows before diversification.
+        parts: Rows by intervals: each row's Euler part of its unit's amount.
+        error: The standard error of the total RA, where a copula gave it.
+    """
+
+    stand_alone: StandAlone
+    parts: FloatArray
+    error: float = 0.0
+
+    @functools.cached_property
+    def euler(self) -> FloatArray:
+        """Each row's Euler part of its unit's RA."""
+        return self.stand_alone.ra_of(self.parts)
+
+
+def diversified(
+    valuation: Valuation,
+    stand_alone: StandAlone,
+    marginals: Marginals | None = None,
+    progress: Progress = no_progress,
+) -> Diversified:
+    """Aggregate each interval as the method says. `marginals` are the shapes, where they are at hand."""
+    closing, method = valuation.closing, valuation.method
+    parts = by_formula(valuation, stand_alone.amounts)
+    if method.aggregation == "correlation":
+        return Diversified(stand_alone, parts)
+    marginals = marginals or Marginals.of(stand_alone.shapes, closing.risk_of_row)
+    units, error = closing.units(method.diversification), 0.0
+    for number, members in enumerate(units.members):
+        if not valuation.techniques[members[0]].diversifies:
+            continue
+        for interval in np.flatnonzero(stand_alone.weights[members].any(axis=0)):
+            progress((number + interval / parts.shape[1]) / units.count, "Joining the risks by copula")
+            rows = members[(stand_alone.scales[members, interval] > 0) & marginals.at_risk[members]]
+            scales = stand_alone.scales[rows, interval]
+            if len(set(closing.risk_of_row[rows])) > 1:
+                shares, unit_error = _by_copula(valuation, rows, marginals.some(rows, scales))
+                error += unit_error * float(stand_alone.weights[members, interval].max())
+            else:
+                shares = scales * stand_alone.measured[rows]
+            parts[members, interval] = 0.0
+            if shares.sum() > 0:  # Only a unit's total is floored at zero.
+                parts[rows, interval] = shares
+    return Diversified(stand_alone, parts, error)
+
+
 def by_correlation(closing: Closing, units: Units, amounts: FloatArray) -> FloatArray:
-    """The Euler allocation of each column of rows-by-columns amounts."""
+    """The Euler parts of each column of rows-by-columns amounts, by the square-root formula.
+
+    With a the unit's amounts by risk and C the correlation matrix, the total is sqrt(a'Ca). A row of risk i
+    has its own amount times (Ca)_i / sqrt(a'Ca).
+    """
     risks, count = closing.risk_of_row, len(closing.risks)
     by_risk = sums_by(units.of_row * count + risks, units.count * count, amounts)
     by_risk = by_risk.reshape(units.count, count, amounts.shape[1])
     factors = closing.correlation.euler_factors(by_risk.transpose(0, 2, 1))
-    allocated: FloatArray = amounts * factors[units.of_row, :, risks]
-    return allocated
+    parts: FloatArray = amounts * factors[units.of_row, :, risks]
+    return parts
 
 
 def by_formula(valuation: Valuation, amounts: FloatArray) -> FloatArray:
-    """The same within the method's own units, where margins stay as they are."""
+    """The same within the method's own units. Amounts that do not diversify stay as they are."""
     closing = valuation.closing
-    allocated = by_correlation(closing, closing.units(valuation.method.diversification), amounts)
-    return np.where(valuation.under("margins")[:, np.newaxis], amounts, allocated)
+    parts = by_correlation(closing, closing.units(valuation.method.diversification), amounts)
+    diversifies = np.array([technique.diversifies for technique in valuation.techniques], dtype=np.bool_)
+    return np.where(diversifies[:, np.newaxis], parts, amounts)
 
 
 def copula(closing: Closing, method: Method, marginals: Marginals) -> CopulaSum:
@@ -43,48 +102,13 @@ def copula(closing: Closing, method: Method, marginals: Marginals) -> CopulaSum:
     return CopulaSum(closing.correlation.flat(by_risk), method.copula_degrees)
 
 
-@dataclass(frozen=True)
-class Diversified:
-    """Rows by intervals: each row's Euler part of its unit's total. `error` is a copula's standard error."""
-
-    parts: FloatArray
-    error: float = 0.0
-
-
-def diversified(
-    valuation: Valuation,
-    stand_alone: StandAlone,
-    marginals: Marginals | None = None,
-    progress: Progress = no_progress,
-) -> Diversified:
-    """Aggregate every interval. `marginals` are the shapes of `stand_alone`, where they are at hand."""
-    closing, method = valuation.closing, valuation.method
-    parts, error = by_formula(valuation, stand_alone.amounts), 0.0
-    if method.aggregation == "correlation":
-        return Diversified(parts)
-    marginals = marginals or Marginals.of(stand_alone.shapes, closing.risk_of_row)
-    units, at_risk = closing.units(method.diversification), marginals.at_risk
-    for number, members in enumerate(units.members):
-        if method.technique(closing.rows[members[0]].group).name == "margins":
-            continue
-        for interval in np.flatnonzero(stand_alone.weights[members].any(axis=0)):
-            progress((number + interval / parts.shape[1]) / units.count, "Joining the risks by copula")
-            rows = members[(stand_alone.scales[members, interval] > 0) & at_risk[members]]
-            scales = stand_alone.scales[rows, interval]
-            shares, errors = scales * stand_alone.measured[rows], 0.0
-            if len(set(closing.risk_of_row[rows])) > 1:
-                shares, errors = _by_copula(valuation, rows, marginals.some(rows, scales))
-            parts[members, interval] = 0.0
-            parts[rows, interval] = shares if shares.sum() > 0 else 0.0
-            error += errors * float(stand_alone.weights[members, interval].max())
-    return Diversified(parts, error)
-
-
 def _by_copula(valuation: Valuation, rows: Indices, marginals: Marginals) -> tuple[FloatArray, float]:
     """Each row's part of the total under its own portfolio's measure, and the largest standard error."""
-    closing, method = valuation.closing, valuation.method
-    measures = [method.technique(closing.rows[row].group).measure for row in rows]
-    joined = copula(closing, method, marginals)
-    found = {measure: joined.allocate(marginals, measure) for measure in dict.fromkeys(measures)}
-    shares = np.array([found[measure][0][place] for place, measure in enumerate(measures)])
-    return shares, max(error for _, error in found.values())
+    measures = [valuation.techniques[row].measure for row in rows]
+    joined = copula(valuation.closing, valuation.method, marginals)
+    shares, largest_error = np.zeros(len(rows)), 0.0
+    for measure in dict.fromkeys(measures):
+        parts, error = joined.allocate(marginals, measure)
+        shares = np.where([own == measure for own in measures], parts, shares)
+        largest_error = max(largest_error, error)
+    return shares, largest_error

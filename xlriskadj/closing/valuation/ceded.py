@@ -1,48 +1,81 @@
-"""The ceded RA of each row and treaty (IFRS 17 paragraph 64)."""
+"""The ceded RA, which is the amount of risk that is transferred to reinsurers (IFRS 17 paragraph 64).
 
-import math
+By default it is the gross RA less the RA that the same method gives on the net losses, which are diversified
+on their own. That difference goes to the rows in two parts.
+
+1. Each row cedes the same part of its booked RA as of its stand-alone RA.
+2. What is left arises since the net business diversifies differently. It goes to the reinsured rows, by the
+   stand-alone RA that each gave up.
+
+With the setting `ceded ra` at `proportional`, only the first part is ceded. A row's ceded RA is then divided
+among its treaties by `relief.treaty_shares`. Arrays are rows by dates, in the reporting currency.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from xlriskadj.closing.model.treaty import Treaty
-from xlriskadj.closing.model.units import Units
+from xlriskadj.closing.model.row_loss import GrossAndNet
+from xlriskadj.closing.valuation.allocation import floored
 from xlriskadj.closing.valuation.standalone import Valuation
 from xlriskadj.core.arrays import FloatArray, ratios
 
 
-def ceded_by_row(
-    valuation: Valuation, units: Units, alone: FloatArray, euler: FloatArray, booked: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """Rows by dates: the ceded RA, and the part of it that comes from the net business diversifying
-    differently.
+class RowRA(NamedTuple):
+    """Each row's stand-alone RA, and its Euler part of the diversified RA."""
 
-    `alone` and `euler` hold the gross and then the net amounts. A row cedes the same part of its booked RA as
-    of its stand-alone one. By difference, what is transferred is the gross less the net total, and the rest
-    of that goes to the reinsured rows, by the stand-alone RA that each gave up.
+    standalone: FloatArray
+    euler: FloatArray
+
+
+class Ceded(NamedTuple):
+    """Each row's ceded RA, and the part of it that comes from the net business diversifying differently."""
+
+    ra: FloatArray
+    diversification: FloatArray
+
+
+def ceded_ra(
+    valuation: Valuation, gross: FloatArray, *, issued: GrossAndNet[RowRA], all_rows: GrossAndNet[RowRA]
+) -> Ceded:
+    """What each row cedes.
+
+    Args:
+        valuation: The rows, with their treaties and the method.
+        gross: Each row's booked gross RA, after any key.
+        issued: The amounts of the contracts issued.
+        all_rows: The amounts that the rows would have if PAA coverage had an RA too. A treaty under the
+            general model cedes those on such coverage (paragraph 69).
     """
-    given_up = alone[0] - alone[1]
-    fraction = ratios(given_up, alone[0])
+    closing, method = valuation.closing, valuation.method
+    if not closing.treaties:
+        return Ceded(ra=np.zeros_like(gross), diversification=np.zeros_like(gross))
+    ra, diversification = _transferred(valuation, issued, booked=gross)
+    if valuation.has_rows_only_to_cede:
+        as_if = _transferred(valuation, all_rows, booked=all_rows.gross.euler)
+        has_ra = valuation.has_ra[:, np.newaxis]
+        ra = np.where(has_ra, ra, as_if.ra)
+        diversification = np.where(has_ra, diversification, as_if.diversification)
+    if method.floor_at_zero:
+        ra = floored(closing.units(method.diversification), ra, kept=ra > 0)
+    return Ceded(ra=ra, diversification=diversification)
+
+
+def _transferred(valuation: Valuation, rows: GrossAndNet[RowRA], *, booked: FloatArray) -> Ceded:
+    gross, net = rows
+    given_up = gross.standalone - net.standalone
+    part_ceded = ratios(given_up, gross.standalone)
     if valuation.method.ceded_ra == "proportional":
-        return booked * fraction, np.zeros_like(booked)
-    has_cover = np.array([[bool(loss.cessions)] for loss in valuation.losses]) & (alone[0] > 0)
-    sharing = np.where(units.total(abs(given_up)) > 0, abs(given_up), has_cover)
+        return Ceded(ra=booked * part_ceded, diversification=np.zeros_like(booked))
 
-    def rest(allocated: FloatArray) -> FloatArray:
-        return units.total(euler[0] - euler[1] - allocated * fraction) * ratios(sharing, units.total(sharing))
+    units = valuation.closing.units(valuation.method.diversification)
+    # If no row of a unit gave up anything, those that have cover share alike.
+    has_cover = np.array([[bool(loss.cessions)] for loss in valuation.losses]) & (gross.standalone > 0)
+    weights = np.where(units.total(abs(given_up)) > 0, abs(given_up), has_cover)
+    shares = ratios(weights, units.total(weights))
 
-    return booked * fraction + rest(booked), rest(euler[0])
-
-
-def treaty_shares(valuation: Valuation, row: int) -> dict[Treaty, float]:
-    """How a row's ceded RA is divided among its treaties: by the relief that each gives."""
-    loss = valuation.losses[row]
-    relief = {t: max(x, 0.0) if t in loss.by_layer else x for t, x in valuation.relief[row].items()}
-    if not math.fsum(relief.values()):  # A margin can be ceded though the row's distribution has no loss.
-        relief = {
-            cession.treaty: float(loss.future.remaining(cession.shares).sum()) for cession in loss.cessions
-        }
-    total = math.fsum(relief.values())
-    shares = {treaty: amount / total if total else 1 / len(relief) for treaty, amount in relief.items()}
-    return {
-        cession.treaty: shares.get(cession.treaty, 0.0) for cession in valuation.closing.rows[row].cessions
-    }
+    transferred = gross.euler - net.euler
+    left_over = units.total(transferred - booked * part_ceded)
+    # A key moves RA between rows, which is no diversification. So that part is measured without the key.
+    left_over_without_key = units.total(transferred - gross.euler * part_ceded)
+    return Ceded(ra=booked * part_ceded + left_over * shares, diversification=left_over_without_key * shares)

@@ -1,36 +1,39 @@
-"""Each row's stand-alone risk adjustment, gross and net, under its own technique."""
+"""Each row's stand-alone risk adjustment: its technique, applied to its gross and then to its net loss."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.group import Group
-from xlriskadj.closing.model.method import Method, Technique
-from xlriskadj.closing.model.row import Row
+from xlriskadj.closing.model.method import Method
+from xlriskadj.closing.model.row_loss import GrossAndNet, RowLoss
+from xlriskadj.closing.model.technique import RowAmount, Technique
 from xlriskadj.closing.model.treaty import Treaty
 from xlriskadj.closing.model.valuation_point import ValuationPoint
-from xlriskadj.closing.valuation.capital import capital_pattern, cost_weights, kept_parts, own_periods
-from xlriskadj.closing.valuation.margins import margin
-from xlriskadj.closing.valuation.row_losses import RowLoss, prepare_rows, row_losses
+from xlriskadj.closing.valuation.relief import Relief, part_left_by_floor, relief_by_treaty, treaty_shares
+from xlriskadj.closing.valuation.row_losses import prepare_rows, row_losses
 from xlriskadj.core.arrays import FloatArray, Mask
 from xlriskadj.core.distributions.loss import LossDistribution
-from xlriskadj.core.distributions.risk_measure import Measure, Measurer
-from xlriskadj.core.distributions.transformed import NO_LOSS, scaled
+from xlriskadj.core.distributions.risk_measure import Measurer
+from xlriskadj.core.distributions.transformed import NO_LOSS
 from xlriskadj.core.progress import Progress, no_progress, stage
-from xlriskadj.errors import InputError
 from xlriskadj.inputs.problems import Problems
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class StandAlone:
-    """The rows gross, or net. Row i's loss in interval t is `scales[i, t]` times `shapes[i]`.
+    """The `RowAmount` of every row, either gross or net, as arrays. Amounts are in the reporting currency.
 
-    `measured` is the risk measure of each shape, or the row's margin, and may be negative. The cost of
-    capital weighs each interval between the closing's dates by its discounted cost. The other techniques use
-    only the first, with a weight of 1. A shape is today's loss, unless the row has none until later.
+    Attributes:
+        losses: Each row's loss at the valuation's date.
+        shapes: Each row's loss for a copula. In an interval it is multiplied by the row's scale.
+        measured: The risk measure of each shape, or the row's margin. It may be negative.
+        scales: Rows by intervals.
+        weights: Rows by intervals: the RA that an amount of 1 gives. Under the cost of capital that is the
+            discounted cost of the interval. Other techniques have 1 in the first interval, and then 0.
     """
 
     losses: Sequence[LossDistribution]
@@ -41,59 +44,91 @@ class StandAlone:
 
     @functools.cached_property
     def amounts(self) -> FloatArray:
-        """Rows by intervals: the stand-alone RA, or the capital."""
+        """Rows by intervals: the capital or, under other techniques, the stand-alone RA."""
         return np.maximum(self.measured, 0.0)[:, np.newaxis] * self.scales
 
     @functools.cached_property
     def standalone(self) -> FloatArray:
-        return self.cost(self.amounts)
+        """Each row's stand-alone RA."""
+        return self.ra_of(self.amounts)
 
-    def cost(self, by_interval: FloatArray) -> FloatArray:
-        """Each row's weighted sum of amounts such as `amounts`."""
-        costs: FloatArray = (by_interval * self.weights).sum(axis=1)
-        return costs
+    def ra_of(self, amounts: FloatArray) -> FloatArray:
+        """The RA of each row that rows-by-intervals amounts give."""
+        ra: FloatArray = (amounts * self.weights).sum(axis=1)
+        return ra
 
-    def only(self, rows: Mask) -> "StandAlone":
-        losses, shapes = (
-            [x if kept else NO_LOSS for x, kept in zip(some, rows, strict=True)]
-            for some in (self.losses, self.shapes)
+    def times(self, factors: FloatArray) -> "StandAlone":
+        """The same rows, each with its amounts multiplied by its factor."""
+        return replace(self, scales=self.scales * factors[:, np.newaxis])
+
+    def only(self, kept: Mask) -> "StandAlone":
+        """The same rows, with no loss in those that are not `kept`."""
+        return replace(
+            self,
+            losses=[loss if keep else NO_LOSS for loss, keep in zip(self.losses, kept, strict=True)],
+            shapes=[shape if keep else NO_LOSS for shape, keep in zip(self.shapes, kept, strict=True)],
+            measured=self.measured * kept,
         )
-        return replace(self, losses=losses, shapes=shapes, measured=self.measured * rows)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Valuation:
-    """`scopes` holds the rows gross and net: first those with an RA of their own and then, if reinsurance has
-    an RA on others, all of them. `relief[i]` says how much of row i's risk measure each treaty takes away.
+    """A closing's rows at one valuation point and under one method, before they are diversified.
+
+    Attributes:
+        losses: Each row's loss distributions.
+        all_rows: Each row's stand-alone amounts. Among them may be PAA coverage that has no RA of its own,
+            and is valued only for the RA that it cedes.
+        relief: For each row, how much of its risk measure each treaty takes away.
+        measurer: The measures that are already worked out, which a related valuation can reuse.
     """
 
     closing: Closing
     point: ValuationPoint
     method: Method
     losses: Sequence[RowLoss]
-    scopes: Sequence[tuple[StandAlone, StandAlone]]
-    relief: Sequence[Mapping[Treaty, float]]
+    all_rows: GrossAndNet[StandAlone]
+    relief: Sequence[Relief]
     measurer: Measurer
+
+    @functools.cached_property
+    def has_ra(self) -> Mask:
+        """The rows that have an RA of their own."""
+        rows = self.closing.rows
+        return np.array([row.group.issued_with_ra or self.point.all_flows for row in rows], dtype=np.bool_)
+
+    @functools.cached_property
+    def has_rows_only_to_cede(self) -> bool:
+        """Whether some rows are valued only for the RA that they cede."""
+        return not self.point.all_flows and any(group.covered for group in self.closing.groups)
+
+    @functools.cached_property
+    def issued(self) -> GrossAndNet[StandAlone]:
+        """The stand-alone amounts of the contracts issued, which are zero in rows with no RA of their own."""
+        if not self.has_rows_only_to_cede:
+            return self.all_rows
+        return GrossAndNet(self.all_rows.gross.only(self.has_ra), self.all_rows.net.only(self.has_ra))
 
     @property
     def gross(self) -> StandAlone:
-        return self.scopes[0][0]
+        return self.issued.gross
 
     @property
     def net(self) -> StandAlone:
-        return self.scopes[0][1]
+        return self.issued.net
 
     @functools.cached_property
-    def issued(self) -> Mask:
-        """The rows that have an RA of their own."""
-        return np.array(
-            [row.group.issued_with_ra or self.point.all_flows for row in self.closing.rows], dtype=np.bool_
-        )
+    def techniques(self) -> list[Technique]:
+        """Each row's technique."""
+        return [self.method.technique(row.group) for row in self.closing.rows]
 
-    def under(self, technique: str) -> Mask:
-        """The rows under a technique."""
-        names = [self.method.technique(row.group).name for row in self.closing.rows]
-        return np.array([name == technique for name in names], dtype=np.bool_)
+    def under(self, kind: type[Technique]) -> Mask:
+        """The rows under one kind of technique."""
+        return np.array([isinstance(technique, kind) for technique in self.techniques], dtype=np.bool_)
+
+    def treaty_shares(self, row: int) -> dict[Treaty, float]:
+        """Each treaty's share of the RA that a row cedes."""
+        return treaty_shares(self.losses[row], self.relief[row])
 
 
 def revalue(closing: Closing, point: ValuationPoint, progress: Progress = no_progress) -> Valuation:
@@ -109,137 +144,81 @@ def value(
     method: Method,
     *,
     measurer: Measurer | None = None,
-    factors: FloatArray | None = None,
-    capitals: Mapping[int, float] | None = None,
     progress: Progress = no_progress,
 ) -> Valuation:
-    """Measure every row.
-
-    `factors` multiply the capitals and margins that are given, and `capitals` replace them.
-    """
-    prepare_rows(closing, losses, [method], progress=stage(progress, 0.0, 0.9))
-    measurer, months = measurer or Measurer(), closing.months(point.all_flows)
-    on_capital = any(method.technique(group).charge for group in closing.groups)
-    intervals = max(len(months) - 1, 1) if on_capital else 1
-    measured, weights = np.zeros((2, len(losses))), np.zeros((len(losses), intervals))
-    scales = np.zeros((2, *weights.shape))
-    shapes = [loss.gross for loss in losses], [loss.net for loss in losses]
-    relief: list[Mapping[Treaty, float]] = []
+    """Apply each row's technique to its `losses`, which are those at `point`."""
+    prepare_rows(losses, [method], progress=stage(progress, 0.0, 0.9))
+    measurer = measurer or Measurer()
+    months = closing.months(all_flows=point.all_flows)
+    gross: list[RowAmount] = []
+    net: list[RowAmount] = []
+    relief: list[Relief] = []
     problems = Problems()
-
-    @functools.cache
-    def costs(group: Group) -> FloatArray:
-        future, charge = point.future(group), method.technique(group).charge
-        assert charge is not None
-        date = future.months[:1] + future.elapsed * (future.months[1] - future.months[0])
-        return future.growth * cost_weights(future, charge, months, date).ravel()
-
-    for index, (row, loss) in enumerate(zip(closing.rows, losses, strict=True)):
-        progress(0.9 + 0.1 * index / len(losses), "Measuring the risks")
-        technique = method.technique(row.group)
-        scale = point.scale(row.group) * (1.0 if factors is None else float(factors[index]))
-        with problems.at(row.where):
-            gross, net = measurer(technique.measure, loss.gross), measurer(technique.measure, loss.net)
-            relief.append(_relief(loss, technique.measure, measurer))
-            if technique.name == "margins":
-                gross, net = _margins(row, loss, scale, technique, measurer)
-            if technique.charge is None:
-                weights[index, 0], scales[:, index, 0] = 1.0, 1.0
-            elif len(loss.future):
-                given = (capitals or {}).get(index)
-                if given is None and row.capital is not None:
-                    given = (
-                        row.capital
-                        * float(row.run_off(loss.future)[0])
-                        * row.horizon_ratio(loss.expected, loss.future)
-                    )
-                if given is None and gross == 0 and loss.expected.unit and not loss.expected.driver:
-                    # The stress gives no loss today, but its path may.
-                    shapes[0][index] = shapes[1][index] = scaled(loss.expected.unit, scale)
-                    gross = net = measurer(technique.measure, shapes[0][index])
-                    patterns = np.array(
-                        [loss.expected.path(x) / x.discount[:-1] for x in (loss.future, loss.net_future)]
-                    )
-                else:
-                    pattern = _capital(loss, gross, None if given is None else scale * given)
-                    patterns = np.array([pattern, pattern])
-                    if loss.net_future.is_uneven:
-                        kept = kept_parts(loss)
-                        patterns[1] *= kept / (kept[0] or 1.0)
-                        if not kept[
-                            0
-                        ]:  # Nothing is kept today, so what is kept later is a part of the gross.
-                            shapes[1][index], net = loss.gross, gross
-                spanned, own = own_periods(loss.future, months)
-                weights[index], scales[:, index, spanned] = costs(row.group), patterns[:, own]
-            measured[:, index] = gross, net
-            if loss.by_layer and method.aggregation == "correlation" and technique.name != "margins":
-                scales[1, index] *= _floor_on_relief(loss, relief[-1], net)
+    for number, loss in enumerate(losses):
+        progress(0.9 + 0.1 * number / len(losses), "Measuring the risks")
+        with problems.at(loss.row.where):
+            amounts, row_relief = _value_row(loss, method, months, measurer)
+            gross.append(amounts.gross)
+            net.append(amounts.net)
+            relief.append(row_relief)
     problems.raise_if_any()
 
-    def stand_alone(side: int) -> StandAlone:
-        today = [loss.net if side else loss.gross for loss in losses]
-        return StandAlone(today, shapes[side], measured[side], scales[side], weights)
-
-    gross_rows = stand_alone(0)
-    scope = gross_rows, stand_alone(1) if closing.treaties else gross_rows
-    valuation = Valuation(closing, point, method, losses, [scope], relief, measurer)
-    if point.all_flows or not any(group.covered for group in closing.groups):
-        return valuation
-    return replace(
-        valuation, scopes=[(scope[0].only(valuation.issued), scope[1].only(valuation.issued)), scope]
+    weights = _weights(closing, point, method, months)
+    gross_rows = _stand_alone([loss.gross for loss in losses], gross, weights)
+    net_rows = _stand_alone([loss.net for loss in losses], net, weights) if closing.treaties else gross_rows
+    return Valuation(
+        closing=closing,
+        point=point,
+        method=method,
+        losses=losses,
+        all_rows=GrossAndNet(gross_rows, net_rows),
+        relief=relief,
+        measurer=measurer,
     )
 
 
-def _capital(loss: RowLoss, at_risk: float, given: float | None) -> FloatArray:
-    """Each period's capital over today's VaR."""
-    if at_risk > 0:
-        return capital_pattern(loss) * (1.0 if given is None else given / at_risk)
-    if given and not loss.future.start:
-        raise InputError(
-            "a capital is given, but the row's own distribution has no loss at the capital level. "
-            'Use the basis "stress" with the capital as its loss.'
-        )
-    return np.zeros(len(loss.future))
-
-
-def _margins(
-    row: Row, loss: RowLoss, scale: float, technique: Technique, measurer: Measurer
-) -> tuple[float, float]:
-    """Gross and net. Non-proportional cover takes the same part of a margin as of the row's capital VaR."""
-    gross, net = (
-        scale * margin(row, loss.future),
-        scale * margin(row, replace(loss.net_future, per_risk_cover=False)),
-    )
-    if loss.subject is not loss.gross and (before := measurer(technique.measure, loss.gross)) > 0:
-        net *= max(measurer(technique.measure, loss.subject), 0.0) / before
-    if loss.by_layer and (before := measurer(technique.measure, loss.proportional)) > 0:
-        net = min(net * measurer(technique.measure, loss.net) / before, gross)
-    return gross, net
-
-
-def _relief(loss: RowLoss, measure: Measure, measurer: Measurer) -> dict[Treaty, float]:
+def _value_row(
+    loss: RowLoss, method: Method, months: FloatArray, measurer: Measurer
+) -> tuple[GrossAndNet[RowAmount], Relief]:
+    technique = method.technique(loss.row.group)
+    gross = technique.gross(loss, months, measurer)
     if not loss.cessions:
-        return {}
+        return GrossAndNet(gross, gross), {}
+    net = technique.net(loss, gross, months, measurer)
+    relief = relief_by_treaty(loss, technique.measure, measurer)
+    # Under a copula the net total stands as it comes out.
+    if loss.by_layer and technique.rests_on_loss and method.aggregation == "correlation":
+        net = net._replace(scales=net.scales * part_left_by_floor(loss, relief, net.measured))
+    return GrossAndNet(gross, net), relief
 
-    def fall(before: LossDistribution, after: LossDistribution) -> float:
-        return max(measurer(measure, before), 0.0) - max(measurer(measure, after), 0.0)
 
-    # Quota shares divide their joint effect by their shares, weighted by the risk of each period.
-    period_risk = (
-        abs(np.diff(loss.expected.exposure(loss.future), append=0.0)) if len(loss.future) else np.zeros(0)
+def _weights(closing: Closing, point: ValuationPoint, method: Method, months: FloatArray) -> FloatArray:
+    """Rows by intervals. Unless some group holds capital, there is only one interval."""
+
+    @functools.cache
+    def of_group(group: Group) -> FloatArray:
+        return method.technique(group).weights(point.future(group), months)
+
+    holds_capital = any(method.technique(group).holds_capital for group in closing.groups)
+    intervals = max(len(months) - 1, 1) if holds_capital else 1
+    return _table([of_group(row.group) for row in closing.rows], intervals)
+
+
+def _stand_alone(
+    losses: Sequence[LossDistribution], amounts: Sequence[RowAmount], weights: FloatArray
+) -> StandAlone:
+    return StandAlone(
+        losses=losses,
+        shapes=[amount.shape for amount in amounts],
+        measured=np.array([amount.measured for amount in amounts], dtype=np.float64),
+        scales=_table([amount.scales for amount in amounts], weights.shape[1]),
+        weights=weights,
     )
-    sizes = [float(loss.future.remaining(cession.shares) @ period_risk) for cession in loss.cessions]
-    per_size = fall(loss.subject, loss.proportional) / sum(sizes) if sum(sizes) else 0.0
-    relief = {cession.treaty: per_size * size for cession, size in zip(loss.cessions, sizes, strict=True)}
-    for treaty, (before, after) in loss.by_layer.items():
-        relief[treaty] += fall(before, after)
-    relief |= {treaty: fall(loss.gross, loss.subject) for treaty in relief if treaty.is_per_risk}
-    return relief
 
 
-def _floor_on_relief(loss: RowLoss, relief: Mapping[Treaty, float], net: float) -> float:
-    """A layer that pays less at the VaR than it does on average would raise the net VaR. It transfers
-    nothing instead, so the net amount is scaled back by this factor."""
-    overshoot = -sum(min(relief[treaty], 0.0) for treaty in loss.by_layer)
-    return max(1 - overshoot / net, 0.0) if net > 0 else 1.0
+def _table(rows: Sequence[FloatArray], width: int) -> FloatArray:
+    """The rows as one array, each padded with zeros."""
+    table = np.zeros((len(rows), width))
+    for place, row in enumerate(rows):
+        table[place, : len(row)] = row
+    return table

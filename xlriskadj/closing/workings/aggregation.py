@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlriskadj.closing.close import Results
-from xlriskadj.closing.model.closing import Closing
+from xlriskadj.closing.model.closing import Closing, unit_name
 from xlriskadj.closing.workings.inputs import Inputs
 from xlriskadj.closing.workings.rows import Amounts
 from xlriskadj.closing.workings.sheets import Sheets
@@ -29,8 +29,11 @@ def euler_amounts(sheets: Sheets, inputs: Inputs, results: Results, amounts: Amo
     """One for each scope of the valuation."""
     closing, valuation, found = results.closing, results.valuation, []
     units = closing.units(closing.method.diversification)
-    for scope, (gross, _) in enumerate(valuation.scopes):
-        counted = valuation.issued | bool(scope)
+    scopes = [results.booked.issued]
+    if valuation.has_rows_only_to_cede:
+        scopes.append(results.booked.all_rows)
+    for scope, booked in enumerate(scopes):
+        counted = valuation.has_ra | bool(scope)
         alone, euler = [], []
         for side, lines in enumerate([amounts.gross, amounts.net] if closing.treaties else [amounts.gross]):
             business = ("gross", "net")[side] + ", with all that is covered" * scope
@@ -39,9 +42,9 @@ def euler_amounts(sheets: Sheets, inputs: Inputs, results: Results, amounts: Amo
                 for i, (line, costs) in enumerate(zip(lines, amounts.costs, strict=True))
             ]
             alone.append(sheets.allocation.column(f"Stand-alone RA, {business}", weighted))
-            parts: list[Entry] = [Marked(x) for x in gross.cost(results.booked.parts[scope][side]).tolist()]
+            parts: list[Entry] = [Marked(x) for x in booked[side].euler.tolist()]
             for members in units.members:
-                if valuation.method.technique(closing.rows[members[0]].group).name == "margins":
+                if not valuation.techniques[members[0]].diversifies:
                     for row in members.tolist():
                         parts[row] = alone[-1][row]
                 elif closing.method.aggregation == "correlation":
@@ -71,11 +74,7 @@ def _factors(
 ) -> dict[int, Cells]:
     """For each risk of a unit, what its amounts are multiplied by to give their part of the total."""
     correlation, first = closing.correlation, closing.rows[members[0]].group
-    level = closing.method.diversification
-    unit = {"subsidiary": first.subsidiary, "portfolio": first.portfolio, "group": first.name}.get(
-        level, "entity"
-    )
-    unit = f"{unit}, {closing.method.technique(first).name}"
+    unit = f"{unit_name(first, closing.method.diversification)}, {closing.method.technique(first).name}"
     intervals = range(max(len(lines[row]) for row in members) - _KEYS)
     keys = {closing.rows[row].risk: float(lines[row].values[0]) for row in members.tolist()}
     names = {risk: closing.risks[risk].label for risk in keys}

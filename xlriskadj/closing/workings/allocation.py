@@ -45,7 +45,7 @@ class Allocation:
         if len(scopes) > 1:
             others, issued = (
                 self._ceded(", with all that is covered", scopes[1], scopes[1].euler[0]),
-                self._results.valuation.issued,
+                self._results.valuation.has_ra,
             )
             ceded = self._column(
                 "Ceded, on all rows", [(ceded if issued[i] else others)[i] for i in self._rows]

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.group import PAID_AFTER, Group
-from xlriskadj.closing.valuation.capital import own_periods
+from xlriskadj.closing.techniques.cost_of_capital import CostOfCapital
 from xlriskadj.closing.workings.sheets import Sheets
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.inputs.values import fold
@@ -98,12 +98,9 @@ class Inputs:
 
     def costs(self, group: Group) -> Cells:
         """The discounted cost of a unit of capital, in each interval that the group spans."""
-        charge, future, months = (
-            self._closing.method.technique(group).charge,
-            group.opening,
-            self._closing.months(),
-        )
-        assert charge is not None
+        technique = self._closing.method.technique(group)
+        assert isinstance(technique, CostOfCapital)
+        charge, future, months = technique.charge, group.opening, self._closing.months()
 
         def write() -> Cells:
             terms = {
@@ -118,7 +115,7 @@ class Inputs:
                 * MAX(taper ** (future.months[k] / 12), floor)
                 * lengths[j]
                 * discount[k + (charge.timing == "end")]
-                for j, k in enumerate(own_periods(future, months)[1].tolist())
+                for j, k in enumerate(future.intervals(months)[1].tolist())
             ]
             return self._sheets.discounting.line([group.name, "cost of a unit of capital"], costs, "fine")
 

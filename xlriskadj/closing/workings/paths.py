@@ -10,6 +10,8 @@ from xlriskadj.closing.model.drivers import Driver
 from xlriskadj.closing.model.expected_loss import ExpectedLoss
 from xlriskadj.closing.model.risks import FlowRisk, StressRisk
 from xlriskadj.closing.model.row import Row
+from xlriskadj.closing.paths.in_force import InForce
+from xlriskadj.closing.paths.projections import Projections
 from xlriskadj.closing.workings.inputs import Inputs
 from xlriskadj.closing.workings.sheets import Sheets
 from xlriskadj.core.arrays import ratios
@@ -66,9 +68,9 @@ class PathWorkings:
     def _given(self, expected: ExpectedLoss) -> Cells:
         row, group, periods = self.row, self.row.group, range(self.row.group.periods_valued)
         discount = self.inputs.discount(group)
-        if row.source == "Projections":
+        if isinstance(row.source, Projections):
             losses = self.inputs.series(
-                group, f"projected loss, {self.closing.risks[row.risk].label}", row.stated["loss"].tolist()
+                group, f"projected loss, {self.closing.risks[row.risk].label}", row.source.losses.tolist()
             )
             scale = IF(losses[0] > 0, self.size / losses[0], 1)
             return self.line(
@@ -79,13 +81,13 @@ class PathWorkings:
                 "by the driver", [self.size * MAX(ratio(values[k], values[0]), 0) for k in periods]
             )
         if (
-            row.source == "InForce"
+            isinstance(row.source, InForce)
             and isinstance(row.model, StressRisk)
-            and {*row.model.runs} <= row.stated.keys()
+            and {*row.model.runs} <= row.source.stressed.keys()
         ):
             counts = {
                 run: self.inputs.series(group, f"in force, {run}", x.tolist())
-                for run, x in row.stated.items()
+                for run, x in {"base": row.source.base, **row.source.stressed}.items()
             }
             afresh: list[Entry] = [self.size]
             for k in periods[1:]:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlriskadj.closing.close import Results
-from xlriskadj.closing.model.method import Technique
 from xlriskadj.closing.model.risks import FlowRisk, GivenRisk, StressRisk
 from xlriskadj.closing.model.row import Row
-from xlriskadj.closing.valuation.capital import kept_parts, own_periods
+from xlriskadj.closing.model.technique import Technique
+from xlriskadj.closing.paths.in_force import InForce
+from xlriskadj.closing.paths.projections import Projections
 from xlriskadj.closing.workings.inputs import Inputs
 from xlriskadj.closing.workings.paths import PathWorkings
 from xlriskadj.closing.workings.sheets import Sheets
@@ -53,7 +54,7 @@ class RowWorkings:
             results.valuation,
             results.closing,
         )
-        self._engine = results.valuation.scopes[-1]
+        self._engine = results.valuation.all_rows
         rows, column = range(len(self._closing.rows)), sheets.risks.column
         self._paths: dict[int, Cells] = {}
         self._sizes = column("Loss, or margin", [self._size(i) for i in rows])
@@ -75,7 +76,7 @@ class RowWorkings:
         )
         self._capital = column(
             "Capital as given",
-            [row.capital if self._technique(row).charge else None for row in self._closing.rows],
+            [row.capital if self._technique(row).holds_capital else None for row in self._closing.rows],
         )
         self._kept = column(
             "Part kept after quota shares", [self._after_quota_shares(i) for i in rows], "fine"
@@ -106,7 +107,7 @@ class RowWorkings:
         return self._closing.method.technique(row.group)
 
     def _holds_capital(self, row: Row) -> bool:
-        return bool(self._technique(row).charge and row.group.periods_valued)
+        return bool(self._technique(row).holds_capital and row.group.periods_valued)
 
     def _workings(self, index: int, size: Formula | None = None) -> PathWorkings:
         row = self._closing.rows[index]
@@ -143,16 +144,16 @@ class RowWorkings:
     def _measure(self, index: int) -> Entry:
         row = self._closing.rows[index]
         technique, level = self._technique(row), _stress_level(row)
-        if technique.name == "margins":
+        if not technique.rests_on_loss:
             return formula(1)
         if level is None:
             size = self._valuation.point.scale(row.group) * float(self._at_horizon.values[index])
-            return Marked(float(self._engine[0].measured[index]) / size if size else 0.0)
+            return Marked(float(self._engine.gross.measured[index]) / size if size else 0.0)
         measure = technique.measure
         if type(measure) not in _OF_A_STANDARD_NORMAL:
             return Marked(measure.of(stress_loss(1.0, level)))
         chosen = self._inputs.method_term(
-            row.group, "capital level" if technique.charge else "level", measure.level
+            row.group, "capital level" if technique.holds_capital else "level", measure.level
         )
         score = _OF_A_STANDARD_NORMAL[type(measure)](chosen)
         return IF(self._at_horizon[index] >= 0, score / NORMSINV(self._levels[index]), 0)
@@ -160,7 +161,7 @@ class RowWorkings:
     def _bounds(self, index: int) -> tuple[float, float] | None:
         row, loss = self._closing.rows[index], self._valuation.losses[index]
         technique = self._technique(row)
-        applies = loss.expected is row.as_given and len(loss.future) and technique.name != "margins"
+        applies = loss.expected is row.as_given and len(loss.future) and technique.rests_on_loss
         bounds = row.model.bounds if isinstance(row.model, FlowRisk) and applies else None
         return bounds(loss.future, technique.measure) if bounds else None
 
@@ -222,7 +223,7 @@ class RowWorkings:
         per_unit = MAX(self._per_unit[index], 0) * self._scale[index]
         if row.capital is not None:
             per_unit = ratio(self._capital[index] * self._scale[index], self._given_size(index))
-        own = own_periods(row.group.opening, self._closing.months())[1]
+        own = row.group.opening.intervals(self._closing.months())[1]
         return [MAX(per_unit * path[k] / discount[k], 0) for k in own.tolist()]
 
     def _given_size(self, index: int) -> Formula:
@@ -238,13 +239,13 @@ class RowWorkings:
         kept = [gross[place] * self._kept[index] * self._layers[index] for place in range(2, len(gross))]
         if not (self._holds_capital(row) and loss.net_future.is_uneven):
             return [*kept]
-        own, workings = own_periods(loss.future, self._closing.months())[1].tolist(), self._workings(index)
+        own, workings = loss.future.intervals(self._closing.months())[1].tolist(), self._workings(index)
         if not self._gross.values[index]:  # With no loss today, what is kept later is no multiple of today's.
-            parts = ratios(self._engine[1].amounts[index], self._engine[0].amounts[index])[: len(own)]
+            parts = ratios(self._engine.net.amounts[index], self._engine.gross.amounts[index])[: len(own)]
             marked = workings.line("part of the capital kept", [Marked(x) for x in parts.tolist()])
             return [gross[place + 2] * marked[place] for place in range(len(own))]
-        later: list[Entry] = [Marked(x) for x in kept_parts(loss).tolist()]
-        if isinstance(row.model, StressRisk) and row.source not in ("Projections", "InForce"):
+        later: list[Entry] = [Marked(x) for x in loss.kept_parts().tolist()]
+        if isinstance(row.model, StressRisk) and not isinstance(row.source, Projections | InForce):
             shares, periods = self._shares(index), range(len(loss.future))
             part = [
                 IF(workings.stress(k) > 0, workings.stress(k, shares) / workings.stress(k), shares[k])

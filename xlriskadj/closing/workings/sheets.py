@@ -39,7 +39,7 @@ class Sheets:
         self.paths.heads([f"Start of period {period}" for period in periods[1:]])
         months = closing.months().tolist()
         self.discounting.heads([str(place) for place in range(len(months))])
-        on_capital = any(technique.charge for technique in closing.techniques) and len(months) > 1
+        on_capital = any(technique.holds_capital for technique in closing.techniques) and len(months) > 1
         intervals = [f"From month {month:.4g}" for month in months[:-1]] if on_capital else ["Today"]
         self.aggregation.heads(intervals)
         self.amounts.heads(["Unit and risk", "Unit and risk, if issued", *intervals])

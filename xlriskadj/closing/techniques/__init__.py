@@ -1,0 +1,1 @@
+"""The techniques, each of which turns a row's loss into its stand-alone RA."""
