@@ -19,7 +19,7 @@ from tests.support.data import ROOT
 from tests.support.libreoffice import by_address
 from xlriskadj.hosts.libreoffice.recalculate import recalculate
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):

@@ -2,7 +2,8 @@
 
     python dev.py rebuild [NAME ...]
 
-A name is a template's, `functions` or `tables`. With no name everything is rebuilt. It needs LibreOffice.
+A name is a template's, `functions`, `steps` or `tables`. With no name everything is rebuilt. The templates
+need LibreOffice.
 """
 
 import sys
@@ -11,11 +12,12 @@ from pathlib import Path
 from xlriskadj.hosts.files import write_atomically
 from xlriskadj.hosts.libreoffice.recalculate import recalculate
 from xlriskadj.templates._function_reference import function_reference
+from xlriskadj.templates._step_reference import step_reference
 from xlriskadj.templates._table_reference import table_reference
 from xlriskadj.templates._template import templates
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = {"functions": function_reference, "tables": table_reference}
+PAGES = {"functions": function_reference, "steps": step_reference, "tables": table_reference}
 
 
 def main(names: list[str]) -> int:

@@ -1,6 +1,8 @@
 """The movement from the opening to the closing RA, as one list of steps (IFRS 17 paragraphs 100 to 106).
 
-Each group's RA is rolled forward, and so is the RA that it cedes to each treaty. The balance has three parts:
+Each group's remaining coverage and incurred claims are rolled forward apart (paragraph 100), and so is the RA
+that each cedes to each treaty (paragraph 98). Whether a change for future service adjusts the CSM or a loss
+component is left to the CSM engine. Each of these balances has three parts:
 
 - `old` is the RA of the business that the last closing had;
 - `added` is the RA of what the period added, such as new contracts and newly incurred claims;
@@ -135,8 +137,8 @@ STEPS = (
         key="estimates",
         title="Change in estimates",
         paragraph="104(a), 104(c), B96(d)",
-        about="Today's inputs without what the period added, on the last method. A change that adjusts the "
-        "CSM is measured at locked-in rates, where the group has them.",
+        about="Today's inputs without what the period added, on the last method. Where a group has "
+        "locked-in rates, the next step's amount is left out.",
         reported=FutureOrPastService(),
         old=lambda ra: ra.today.old_on_last_method - ra.locked_in.gap_in_changes,
     ),
@@ -144,7 +146,8 @@ STEPS = (
         key="locked_in",
         title="Current less locked-in rates",
         paragraph="B72(c), B96(d), B97(a)",
-        about="The same, with the changes measured at current rates.",
+        about="The changes that adjust the CSM at current rates, less the same at locked-in rates. They are "
+        "those of the estimates, the method and diversification.",
         reported=Finance(otherwise=FutureOrPastService()),
         old=lambda ra: ra.today.old_on_last_method,
     ),
@@ -152,7 +155,7 @@ STEPS = (
         key="method",
         title="Change of method",
         paragraph="117(b)",
-        about="The same, on today's method.",
+        about="Today's inputs without what the period added, on today's method.",
         reported=FutureOrPastService(),
         old=lambda ra: ra.today.old_alone,
     ),
