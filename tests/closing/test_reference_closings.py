@@ -1,4 +1,4 @@
-"""The shared reference closings, whose figures were calculated apart from the product."""
+"""The reference closings, whose figures were calculated apart from the product."""
 
 import json
 import re
@@ -6,14 +6,14 @@ import re
 import pytest
 
 from tests.support.command import run
-from tests.support.data import data_path
+from tests.support.data import REFERENCE
 
-CASES = [
-    *("in-force", "locked-in", "no-projection", "open-cohort", "profitable-loss", "projected-capital"),
-    *("projected-stress", "run-off", "variable-fee", "both-horizons", "exchange-difference", "fronting"),
-    *("level-by-portfolio", "lifetime-horizon", "lumpy-copula", "margins", "mid-period", "one-year-rates"),
-    *("period-zero", "skewed-lines", "subsidiaries", "two-currencies"),
-]
+
+def subfolders(folder):
+    return sorted(path for path in folder.glob("*") if path.is_dir())
+
+
+CASES = subfolders(REFERENCE / "closings")
 
 
 def close_in_turn(folders, tmp_path):
@@ -38,11 +38,14 @@ def figure(summary, path):
     return summary
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_reference_closing(name, tmp_path):
-    folder = data_path(f"../reference/closings/{name}")
+def test_the_reference_closings_are_found():
+    assert CASES, f"{REFERENCE / 'closings'} holds no case"
+
+
+@pytest.mark.parametrize("folder", CASES, ids=[folder.name for folder in CASES])
+def test_reference_closing(folder, tmp_path):
     case = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
-    outcome = close_in_turn(sorted(path for path in folder.iterdir() if path.is_dir()), tmp_path)[-1]
+    outcome = close_in_turn(subfolders(folder), tmp_path)[-1]
     assert outcome.status == 0, outcome.err
     summary = json.loads(outcome.out)
     largest = max(map(abs, case["expect"].values()), default=0)
@@ -55,8 +58,9 @@ def test_reference_closing(name, tmp_path):
 
 
 def reference_inputs(name, tmp_path):
-    folder = data_path(f"../reference/inputs/{name}")
-    return close_in_turn(sorted(path for path in folder.iterdir() if path.is_dir()) or [folder], tmp_path)
+    folders = subfolders(REFERENCE / "inputs" / name)
+    assert folders, f"the reference input {name} holds no closing"
+    return close_in_turn(folders, tmp_path)
 
 
 def test_what_a_group_takes_over_under_a_key_is_no_release(tmp_path):
