@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.data import NoPublicData
 from xlriskadj.errors import HostError
 from xlriskadj.hosts.libreoffice import _program
 
@@ -28,10 +29,24 @@ def _skip_without_libreoffice():
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
-    """In CI a skip is a failure."""
+def pytest_runtest_makereport(call):
+    """In CI a skipped test fails, unless it needs the public data and that whole folder is absent."""
     report = yield
+    lacks_public_data = call.excinfo is not None and call.excinfo.errisinstance(NoPublicData)
+    if not lacks_public_data:
+        _fail_a_skip_in_ci(report)
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    """In CI a module that is skipped as a whole fails."""
+    report = yield
+    _fail_a_skip_in_ci(report)
+    return report
+
+
+def _fail_a_skip_in_ci(report):
     if report.skipped and os.environ.get("CI"):
         report.outcome = "failed"
         report.longrepr = f"skipped in CI: {report.longrepr}"
-    return report
