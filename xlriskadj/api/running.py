@@ -1,0 +1,85 @@
+"""Running a job on what a Python user gives: a path, DataFrames or an earlier result."""
+
+import datetime as dt
+import os
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from xlriskadj.api.results import FilePath, Result
+from xlriskadj.errors import InputError, Problem
+from xlriskadj.inputs import values
+from xlriskadj.inputs.book import Book
+from xlriskadj.inputs.cells import Block, Cell, Origin
+from xlriskadj.inputs.files import open_book
+from xlriskadj.jobs.job import Sources, jobs
+from xlriskadj.reports.model import Report
+
+Inputs = FilePath | Mapping[str, "pd.DataFrame | pd.Series[Any] | Mapping[str, Any]"]
+"""A job's tables: the path of a workbook or of a folder of CSV files, or each table by its name."""
+
+
+def run(job: str, inputs: Inputs, prior: Result | FilePath | None = None) -> tuple[Report, tuple[Path, ...]]:
+    """The report of the job of that name, and the files that it read."""
+    sources = Sources(as_book(inputs), None if prior is None else as_book(prior))
+    report = jobs()[job].run(sources)
+    files = sources.book.files
+    if sources.prior is not None:
+        files += sources.prior.files
+    return report, files
+
+
+def as_book(source: "Inputs | Result") -> Book:
+    """The tables of a file, a folder, a mapping or a result, as sheets that a job can read."""
+    if isinstance(source, Result):
+        return source._book()
+    if isinstance(source, str | os.PathLike):
+        return open_book(Path(source))
+    if not isinstance(source, Mapping):
+        raise InputError("give a path, or a mapping of table names to DataFrames.")
+    loaders = {str(name): partial(_block, str(name), table) for name, table in source.items()}
+    return Book("the tables", loaders)
+
+
+def _block(name: str, table: object) -> Block:
+    """A table as it would stand on a sheet. An index that holds labels becomes its first columns."""
+    frame = _as_frame(name, table)
+    headers = list[Any](frame.columns)
+    rows = frame.astype(object).to_numpy().tolist()
+    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
+        index_rows = frame.index.to_frame().astype(object).to_numpy().tolist()
+        levels = [level for level, label in enumerate(frame.index.names) if label not in headers]
+        headers = [frame.index.names[level] for level in levels] + headers
+        for row, labels in zip(rows, index_rows, strict=True):
+            row[:0] = [labels[level] for level in levels]
+    return Block([[_cell(value) for value in row] for row in [headers, *rows]], Origin(name))
+
+
+def _as_frame(name: str, table: object) -> pd.DataFrame:
+    """A Series is one column of a table, unless the table's name says that it holds settings."""
+    holds_settings = values.fold(name).endswith(("settings", "company"))
+    if isinstance(table, pd.Series) and not holds_settings:
+        table = table.to_frame()
+    if isinstance(table, pd.Series | Mapping):
+        table = pd.DataFrame(list(table.items()), columns=["setting", "value"], dtype=object)
+    if not isinstance(table, pd.DataFrame) or table.columns.nlevels > 1:
+        raise InputError(Problem(name, "is not a DataFrame with one row of headers. Give one."))
+    return table
+
+
+def _cell(value: Any) -> Cell:
+    """A value of pandas or numpy as a plain Python one. Each kind of missing value is a blank."""
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    if isinstance(value, float | np.floating) and np.isnan(value):
+        return None
+    if isinstance(value, dt.datetime | np.datetime64):
+        return pd.Timestamp(value).to_pydatetime().replace(tzinfo=None)
+    if isinstance(value, pd.Period):
+        return str(value)
+    cell: Cell = value.item() if isinstance(value, np.generic) else value
+    return cell
