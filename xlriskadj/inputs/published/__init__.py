@@ -8,7 +8,7 @@ from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
 from xlriskadj.inputs.notation import written_number
 from xlriskadj.inputs.published import eiopa, government_curves, hmd, ons, plain, policies, soa
-from xlriskadj.inputs.published.source import Imported, Options, Source
+from xlriskadj.inputs.published.source import Found, Imported, Options, Source, first_few
 
 __all__ = ["KINDS", "Imported", "Kind", "Options", "import_table"]
 
@@ -41,57 +41,94 @@ def import_table(kind: str, path: Path, options: Options | None = None) -> Impor
     except InputError as error:
         raise error.at("KIND") from None
     source = Source(path, options or Options())
-    found = next(filter(None, (recognise(source) for recognise in _READERS)), None)
-    if found is None:
-        raise InputError(Problem(path.name, f"is not a known form of {kind}. Give {_ACCEPTED[kind]}."))
-    if found.kind != kind:
-        remedy = f'Import it as "{found.kind}".' if found.kind else f"Give {_ACCEPTED[kind]}."
-        raise InputError(Problem(path.name, f"holds {found.what}, not {kind}. {remedy}"))
-    heeded = found.options + (("name", "expected") if kind == "experience" else ())
-    if idle := [name for name in source.options.given() if name not in heeded]:
-        flags = " and ".join(f"--{name.replace('_', '-')}" for name in idle)
-        raise InputError(
-            Problem(path.name, f"holds {found.what}, where {flags} picks nothing. Leave it out.")
-        )
+    found = _recognise(source, kind)
+    _refuse_idle_options(source, found)
     try:
         table = found.read()
     except InputError as error:
         raise error.at(path.name) from None
-    return _for_closing(table, source) if kind == "experience" else table
+    if kind == "experience":
+        return _for_closing(table, source)
+    return table
+
+
+def _recognise(source: Source, kind: str) -> Found:
+    """What the first reader to know the file finds in it. A table of another kind is refused."""
+    accepted = f"Give {_ACCEPTED[kind]}."
+    for recognise in _READERS:
+        found = recognise(source)
+        if found is None:
+            continue
+        if found.kind == kind:
+            return found
+        remedy = f'Import it as "{found.kind}".' if found.kind else accepted
+        raise InputError(Problem(source.path.name, f"holds {found.what}, not {kind}. {remedy}"))
+    raise InputError(Problem(source.path.name, f"is not a known form of {kind}. {accepted}"))
+
+
+def _refuse_idle_options(source: Source, found: Found) -> None:
+    """Refuse an option that this file's reader would pass over, since the user expects it to act."""
+    heeded = found.options
+    if found.kind == "experience":
+        heeded += ("name", "expected")
+    idle = [name for name in source.options.given() if name not in heeded]
+    if idle:
+        flags = " and ".join(f"--{name.replace('_', '-')}" for name in idle)
+        message = f"holds {found.what}, where {flags} picks nothing. Leave it out."
+        raise InputError(Problem(source.path.name, message))
 
 
 def _for_closing(counts: Imported, source: Source) -> Imported:
-    """The columns of the closing's Experience table: a name before the counts, the expected rate after."""
+    """The closing's Experience table: each row of counts, with a name and with its age's expected rate."""
+    name = _experience_name(source)
+    expected_by_age = _expected_by_age(counts, source)
+    rows = [
+        (name, year, age, decrements, exposure, expected_by_age.get(age, expected))
+        for year, age, decrements, exposure, expected in counts.rows
+    ]
+    notes = list(counts.notes)
+    if any(row[-1] is None for row in rows):
+        notes.append("The expected rates are blank. Fill them in, or give --expected.")
+    return Imported(
+        header=("experience", *counts.header), rows=rows, description=counts.description, notes=notes
+    )
+
+
+def _experience_name(source: Source) -> str:
+    """The name by which the closing's Risks table will refer to this experience."""
     name = source.options.name or source.path.name.split(".")[0] or "experience"
     if name.startswith(("=", "+", "-", "@")):
         message = f"a spreadsheet would take {values.quoted(name)} for a formula. Give another name."
         raise InputError(Problem("--name", message))
-    notes = [*counts.notes]
-    expected: Mapping[Any, Any] = {}
-    if source.options.expected is None:
-        if any(row[-1] is None for row in counts.rows):
-            notes.append("The expected rates are blank. Fill them in, or give --expected.")
-    elif counts.by_duration and not written_number(source.options.expected).readings:
+    return name
+
+
+def _expected_by_age(counts: Imported, source: Source) -> Mapping[Any, Any]:
+    """The yearly rates that --expected gives, as one rate for all ages or as a mortality table's file."""
+    given = source.options.expected
+    if given is None:
+        return {}
+    is_one_rate = bool(written_number(given).readings)
+    if counts.by_duration and not is_one_rate:
         message = (
             f"is a table by age, but {source.path.name} gives no ages, only years since entry. Name its "
             "column of birth dates with --birth, or of ages at entry with --entry-age; or give one rate."
         )
         raise InputError(Problem("--expected", message))
-    else:
-        try:
-            expected = _expected_rates(source.options.expected, {row[1] for row in counts.rows})
-        except InputError as error:
-            raise error.at("--expected") from None
-    rows = [(name, *row[:-1], expected.get(row[1], row[-1])) for row in counts.rows]
-    return Imported(("experience", *counts.header), rows, counts.description, notes)
+    ages = {age for _year, age, *_figures in counts.rows}
+    try:
+        if is_one_rate:
+            return dict.fromkeys(ages, values.share(given))
+        return _mortality_rates(Path(given), ages)
+    except InputError as error:
+        raise error.at("--expected") from None
 
 
-def _expected_rates(given: str, ages: set[Any]) -> Mapping[Any, Any]:
-    """One rate for all ages, or those of a mortality table."""
-    if written_number(given).readings:
-        return dict.fromkeys(ages, values.share(given))
-    rates = {age: rate for age, rate in import_table("mortality", Path(given)).rows if rate not in (0, 1)}
-    if missing := sorted(ages - rates.keys()):
-        listed = ", ".join(map(str, missing[:5])) + ", ..." * (len(missing) > 5)
+def _mortality_rates(path: Path, ages: set[Any]) -> Mapping[Any, Any]:
+    """A mortality table's rates by age. Each of `ages` must have one strictly between 0 and 1."""
+    rates = {age: rate for age, rate in import_table("mortality", path).rows if rate not in (0, 1)}
+    missing = sorted(ages - rates.keys())
+    if missing:
+        listed = first_few(missing, 5)
         raise InputError(f"has no rate between 0 and 1 for age {listed}. Keep other ages with --age.")
     return rates

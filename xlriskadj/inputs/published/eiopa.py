@@ -6,29 +6,62 @@ from itertools import pairwise
 
 from xlriskadj.errors import InputError
 from xlriskadj.inputs import values
-from xlriskadj.inputs.cells import Block, is_blank
+from xlriskadj.inputs.cells import Block, Cell, is_blank
 from xlriskadj.inputs.published import results
-from xlriskadj.inputs.published.results import Point
-from xlriskadj.inputs.published.source import Found, Imported, Source, choose
+from xlriskadj.inputs.published.source import Found, Imported, Source, choose, rows_below
 
-_SHEETS = {False: "RFR_spot_no_VA", True: "RFR_spot_with_VA"}
+_SHEET_WITHOUT_VA = "RFR_spot_no_VA"
+_SHEET_WITH_VA = "RFR_spot_with_VA"
+_TOP_ROWS = 20
+_CODE = r"[A-Z]{2,3}(?![A-Za-z])"
 _DATE = r"(\d\d?)[_./-](\d\d?)[_./-](\d{4})"
 # Later workbooks name each curve by its country, earlier ones by its currency, and some in neither way.
-_COUNTRIES = (
-    "Australia AU AUD; Brazil BR BRL; Bulgaria BG BGN; Canada CA CAD; Chile CL CLP; China CN CNY; "
-    "Colombia CO COP; Czechia CZ CZK; CzechRepublic CZ CZK; Denmark DK DKK; Euro EUR EUR; HongKong HK HKD; "
-    "Hungary HU HUF; Iceland IS ISK; India IN INR; Japan JP JPY; Malaysia MY MYR; Mexico MX MXN; "
-    "NewZealand NZ NZD; Norway NO NOK; Poland PL PLN; Romania RO RON; Russia RU RUB; Singapore SG SGD; "
-    "SouthAfrica ZA ZAR; SouthKorea KR KRW; Sweden SE SEK; Switzerland CH CHF; Taiwan TW TWD; "
-    "Thailand TH THB; Turkey TR TRY; UnitedKingdom GB GBP; UnitedKingdom UK GBP; UnitedStates US USD"
-)
-_CURRENCIES = {
-    values.fold(name): entry.split()[2] for entry in _COUNTRIES.split(";") for name in entry.split()[:2]
+_COUNTRIES = {
+    "AUD": ("Australia", "AU"),
+    "BRL": ("Brazil", "BR"),
+    "BGN": ("Bulgaria", "BG"),
+    "CAD": ("Canada", "CA"),
+    "CLP": ("Chile", "CL"),
+    "CNY": ("China", "CN"),
+    "COP": ("Colombia", "CO"),
+    "CZK": ("Czechia", "Czech Republic", "CZ"),
+    "DKK": ("Denmark", "DK"),
+    "EUR": ("Euro", "EUR"),
+    "HKD": ("Hong Kong", "HK"),
+    "HUF": ("Hungary", "HU"),
+    "ISK": ("Iceland", "IS"),
+    "INR": ("India", "IN"),
+    "JPY": ("Japan", "JP"),
+    "MYR": ("Malaysia", "MY"),
+    "MXN": ("Mexico", "MX"),
+    "NZD": ("New Zealand", "NZ"),
+    "NOK": ("Norway", "NO"),
+    "PLN": ("Poland", "PL"),
+    "RON": ("Romania", "RO"),
+    "RUB": ("Russia", "RU"),
+    "SGD": ("Singapore", "SG"),
+    "ZAR": ("South Africa", "ZA"),
+    "KRW": ("South Korea", "KR"),
+    "SEK": ("Sweden", "SE"),
+    "CHF": ("Switzerland", "CH"),
+    "TWD": ("Taiwan", "TW"),
+    "THB": ("Thailand", "TH"),
+    "TRY": ("Turkey", "TR"),
+    "GBP": ("United Kingdom", "GB", "UK"),
+    "USD": ("United States", "US"),
 }
+_CURRENCIES = {values.fold(name): currency for currency, names in _COUNTRIES.items() for name in names}
+
+
+def _currency_of(country: str) -> str | None:
+    """The currency of a country with its own, given the country's name or code."""
+    return _CURRENCIES.get(values.fold(country))
 
 
 @dataclass(frozen=True)
 class _Curve:
+    """One column of rates. `code` and `date` come from the curve's name, and are empty if it has none."""
+
     column: int
     country: str
     code: str
@@ -36,64 +69,87 @@ class _Curve:
 
     @property
     def currency(self) -> str:
-        known = _CURRENCIES.get(values.fold(self.country)) or _CURRENCIES.get(values.fold(self.code))
-        return self.code if self.code in _CURRENCIES.values() else known or self.code or self.country
+        """The currency's code where it can be told, and otherwise the curve's own code or country."""
+        if self.code in _COUNTRIES:
+            return self.code
+        return _currency_of(self.country) or _currency_of(self.code) or self.code or self.country
+
+    @property
+    def borrows_currency(self) -> bool:
+        """Whether the currency is not the country's own, as with each member of the euro area."""
+        return _currency_of(self.country) != self.currency
 
 
 def recognise(source: Source) -> Found | None:
-    names = set() if source.text else set(map(values.fold, source.book.sheet_names))
-    if not names & set(map(values.fold, _SHEETS.values())):
+    """The workbook is known by the names of its sheets of spot rates."""
+    names = {values.fold(name) for name in source.worksheet_names}
+    if values.fold(_SHEET_WITHOUT_VA) not in names and values.fold(_SHEET_WITH_VA) not in names:
         return None
-    return Found("EIOPA's risk-free rates", "curve", ("currency", "va"), lambda: _read(source))
+    return Found(
+        what="EIOPA's risk-free rates", kind="curve", options=("currency", "va"), read=lambda: _read(source)
+    )
 
 
 def _read(source: Source) -> Imported:
-    sheet = _SHEETS[source.options.va]
+    if source.options.va:
+        sheet, adjustment = _SHEET_WITH_VA, "with the volatility adjustment"
+    else:
+        sheet, adjustment = _SHEET_WITHOUT_VA, "without the volatility adjustment"
     block = source.book.sheet(sheet)
-    row, curves = _curves(block) if block else (0, [])
+    header, curves = _curves(block)
     if block is None or not curves:
         raise InputError(f"has no curves on a sheet {sheet}. Give the Term_Structures workbook as published.")
     curve = _pick(curves, source.options.currency or "EUR")
-    labels = curves[0].column - 1
-    below = [r for r in range(row + 1, len(block.rows)) if not all(map(is_blank, block.rows[r]))]
-    while below and not str(block.rows[below[0]][labels]).strip()[:1].isdigit():
-        del below[0]  # The curve's parameters.
-    column = curve.column
-    points = [
-        Point(block.rows[r][labels], block.rows[r][column], block.where(r, labels), block.where(r, column))
-        for r in below
-    ]
-    adjustment = f"{'with' if source.options.va else 'without'} the volatility adjustment"
+    maturity_column = curves[0].column - 1
+    rows = rows_below(block, header)
+    while rows and not _starts_with_digit(block.rows[rows[0]][maturity_column]):
+        del rows[0]  # The curve's parameters stand above its first maturity.
+    points = results.points_in_rows(block, rows, label_column=maturity_column, rate_column=curve.column)
     dated = f" at {curve.date}" if curve.date else ""
     return results.curve(points, f"EIOPA spot rates{dated}, {curve.country}, {adjustment}")
 
 
-def _curves(block: Block) -> tuple[int, list[_Curve]]:
-    """The row of the countries, and their curves.
+def _starts_with_digit(cell: Cell) -> bool:
+    return str(cell).strip()[:1].isdigit()
 
-    The row below usually has names such as EUR_31_12_2025_SWP_LLP_20, but nothing depends on their form.
-    """
-    for row, (cells, below) in enumerate(pairwise(block.rows[:20])):
-        known = [c for c, cell in enumerate(cells) if c and values.fold(str(cell)) in _CURRENCIES]
-        if known:
-            curves = []
-            for column, country in enumerate(cells):
-                name = str(below[column] or "").strip()
-                code, day = re.match(r"[A-Z]{2,3}(?![A-Za-z])", name), re.search(_DATE, name)
-                if column and not is_blank(country) and (column >= known[0] or day):
-                    date = f"{day[3]}-{day[2]:0>2}-{day[1]:0>2}" if day else ""
-                    curves.append(_Curve(column, str(country).strip(), code[0] if code else "", date))
-            return row, curves
+
+def _curves(block: Block | None) -> tuple[int, list[_Curve]]:
+    """The index of the row of countries, and their curves. There are none if no row names a country."""
+    if block is None:
+        return 0, []
+    for row, (countries, names) in enumerate(pairwise(block.rows[:_TOP_ROWS])):
+        known = [column for column in range(1, len(countries)) if _currency_of(str(countries[column]))]
+        if not known:
+            continue
+        curves = [
+            _curve(column, countries[column], names[column])
+            for column in range(1, len(countries))
+            if not is_blank(countries[column])
+        ]
+        # To the left of the first known country, only a date shows that a column is a curve.
+        return row, [curve for curve in curves if curve.column >= known[0] or curve.date]
     return 0, []
 
 
+def _curve(column: int, country: Cell, name: Cell) -> _Curve:
+    """The curve in a column. Its name is usually like EUR_31_12_2025_SWP_LLP_20, but need not be."""
+    text = str(name or "").strip()
+    code = re.match(_CODE, text)
+    date = ""
+    if dated := re.search(_DATE, text):
+        day, month, year = dated.groups()
+        date = f"{year}-{month:0>2}-{day:0>2}"
+    return _Curve(column=column, country=str(country).strip(), code=code[0] if code else "", date=date)
+
+
 def _pick(curves: list[_Curve], wanted: str) -> _Curve:
-    """The curve of a currency or of a country. A country's own adjustment may differ."""
-    for curve in sorted(
-        curves, key=lambda curve: _CURRENCIES.get(values.fold(curve.country)) != curve.currency
-    ):
+    """The curve of a currency or of a country.
+
+    A currency's own curve comes before those of the countries that borrow it, whose adjustment may differ.
+    """
+    for curve in sorted(curves, key=lambda curve: curve.borrows_currency):
         if values.fold(wanted) in map(values.fold, (curve.currency, curve.code, curve.country)):
             return curve
-    names = {curve.currency: curve for curve in curves}
-    listed = ", ".join(f"{code} ({curve.country})" for code, curve in names.items())
-    return names[choose("currency", wanted, list(names), "curves", listed)]
+    by_currency = {curve.currency: curve for curve in curves}
+    listed = ", ".join(f"{currency} ({curve.country})" for currency, curve in by_currency.items())
+    return by_currency[choose("currency", wanted, choices=list(by_currency), what="curves", listed=listed)]

@@ -1,8 +1,6 @@
 """Policy records, with a date of entry and of exit, into counts and central exposures by year and age."""
 
 import datetime as dt
-import re
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -12,208 +10,155 @@ from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
 from xlriskadj.inputs.columns import Column
 from xlriskadj.inputs.problems import Problems
-from xlriskadj.inputs.published import policy_columns, results
+from xlriskadj.inputs.published import policy_columns, policy_statuses, results
 from xlriskadj.inputs.published.located import Located, one_of_each_key, one_sheet
-from xlriskadj.inputs.published.results import Counts
-from xlriskadj.inputs.published.source import Found, Imported, Source, choose
+from xlriskadj.inputs.published.policy_exposure import Ages, Spells, as_days, spells_from_dates, tabulate
+from xlriskadj.inputs.published.source import Found, Imported, Source
 from xlriskadj.inputs.tables import list_faults
 
-Days = NDArray[np.datetime64]
-
-_DAY = np.timedelta64(1, "D")
-
-_IN_FORCE = {"inforce", "active", "alive", "censored", "live", "if"}
-_ENDED = r"death|dead|died|deceased|lapse|surrender|matured|^maturity$|expir|cancel|terminat|^claim$"
-_NOT_ENDED = r"pending|reinstat|partial|inforce|active|^no[nt]"
-_MOST_LISTED = 30
+_LONGEST_YEAR = 366  # days
+_OLDEST_ENTRY = 130 * 365  # days
 
 
 def recognise(source: Source) -> Found | None:
-    found = policy_columns.find(source)
-    options = ("year", "age", "sex", "event", "until", *policy_columns.OPTIONS)
-    return Found("policy records", "experience", options, lambda: _read(source, found)) if found else None
+    """Policy records are known by a header that has a date of entry and a date of exit."""
+    tables = policy_columns.find(source)
+    if not tables:
+        return None
+    return Found(
+        what="policy records",
+        kind="experience",
+        options=("year", "age", "sex", "event", "until", *policy_columns.OPTIONS),
+        read=lambda: _read(source, tables),
+    )
 
 
-def _read(source: Source, found: list[Located]) -> Imported:
-    table = one_of_each_key(source, one_sheet(source, found), ["sex"], [])
+def _read(source: Source, tables: list[Located]) -> Imported:
+    table = one_of_each_key(source, one_sheet(source, tables), options=["sex"], roles=[])
     table, columns = policy_columns.read(source, table)
-    events, counted = _events(columns, source.options.event)
-    _check(table, columns, events)
-    until = _until(columns, source.options.until)
-    entry = _days(columns["entry"].values)
-    exit = _days([day or dt.date.max for day in columns["exit"].values])
-    exit = np.where(events, np.maximum(exit, entry + _DAY), exit)
-    if until is not None:
-        # An exit on the day after the study has its last day in force within it.
-        events &= exit <= np.datetime64(until) + _DAY
-        exit = np.minimum(exit, np.datetime64(until) + _DAY)
-    policy_columns.refuse_others(source, table, entry.tolist(), exit.tolist())
-    origin, offset, ages = entry, np.zeros(len(entry), int), "whole years since entry, for want of an age"
-    if "birth" in columns:
-        origin, ages = _days(columns["birth"].values), "age last birthday"
-    elif "entry age" in columns:
-        offset, ages = np.array(columns["entry age"].values), "age at entry plus whole years since"
-    counts = np.array(columns["count"].values if "count" in columns else [1] * len(entry))
-    cells = _tabulate(entry, exit, events, origin, offset, counts)
-    notes = [*table.account(), *_statuses_seen(columns), f"Age is {ages}."]
+    is_event, events_name = _events(columns, source.options.event)
+    _check_records(table, columns, is_event)
+    spells = _spells(columns, is_event, source.options.until)
+    policy_columns.refuse_others(source, table, entries=spells.entry.tolist(), exits=spells.exit.tolist())
+    ages, age_rule = _ages(columns, spells)
+
+    notes = table.account()
+    if "status" in columns:
+        notes += policy_statuses.notes(columns["status"].values, columns["exit"].values)
+    notes.append(f"Age is {age_rule}.")
     notes.append("The exposures are central, in years. An exit counts on the policy's last day in force.")
-    description = f"{counts.sum():,.10g} policies with {counts[events].sum():,.10g} {counted}"
-    imported = results.experience(cells, source.options, description, notes)
-    return replace(imported, by_duration=not columns.keys() & {"birth", "entry age"})
-
-
-def _statuses_seen(columns: dict[str, Column]) -> list[str]:
-    if "status" not in columns:
-        return []
-    tally = Counter(columns["status"].values).most_common()
-    listed = ", ".join(f"{status or 'blank'} ({rows:,})" for status, rows in tally[:_MOST_LISTED])
-    notes = [f"Statuses seen: {listed}{', ...' * (len(tally) > _MOST_LISTED)}."]
-    pairs = zip(columns["status"].values, columns["exit"].values, strict=True)
-    staying = {
-        status for status, day in pairs if day is None and status and values.fold(status) not in _IN_FORCE
-    }
-    if staying:
-        notes.append(f"Taken as in force, having no exit date: {', '.join(sorted(staying)[:_MOST_LISTED])}.")
-    return notes
-
-
-def _days(dates: list[dt.date]) -> Days:
-    ordinals = np.array([day.toordinal() for day in dates]) - dt.date(1970, 1, 1).toordinal()
-    return ordinals.astype("datetime64[D]")
+    events = spells.policies[spells.is_event].sum()
+    description = f"{spells.policies.sum():,.10g} policies with {events:,.10g} {events_name}"
+    counts = results.experience(tabulate(spells, ages), source.options, description=description, notes=notes)
+    return replace(counts, by_duration="birth" not in columns and "entry age" not in columns)
 
 
 def _events(columns: dict[str, Column], event: str | None) -> tuple[NDArray[np.bool_], str]:
-    """Which policies left by the decrement under study, and its name."""
-    left = np.array([day is not None for day in columns["exit"].values])
-    if "status" not in columns:
-        if event is not None or left.all():
-            raise InputError(
-                "has no column that says why a policy ended, or that it is still in force. Name it with "
-                "--status, or leave the exit date of each policy in force blank."
-            )
-        return left, "exits"
-    statuses = columns["status"].values
-    spelled = {values.fold(status): status for status in set(statuses)}
-    reasons = [spelled[key] for key in sorted(spelled) if key and key not in _IN_FORCE]
-    if not reasons:
-        raise InputError("holds no exit: every policy is in force. Check the column that --status names.")
-    tally = Counter(map(values.fold, statuses))
-    listed = ", ".join(f"{reason} ({tally[values.fold(reason)]:,})" for reason in reasons[:_MOST_LISTED])
-    wanted = [event] if event is None or values.fold(event) in spelled else event.split(",")
-    picked = [choose("event", one, reasons, "reasons for exit", listed) for one in wanted]
-    keys = set(map(values.fold, picked))
-    stems = {_stem(key) for key in keys}
-    if alike := [one for one in reasons if values.fold(one) not in keys and _stem(values.fold(one)) in stems]:
+    """Which policies left by the decrement under study, and what to call those exits."""
+    if "status" in columns:
+        statuses = columns["status"].values
+        reasons = policy_statuses.under_study(statuses, event)
+        words = {values.fold(reason) for reason in reasons}
+        is_event = np.array([values.fold(status) in words for status in statuses])
+        return is_event, f"exits by {' or '.join(reasons)}"
+    has_left = np.array([day is not None for day in columns["exit"].values])
+    if event is not None or has_left.all():
         raise InputError(
-            f'also has the status "{alike[0]}", which would not count. Spell them alike, or name all with '
-            f'--event "{",".join([*picked, *alike])}".'
+            "has no column that says why a policy ended, or that it is still in force. Name it with "
+            "--status, or leave the exit date of each policy in force blank."
         )
-    return np.array([values.fold(status) in keys for status in statuses]), f"exits by {' or '.join(picked)}"
+    return has_left, "exits"
 
 
-def _stem(status: str) -> str:
-    """What "lapse", "lapses" and "lapsed" share."""
-    return re.sub(r"(?<=[a-z]{4})(e?[ds]|e)$", "", status)
+def _spells(columns: dict[str, Column], is_event: NDArray[np.bool_], until: str | None) -> Spells:
+    """Each record's time in the study, whose last day is `until` if the user gave one."""
+    entries = columns["entry"].values
+    policies = np.array(columns["count"].values) if "count" in columns else np.ones(len(entries))
+    spells = spells_from_dates(
+        entries=entries, exits=columns["exit"].values, is_event=is_event, policies=policies
+    )
+    if until is None:
+        _refuse_open_ends(columns)
+        return spells
+    try:
+        last_day = values.date(until)
+    except InputError as error:
+        raise error.at("--until") from None
+    return spells.until(last_day)
 
 
-def _until(columns: dict[str, Column], given: str | None) -> dt.date | None:
-    """The study's last day."""
-    if given is not None:
-        try:
-            return values.date(given)
-        except InputError as error:
-            raise error.at("--until") from None
+def _refuse_open_ends(columns: dict[str, Column]) -> None:
+    """Without a last day for the study, each record's own exit date must say when its exposure ends."""
     exits = columns["exit"]
-    statuses = columns["status"].values if "status" in columns else [""] * len(exits.values)
-    ended = [
-        day for day, why in zip(exits.values, statuses, strict=True) if values.fold(why) not in _IN_FORCE
-    ]
-    latest = max(filter(None, ended), default=dt.date.max)
+    real_exits = exits.values
+    if "status" in columns:
+        records = zip(exits.values, columns["status"].values, strict=True)
+        real_exits = [day for day, status in records if not policy_statuses.is_in_force(status)]
+    latest = max((day for day in real_exits if day is not None), default=dt.date.max)
     for index, day in enumerate(exits.values):
-        if day is None or (day - latest).days > 366:
-            held = "has no exit" if day is None else "is over a year after the last exit"
-            message = f"{held}, so the policy is still in force. Give the study's last day with --until DATE."
-            raise InputError(Problem(exits.where(index), message))
-    return None
+        if day is None:
+            fault = "has no exit"
+        elif (day - latest).days > _LONGEST_YEAR:
+            fault = "is over a year after the last exit"
+        else:
+            continue
+        message = f"{fault}, so the policy is still in force. Give the study's last day with --until DATE."
+        raise InputError(Problem(exits.where(index), message))
 
 
-def _ended(statuses: list[str], exits: list[dt.date | None]) -> set[str]:
-    """The statuses of policies that have left: by their word, or since most of them have an exit date."""
-    dated = Counter(status for status, day in zip(statuses, exits, strict=True) if day is not None)
-    return {
-        status
-        for status, rows in Counter(statuses).items()
-        if (word := values.fold(status))
-        and word not in _IN_FORCE
-        and not re.search(_NOT_ENDED, word.removeprefix("inactive"))
-        and (re.search(_ENDED, word) or 2 * dated[status] >= rows)
-    }
+def _ages(columns: dict[str, Column], spells: Spells) -> tuple[Ages, str]:
+    """How each record's age is counted, and that rule in words."""
+    zeros = np.zeros(len(spells.entry), dtype=int)
+    if "birth" in columns:
+        return Ages(origin=as_days(columns["birth"].values), at_origin=zeros), "age last birthday"
+    if "entry age" in columns:
+        entry_ages = np.array(columns["entry age"].values)
+        return Ages(origin=spells.entry, at_origin=entry_ages), "age at entry plus whole years since"
+    return Ages(origin=spells.entry, at_origin=zeros), "whole years since entry, for want of an age"
 
 
-def _check(table: Located, columns: dict[str, Column], events: NDArray[np.bool_]) -> None:
+def _check_records(table: Located, columns: dict[str, Column], is_event: NDArray[np.bool_]) -> None:
     """Refuse records that contradict themselves, or that stand twice."""
-    entries, exits = columns["entry"], columns["exit"]
-    statuses = columns["status"].values if "status" in columns else None
-    first: dict[object, int] = {}
-    ended = _ended(statuses, exits.values) if statuses else set()
-    for index, (entry, exit) in enumerate(zip(entries.values, exits.values, strict=True)):
-        if exit is None and (events[index] or (statuses and statuses[index] in ended)):
-            exits.faults[index] = InputError(
-                "gives no date, but the status says that the policy ended. Enter the date."
-            )
-        elif exit is not None and exit < entry:
-            exits.faults[index] = InputError(f"is before the entry on {entry}. Mend one of the dates.")
-        elif exit is not None and statuses and not statuses[index]:
-            columns["status"].faults[index] = InputError(
-                "is blank, but there is an exit date. Enter the reason."
-            )
-        if "birth" in columns and not 0 <= (entry - columns["birth"].values[index]).days < 130 * 365:
-            columns["birth"].faults[index] = InputError(
-                f"does not fit an entry on {entry}. Mend one of them."
-            )
-        if (
-            "policy" in columns
-            and first.setdefault(key := (columns["policy"].values[index], entry), index) != index
-        ):
-            earlier = columns["policy"].where(first[key])
-            columns["policy"].faults[index] = InputError(
-                f"this policy already stands at {earlier}. Keep one row."
-            )
+    entries = columns["entry"].values
+    _mark_faulty_exits(columns, is_event)
+    if "birth" in columns:
+        _mark_impossible_births(columns["birth"], entries)
+    if "policy" in columns:
+        _mark_repeated_policies(columns["policy"], entries)
     problems = Problems()
     for role, column in columns.items():
         list_faults(table.name(role), column, sorted(column.faults), problems)
     problems.raise_if_any()
 
 
-def _tabulate(
-    entry: Days,
-    exit: Days,
-    events: NDArray[np.bool_],
-    origin: Days,
-    offset: NDArray[np.int_],
-    policies: NDArray[np.float64],
-) -> list[Counts]:
-    """Exposure runs from entry up to, but not on, the exit. Age rises on `origin`'s anniversary.
+def _mark_faulty_exits(columns: dict[str, Column], is_event: NDArray[np.bool_]) -> None:
+    """Note a fault where an exit date comes before the entry, or disagrees with the status."""
+    exits = columns["exit"]
+    statuses = columns.get("status")
+    ended = set() if statuses is None else policy_statuses.ended(statuses.values, exits.values)
+    for index, (entry, exit) in enumerate(zip(columns["entry"].values, exits.values, strict=True)):
+        if exit is None:
+            if is_event[index] or (statuses is not None and statuses.values[index] in ended):
+                message = "gives no date, but the status says that the policy ended. Enter the date."
+                exits.faults[index] = InputError(message)
+        elif exit < entry:
+            exits.faults[index] = InputError(f"is before the entry on {entry}. Mend one of the dates.")
+        elif statuses is not None and not statuses.values[index]:
+            statuses.faults[index] = InputError("is blank, but there is an exit date. Enter the reason.")
 
-    `policies` is how many each record stands for.
-    """
-    month = origin.astype("datetime64[M]")
-    day_of_month, months = origin - month.astype("datetime64[D]"), month.astype(int)
-    years = range(entry.min().item().year, exit.max().item().year + 1)
-    cells = []
-    for year in years:
-        start, end = np.datetime64(f"{year:04}-01-01"), np.datetime64(f"{year + 1:04}-01-01")
-        anniversary = ((year - 1970) * 12 + months % 12).astype("datetime64[M]").astype(
-            "datetime64[D]"
-        ) + day_of_month
-        new_age = offset + year - 1970 - months // 12
-        days, counts = Counter[int](), Counter[int]()
-        for age, low, high in ((new_age - 1, start, anniversary), (new_age, anniversary, end)):
-            exposed = (np.minimum(exit, high) - np.maximum(entry, low)).astype(int)
-            there = exposed > 0
-            left = events & there & (exit <= high)
-            days.update(dict(enumerate(np.bincount(age[there], (policies * exposed)[there]).tolist())))
-            counts.update(dict(enumerate(np.bincount(age[left], policies[left]).tolist())))
-        length = int((end - start).astype(int))
-        cells += [Counts(year, age, counts[age], total / length) for age, total in days.items() if total]
-    return cells
+
+def _mark_impossible_births(births: Column, entries: list[dt.date]) -> None:
+    for index, (birth, entry) in enumerate(zip(births.values, entries, strict=True)):
+        if not 0 <= (entry - birth).days < _OLDEST_ENTRY:
+            births.faults[index] = InputError(f"does not fit an entry on {entry}. Mend one of them.")
+
+
+def _mark_repeated_policies(numbers: Column, entries: list[dt.date]) -> None:
+    """Note a fault where a record has both the number and the entry date of an earlier one."""
+    first_index: dict[tuple[str, dt.date], int] = {}
+    for index, record in enumerate(zip(numbers.values, entries, strict=True)):
+        if record in first_index:
+            earlier = numbers.where(first_index[record])
+            numbers.faults[index] = InputError(f"this policy already stands at {earlier}. Keep one row.")
+        else:
+            first_index[record] = index
