@@ -8,11 +8,11 @@ from xml.parsers import expat
 
 from xlriskadj.inputs.limits import UNPACKED_BYTES, XML_ENTITIES
 
-_CHUNK = 1 << 20
+_CHUNK = 1 << 20  # bytes
 
 
 class Package:
-    """Parts by name, in any case."""
+    """The files in an archive, which are called its parts. Their names are matched in any case."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
@@ -23,13 +23,14 @@ class Package:
 
     @property
     def names(self) -> list[str]:
+        """The names of the parts and folders, as the archive spells them."""
         return self._archive.namelist()
 
     def read(self, name: str) -> bytes:
         return self._archive.read(self._parts[name.lower()])
 
     def targets(self, relationships: str) -> dict[str, str]:
-        """The part that each of the workbook's relationships leads to."""
+        """The name of the part that each link leads to, by its ID. The part `relationships` lists them."""
         return {
             link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/")
             for link in elements(self.read(relationships), "Relationship")
@@ -52,16 +53,24 @@ def open_package(content: bytes) -> Package:
 
 def walk(
     xml: bytes,
+    *,
     start: Callable[[str, dict[str, str]], None],
     end: Callable[[str], None] | None = None,
     text: Callable[[str], None] | None = None,
 ) -> None:
-    """Go through XML without building a tree. Names keep their prefixes."""
+    """Go through XML without building a tree. Names keep their prefixes.
+
+    `start` is called with each opening tag and its attributes, `end` with each closing tag, and `text` with
+    what stands between tags.
+    """
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.EntityDeclHandler = lambda *_: XML_ENTITIES.check(1)
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
-    parser.Parse(xml, True)
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = text
+    is_whole_document = True
+    parser.Parse(xml, is_whole_document)
 
 
 def elements(xml: bytes, name: str) -> list[dict[str, str]]:
@@ -72,5 +81,5 @@ def elements(xml: bytes, name: str) -> list[dict[str, str]]:
         if tag.rpartition(":")[2] == name:
             found.append({key.rpartition(":")[2]: value for key, value in attributes.items()})
 
-    walk(xml, start)
+    walk(xml, start=start)
     return found
