@@ -6,8 +6,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from tests.support.closing import as_book
 from tests.support.command import run
 from tests.support.workbooks import convert
+from xlriskadj.jobs.verify.figures import paired_figures
+from xlriskadj.reports.model import Column, Sheet, Table
 from xlriskadj.templates._template import templates
 
 FROZEN = Path(__file__).parents[1] / "closing"
@@ -47,6 +50,22 @@ def test_a_pack_agrees_with_itself_also_once_a_spreadsheet_has_saved_it(pack, tm
         found, _ = verified(path)
         assert (found["agrees"], found["differences"], found["edited_sheets"]) == (True, [], [])
         assert found["compared"] > 1000
+
+
+def test_a_row_that_only_rounding_put_in_a_pack_is_no_difference():
+    """Release 0.2.0 wrote this pack, whose waterfall has a change for future service of 7e-15."""
+    found, _ = verified(FROZEN / "results-format-2-rounding.xlsx")
+    assert (found["agrees"], found["differences"]) == (True, [])
+
+
+@pytest.mark.parametrize("amount", [1e-13, 0.01])
+@pytest.mark.parametrize("side", ["found", "expected"])
+def test_a_ledger_row_that_one_side_lacks_differs_by_its_amount(side, amount):
+    columns, common = [Column("Step", "text"), Column("Amount")], [["opening", 100.0]]
+    rows = {"found": common, "expected": common, side: [*common, ["restatement", amount]]}
+    written = as_book({"RA Ledger": [["Step", "Amount"], *rows["found"]]})
+    again = Sheet("RA Ledger", "Ledger", [Table("", columns, rows["expected"])])
+    assert [figure.gap for figure in paired_figures(written, [again], is_current=True)] == [0, amount]
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,10 @@ from xlriskadj.reports.model import Facts, Sheet, Table, Value
 _UNCOMPARED = ("Numerical error", "Standard error", "Found", "Compared with")  # These depend on the machine.
 _DESCRIPTIONS = ("Model", "Run-off from")
 
+# The ledger and the waterfall leave out a movement that is nil, so rounding can decide whether its row is
+# there. An absent row therefore counts as zero in these columns.
+_NIL_IF_ABSENT = {"RA Ledger": ("Amount",), "RA Charts": ("Rise", "Fall")}
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -107,33 +111,36 @@ def _table(sheet: str, block: Block, table: Table, header: int, is_current: bool
     sound = {
         place: _adds_up(table, place, [block.rows[row][places[place]] for row in rows]) for place in amounts
     }
+    moves = [place for place in amounts if table.columns[place].header in _NIL_IF_ABSENT.get(sheet, ())]
+    must_match = is_current or sheet != "RA Disclosure"
+
+    def figure(name: str, place: int, where: str, found: Cell, expected: Value) -> Figure:
+        column = table.columns[place]
+        ratio = _is_ratio(column.format)
+        return Figure(sheet, table.title, name, column.header, where, found, expected, ratio, sound[place])
+
     for cells in [*table.rows, *filter(None, [table.total])]:
         key = tuple(cells[place] or None for place in labels)
         name = ", ".join(str(label) for label in key or cells[:1] if label is not None)
-        if not unmatched.get(key):
-            if is_current or sheet != "RA Disclosure":
-                yield Figure(
-                    sheet, table.title, name, "", block.where(header, 0), None, "the whole row", False
+        if unmatched.get(key):
+            row = unmatched[key].pop(0)
+            for place in amounts:
+                where, cell = block.where(row, places[place]), block.rows[row][places[place]]
+                yield figure(name, place, where, cell, cells[place])
+        elif moves:
+            for place in moves:
+                yield figure(name, place, block.where(header, 0), 0.0, cells[place])
+        elif must_match:
+            yield Figure(sheet, table.title, name, "", block.where(header, 0), None, "the whole row", False)
+    for row in (row for left in unmatched.values() for row in left):
+        name = str(block.rows[row][0])
+        if moves:
+            for place in moves:
+                yield figure(
+                    name, place, block.where(row, places[place]), block.rows[row][places[place]], 0.0
                 )
-            continue
-        row = unmatched[key].pop(0)
-        for place in amounts:
-            column, cell = table.columns[place], block.rows[row][places[place]]
-            where, ratio = block.where(row, places[place]), _is_ratio(column.format)
-            yield Figure(
-                sheet, table.title, name, column.header, where, cell, cells[place], ratio, sound[place]
-            )
-    for row in (row for left in unmatched.values() for row in left if is_current or sheet != "RA Disclosure"):
-        yield Figure(
-            sheet,
-            table.title,
-            str(block.rows[row][0]),
-            "",
-            block.where(row, 0),
-            "a row too many",
-            None,
-            False,
-        )
+        elif must_match:
+            yield Figure(sheet, table.title, name, "", block.where(row, 0), "a row too many", None, False)
 
 
 def _adds_up(table: Table, place: int, found: Sequence[Cell]) -> bool:
