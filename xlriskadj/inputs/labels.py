@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any, cast
 
 from xlriskadj.errors import InputError, Problem
-from xlriskadj.inputs import periods, values
+from xlriskadj.inputs import calendar_labels, periods, values
 from xlriskadj.inputs.cells import Block, Cell, is_blank
 from xlriskadj.inputs.headers import is_total
 from xlriskadj.inputs.maturities import maturity
@@ -111,9 +111,9 @@ def _time(label: Any) -> float | None:
         except InputError:
             return None
         return named.day.toordinal() if named.day else named.number
-    if isinstance(label, int) and 190_001 <= label <= 219_912:
-        return 12 * (label // 100) + label % 100
-    return label if isinstance(label, int | float) else None
+    if isinstance(label, int):
+        return calendar_labels.packed_month_count(label) or label
+    return label if isinstance(label, float) else None
 
 
 def listed(labels: Sequence[Hashable]) -> str:

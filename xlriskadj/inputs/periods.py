@@ -1,92 +1,95 @@
 """Periods as projection systems label them: 3, Year 3, Q3, 2026, 2026Q3, Sep-26, 202609 or a date."""
 
-import calendar
 import datetime as dt
+import math
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 from xlriskadj.errors import InputError
-from xlriskadj.inputs import values
+from xlriskadj.inputs import calendar_labels, values
+from xlriskadj.inputs.calendar_labels import MONTH, PERIOD_SPELLINGS, PERIOD_YEARS, QUARTER, YEAR, Span
 from xlriskadj.inputs.cells import Cell
 from xlriskadj.inputs.columns import Column
-from xlriskadj.inputs.notation import Ambiguous, written_date, written_number
+from xlriskadj.inputs.notation import written_date, written_number
 from xlriskadj.inputs.specs import Field
 
 UNITS = {
     **dict.fromkeys(("period", "p", "t", "time"), 0),
-    **dict.fromkeys(("year", "years", "yr", "y", "fy", "cy", "calendaryear", "projectionyear"), 12),
-    **dict.fromkeys(("quarter", "quarters", "qtr", "q"), 3),
-    **dict.fromkeys(("month", "months", "mth", "mo", "m", "projectionmonth"), 1),
+    **dict.fromkeys(("year", "years", "yr", "y", "fy", "cy", "calendaryear", "projectionyear"), YEAR),
+    **dict.fromkeys(("quarter", "quarters", "qtr", "q"), QUARTER),
+    **dict.fromkeys(("month", "months", "mth", "mo", "m", "projectionmonth"), MONTH),
 }
 """The months in the unit that a word names, or 0 if it names none."""
 
-_LENGTHS = {12: ("year", "annual"), 3: ("quarter", "quarterly"), 1: ("month", "monthly")}
-_YEAR = r"(?P<year>(?:19|2[0-3])\d\d)"
-_SPANS = (
-    (3, rf"{_YEAR}[ ./_-]*q(?P<part>[1-4])"),
-    (3, r"q(?P<part>[1-4])[ ./_'-]*(?P<year>(?:19|2[0-3])\d\d)"),
-    (3, r"q(?P<part>[1-4])[ /'-]+(?P<year>\d\d)"),
-    (3, r"(?P<part>[1-4])q[ ./_'-]*(?P<year>\d\d|\d{4})"),
-    (1, rf"{_YEAR}(?:[/_-]| ?m)(?P<part>0?[1-9]|1[0-2])"),
-    (1, rf"{_YEAR}(?P<part>0[1-9]|1[0-2])(?:\.0)?"),
-    (1, rf"(?P<part>0?[1-9]|1[0-2])[/-]{_YEAR}"),
-)
-_FIRST_YEAR, _LAST_YEAR = 1900, 2399
-_FIRST_SERIAL = 18_264
+_UNIT_NAMES = {YEAR: "year", QUARTER: "quarter", MONTH: "month"}
+_LENGTH_NAMES = {YEAR: "annual", QUARTER: "quarterly", MONTH: "monthly"}
+_UNIT_THEN_NUMBER = re.compile(r"(?P<unit>[a-z][a-z _]*?)[ _=.]*(?P<number>[+-]?\d+(?:\.0*)?)")
+_NUMBER_THEN_UNIT = re.compile(r"(?P<number>\d+) ?(?P<unit>[a-z]+)")
+_PAST_ALL_DATES = 3e7  # A number up to here may be a date written as 20260930.
 _MONTH_END = 28  # A valuation on the last working day stands for the month's end.
 
 
 class Label(NamedTuple):
-    """A period's `number`, or else a `day`: a date, or the last day of a calendar year, quarter or month.
+    """A period's label, which gives either a number or a day.
 
-    `months` is the length of period that the label names, or 0 if it names none.
+    Attributes:
+        number: The period's number, if `day` is `None`.
+        day: A date, or the last day of a calendar year, quarter or month.
+        months: The length of period that the label names, or 0 if it names none.
     """
 
     number: float = 0
     day: dt.date | None = None
     months: int = 0
 
+    @property
+    def is_date(self) -> bool:
+        """Whether the label names one day, and not a span of the calendar or a number."""
+        return self.day is not None and not self.months
+
 
 def label(cell: Cell) -> Label:
     """One label. Whether 2026 is a year or a period's number is for the labels around it to show."""
     text = str(cell).strip().lower()
-    for months, pattern in _SPANS:
-        if found := re.fullmatch(pattern, text):
-            year = int(found["year"]) + 2000 * (len(found["year"]) == 2)
-            return _span(year, int(found["part"]) * months, months)
-    counted = re.fullmatch(r"([a-z][a-z _]*?)[ _=.]*([+-]?\d+(?:\.0*)?)|(\d+) ?([a-z]+)", text)
-    if counted and (word := values.fold(counted[1] or counted[4])) in UNITS:
-        return Label(float(counted[2] or counted[3]), months=UNITS[word])
-    if counted or re.fullmatch(r"[^\W\d]+[ ./'-]+(\d\d|\d{4})", text):
-        for first in written_date("1 " + text.replace("'", " ")).readings.values():
-            return _span(first.year, first.month, 1)
-    if not isinstance(cell, dt.date) and not (isinstance(cell, str) and written_date(cell).readings):
-        if (
-            isinstance(cell, str)
-            and not written_number(cell).readings
-            and text
-            and not values.error_code(cell)
-        ):
+    span = calendar_labels.read_span(text, PERIOD_SPELLINGS)
+    if span is not None:
+        return _of_span(span)
+    counted = _UNIT_THEN_NUMBER.fullmatch(text) or _NUMBER_THEN_UNIT.fullmatch(text)
+    if counted and values.fold(counted["unit"]) in UNITS:
+        return Label(number=float(counted["number"]), months=UNITS[values.fold(counted["unit"])])
+    day = calendar_labels.read_day(cell) if _may_be_date(cell) else None
+    if day is not None:
+        return Label(day=day)
+    return Label(number=values.number(cell))
+
+
+def _may_be_date(cell: Cell) -> bool:
+    """Whether a cell is a date, or a number large enough to stand for one. Other text is refused."""
+    if isinstance(cell, dt.date):
+        return True
+    if isinstance(cell, str):
+        if written_date(cell).readings:
+            return True
+        if cell.strip() and not written_number(cell).readings and not values.error_code(cell):
             raise InputError(
                 f"holds {values.quoted(cell)}, which is not a number or a period's label. "
                 "Enter one such as 3, Year 3, 2026Q3 or 2026-09-30."
             )
-        if not _FIRST_SERIAL <= (number := values.number(cell)) < 3e7:
-            return Label(number)
-    try:
-        return Label(day=values.date(cell))
-    except Ambiguous:
-        raise
-    except InputError:
-        return Label(values.number(cell))
+    return values.FIRST_SERIAL <= values.number(cell) < _PAST_ALL_DATES
 
 
-def _span(year: int, last_month: int, months: int) -> Label:
-    if not _FIRST_YEAR <= year <= _LAST_YEAR:
-        raise InputError(f"names the year {year}. Enter one from {_FIRST_YEAR} to {_LAST_YEAR}.")
-    return Label(day=dt.date(year, last_month, calendar.monthrange(year, last_month)[1]), months=months)
+def _of_span(span: Span) -> Label:
+    if span.year not in PERIOD_YEARS:
+        first, last = PERIOD_YEARS[0], PERIOD_YEARS[-1]
+        raise InputError(f"names the year {span.year}. Enter one from {first} to {last}.")
+    return Label(day=span.last_day, months=span.months)
+
+
+class _SharedFault(InputError):
+    """A fault that every label of a column shares, so that it is told only once."""
 
 
 @dataclass(frozen=True)
@@ -97,130 +100,166 @@ class Calendar:
     valuation_date: dt.date | None = None
 
     def number(self, column: Column, field: Field, months: int = 0) -> bool:
-        """Replace a column's labels by the numbers of their periods, as `field` takes them.
+        """Replace a column's labels by the numbers of their periods, and add any faults to the column.
 
-        `months` is the unit that the column's header names. Returns whether any label was of the calendar.
+        Args:
+            column: Cells that were read by `label`.
+            field: The declaration of the column, whose parser checks each number.
+            months: The length of period that the column's header names, or 0 if it names none.
+
+        Returns:
+            Whether any label was of the calendar.
         """
-        given = set(column.values) - {None}
-        years = all(_FIRST_YEAR <= item.number <= _LAST_YEAR for item in given if item.day is None)
-        labels = {item: _with_unit(item, years, months) for item in given}
-        numbers: dict[Label | None, float | InputError | None] = {None: None}
-        for item, meant in labels.items():
+        meanings = _meanings(set(column.values) - {None}, months)
+        numbers: dict[Label | None, float] = {}
+        faults: dict[Label, InputError] = {}
+        for given, meant in meanings.items():
             try:
-                numbers[item] = field.parse(self._number(meant, field.at_start))
+                numbers[given] = field.parse(self._period_number(meant, at_start=field.at_start))
             except InputError as error:
-                numbers[item] = error
-        dates = sorted({item.day for item in given if item.day and not item.months})
-        if not any(isinstance(found, InputError) for found in numbers.values()):
-            numbers |= self._uneven(dates) or self._wrapped(column.values, labels)
-        column.values = list(map(numbers.__getitem__, column.values))
-        if any(isinstance(found, InputError) for found in numbers.values()):
-            _move_faults(column)
+                faults[given] = error
+        if not faults:
+            dates = sorted({given.day for given in meanings if given.day and given.is_date})
+            faults = self._uneven_dates(dates) or self._calendar_order(column.values, meanings)
+        if faults:
+            _record_faults(column, faults)
+        column.values = list(map(numbers.get, column.values))
         column.parse = field.parse
-        return any(item.day for item in labels.values())
+        return any(meant.day for meant in meanings.values())
 
     @property
-    def _months(self) -> int:
-        return 12 // (self.periods_per_year or 1)
+    def _period_months(self) -> int:
+        return YEAR // (self.periods_per_year or 1)
 
-    def _number(self, item: Label, at_start: bool) -> float:
-        if item.months and self.periods_per_year and item.months != self._months:
-            (unit, right), (_, set_to) = _LENGTHS[item.months], _LENGTHS[self._months]
-            raise _OfAllLabels(
-                f'these periods are {unit}s, but the period length is {set_to}. Set "period length" to '
-                f"{right}; or number the periods 1, 2, ... if they are {set_to}."
-            )
-        if item.day is None:
-            return item.number
+    def _period_number(self, meant: Label, *, at_start: bool) -> float:
+        """The period that a label names. With `at_start`, a date names the period that starts then."""
+        self._refuse_other_length(meant)
+        if meant.day is None:
+            return meant.number
         start = self.valuation_date
         if start is None or self.periods_per_year is None:
-            raise _OfAllLabels(
+            raise _SharedFault(
                 "these periods look like calendar years or dates, and there is no valuation date and period "
                 "length to count them from. Number the periods 1, 2, ..."
             )
-        if item.day == start and not item.months:
-            return int(at_start)
-        months = self._months_until(item.day)
-        if months < 1:
+        if meant.is_date and meant.day == start:
+            return 1 if at_start else 0
+        month = self._month_number(meant.day)
+        if month < 1:
             raise InputError(f"is not after the valuation date, {start}. Give future periods only.")
-        if item.months and (months % item.months or 1 < start.day < _MONTH_END):
-            raise _OfAllLabels(
-                f"these periods are calendar {_LENGTHS[item.months][0]}s, but the valuation date, {start}, "
+        if meant.months and (month % meant.months != 0 or 1 < start.day < _MONTH_END):
+            raise _SharedFault(
+                f"these periods are calendar {_UNIT_NAMES[meant.months]}s, but the valuation date, {start}, "
                 'does not end one. Give flows a column "date", or number the periods 1, 2, ... from then.'
             )
-        opens = item.day.day == 1 != start.day and (months - 1) % self._months == 0
-        return -(-months // self._months) + (at_start and not item.months and not opens)
+        period = math.ceil(month / self._period_months)
+        opens_period = start.day != 1 and self._is_first_day(meant.day)
+        if at_start and meant.is_date and not opens_period:
+            return period + 1
+        return period
 
-    def _months_until(self, day: dt.date) -> int:
+    def _refuse_other_length(self, meant: Label) -> None:
+        if meant.months and self.periods_per_year and meant.months != self._period_months:
+            length = _LENGTH_NAMES[self._period_months]
+            raise _SharedFault(
+                f"these periods are {_UNIT_NAMES[meant.months]}s, but the period length is {length}. "
+                f'Set "period length" to {_LENGTH_NAMES[meant.months]}; or number the periods 1, 2, ... '
+                f"if they are {length}."
+            )
+
+    def _month_number(self, day: dt.date) -> int:
         """The month after the valuation date in which `day` falls, from 1."""
         start = self.valuation_date
         assert start is not None
-        return 12 * (day.year - start.year) + day.month - start.month + (start.day < min(day.day, _MONTH_END))
+        months_apart = Span.month_of(day).start - Span.month_of(start).start
+        if start.day < min(day.day, _MONTH_END):
+            return months_apart + 1
+        return months_apart
 
-    def _wrapped(
-        self, cells: list[Label | None], labels: dict[Label, Label]
-    ) -> dict[Label | None, InputError]:
+    def _is_first_day(self, day: dt.date) -> bool:
+        """Whether `day` is the 1st of a period's first month."""
+        return day.day == 1 and (self._month_number(day) - 1) % self._period_months == 0
+
+    def _calendar_order(
+        self, labels: Sequence[Label | None], meanings: Mapping[Label, Label]
+    ) -> dict[Label, InputError]:
         """A fault if quarters or months run as in the calendar, as Q3, Q4, Q1, Q2 do after 30 June."""
-        months, count = self._months, 12 // self._months
-        if len(labels) != count or any(item.day or item.months != months for item in labels.values()):
+        length = self._period_months
+        per_year = YEAR // length
+        if len(meanings) != per_year:
             return {}
-        order = [item for item in dict.fromkeys(cells) if item]
-        first = order[0].number
-        follows = self.valuation_date is None or first == self.valuation_date.month // months + 1
-        if (
-            first == 1
-            or not follows
-            or any(x.number != (first + n - 1) % count + 1 for n, x in enumerate(order))
-        ):
+        if any(meant.day or meant.months != length for meant in meanings.values()):
+            return {}
+        in_order = [given for given in dict.fromkeys(labels) if given is not None]
+        first = in_order[0].number
+        if first == 1:
+            return {}
+        if self.valuation_date is not None and first != self.valuation_date.month // length + 1:
+            return {}
+        round_the_year = [(first + step - 1) % per_year + 1 for step in range(per_year)]
+        if [given.number for given in in_order] != round_the_year:
             return {}
         message = (
-            f"these look like the {_LENGTHS[months][0]}s of the calendar, and would be put in another order. "
+            f"these look like the {_UNIT_NAMES[length]}s of the calendar, and would be put in another order. "
             "Give each its year, as in 2026Q3 or 2026-07, or number the periods 1, 2, ... in rising order."
         )
-        return {order[0]: _OfAllLabels(message)}
+        return {in_order[0]: _SharedFault(message)}
 
-    def _uneven(self, dates: list[dt.date]) -> dict[Label | None, InputError]:
-        """A fault if the dates are not one period apart, or do not mark the periods' starts or ends."""
+    def _uneven_dates(self, dates: Sequence[dt.date]) -> dict[Label, InputError]:
+        """A fault if the sorted dates are not one period apart, or do not mark periods' starts or ends."""
         dates = [day for day in dates if day != self.valuation_date]
-        if not dates:
-            return {}
-        months, length = [self._months_until(day) for day in dates], self._months
+        length = self._period_months
+        months = [self._month_number(day) for day in dates]
         steps = [after - before for before, after in pairwise(months)]
-        if steps and min(steps) != length:
-            place = steps.index(min(steps))
+        shortest = min(steps, default=length)
+        if shortest != length:
+            place = steps.index(shortest)
+            unit = "month" if shortest == 1 else "months"
             message = (
-                f"is {min(steps)} month{'s' * (min(steps) != 1)} after {dates[place]}, but the period length "
-                f'is {_LENGTHS[length][1]}. Set "period length" to match, with one date for each period.'
+                f"is {shortest} {unit} after {dates[place]}, but the period length is "
+                f'{_LENGTH_NAMES[length]}. Set "period length" to match, with one date for each period.'
             )
-            return {Label(day=dates[place + 1]): _OfAllLabels(message)}
+            return {Label(day=dates[place + 1]): _SharedFault(message)}
         for day, month in zip(dates, months, strict=True):
-            starts = (month - 1) % length == 0 and day.day == 1
-            if (month - months[0]) % length or not (starts or month % length == 0):
+            in_step = (month - months[0]) % length == 0
+            starts_or_ends = self._is_first_day(day) or month % length == 0
+            if not (in_step and starts_or_ends):
                 message = (
-                    f"is neither the start nor the end of a {_LENGTHS[length][0]} counted from the valuation "
+                    f"is neither the start nor the end of a {_UNIT_NAMES[length]} counted from the valuation "
                     f'date, {self.valuation_date}. For a short first period, give flows a column "date".'
                 )
-                return {Label(day=day): _OfAllLabels(message)}
+                return {Label(day=day): _SharedFault(message)}
         return {}
 
 
-class _OfAllLabels(InputError):
-    """A fault that every label of a column shares."""
+def _meanings(labels: set[Label], header_months: int) -> dict[Label, Label]:
+    """What each of a column's labels means among the others.
+
+    Numbers are calendar years if all of them could be. Otherwise one without a unit takes the header's.
+    """
+    numbers = [given.number for given in labels if given.day is None]
+    all_years = all(PERIOD_YEARS[0] <= number <= PERIOD_YEARS[-1] for number in numbers)
+    meanings = {}
+    for given in labels:
+        if given.day is not None:
+            meanings[given] = given
+        elif all_years and given.months in (0, YEAR) and float(given.number).is_integer():
+            meanings[given] = _of_span(Span(year=int(given.number)))
+        else:
+            meanings[given] = given._replace(months=given.months or header_months)
+    return meanings
 
 
-def _move_faults(column: Column) -> None:
-    """Move each error among the values to the faults. One that all labels share is told once."""
+def _record_faults(column: Column, faults: Mapping[Label, InputError]) -> None:
+    """Mark each cell that holds a faulty label. After its first cell, a shared fault has no message."""
     told = set()
-    for index, result in enumerate(column.values):
-        if isinstance(result, InputError):
-            repeated = isinstance(result, _OfAllLabels) and str(result) in told
-            column.faults[index], column.values[index] = InputError() if repeated else result, None
-            told.add(str(result))
-
-
-def _with_unit(item: Label, years: bool, months: int) -> Label:
-    if item.day is not None:
-        return item
-    if years and item.months in (0, 12) and float(item.number).is_integer():
-        return _span(int(item.number), 12, 12)
-    return item._replace(months=item.months or months)
+    for index, given in enumerate(column.values):
+        fault = faults.get(given)
+        if fault is None:
+            continue
+        if isinstance(fault, _SharedFault) and str(fault) in told:
+            column.faults[index] = InputError()
+        else:
+            column.faults[index] = fault
+        column.values[index] = None
+        told.add(str(fault))

@@ -32,6 +32,8 @@ _ERROR_TEXT = re.compile(
 _COM_ERROR_BASE = -2146828288  # Excel hands over numbers as floats, and errors as integers counted from here.
 _INVISIBLE = " \t\r\n\x00\u200b\ufeff"
 EXCEL_EPOCH = dt.date(1899, 12, 30)
+FIRST_SERIAL = 18_264
+"""Excel's number for 1 January 1950. A smaller number is not taken for a date."""
 _SYNONYMS = dict.fromkeys(("cte", "es", "cvar", "expectedshortfall", "tailvar"), "tvar")
 
 
@@ -194,7 +196,7 @@ def yes_no(cell: Cell) -> bool:
     return Choice(("yes", "no", "true", "false"))(cell) in ("yes", "true")
 
 
-def date(cell: Cell, first_serial: int = 18_264) -> dt.date:
+def date(cell: Cell, first_serial: int = FIRST_SERIAL) -> dt.date:
     """A date cell, an Excel serial number to 2199, or text such as 2025-12-31 or 31 Dec 2025.
 
     By default serials start in 1950, so that a year or a small amount is not taken for one.
