@@ -7,15 +7,21 @@ from pathlib import Path
 
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.cells import Block, Cell, is_blank
-from xlriskadj.inputs.values import fold
+from xlriskadj.inputs.values import EXCEL_EPOCH, fold
 
-_EXCEL_EPOCH = dt.datetime(1899, 12, 30)
+_START_OF_SERIALS = dt.datetime.combine(EXCEL_EPOCH, dt.time())
 
 
 class Book:
     """Sheets by name, in any case and spacing. Each is loaded when first asked for, starting at A1.
 
-    `warnings` gathers what the readers passed over or found doubtful, for the report.
+    Args:
+        name: What messages call the book.
+        loaders: For each sheet's name, a function that loads its cells.
+        files: The files that the sheets come from.
+
+    Attributes:
+        warnings: What the readers passed over or found doubtful, for the report.
     """
 
     def __init__(
@@ -33,17 +39,19 @@ class Book:
 
     def sheet(self, name: str) -> Block | None:
         """The sheet's cells, or `None` if the book has no such sheet."""
-        matches = [found for found in self._loaders if fold(found) == fold(name)]
+        matches = [title for title in self._loaders if fold(title) == fold(name)]
         if len(matches) > 1:
-            listed = " and ".join(f'"{found}"' for found in matches)
+            listed = " and ".join(f'"{title}"' for title in matches)
             raise InputError(Problem(self.name, f"{listed} could both be {name}. Rename or remove one."))
         if not matches:
             return None
-        if matches[0] not in self._read:
-            self._read[matches[0]] = self._loaders[matches[0]]().trimmed()
-        return self._read[matches[0]]
+        title = matches[0]
+        if title not in self._read:
+            self._read[title] = self._loaders[title]().trimmed()
+        return self._read[title]
 
     def warn(self, message: str) -> None:
+        """Add a warning, unless the same one has been given."""
         if message not in self.warnings:
             self.warnings.append(message)
 
@@ -55,15 +63,20 @@ class Book:
 def _hash(block: Block) -> str:
     digest = hashlib.sha256()
     for row in block.rows:
-        cells = [c if type(c) is float or (type(c) is str and c.strip()) else _canonical(c) for c in row]
+        # Most cells are floats or text, and a large sheet is hashed sooner without a call for each.
+        cells = [
+            cell if type(cell) is float or (type(cell) is str and cell.strip()) else _canonical(cell)
+            for cell in row
+        ]
         digest.update(repr(cells).encode())
     return digest.hexdigest()
 
 
 def _canonical(cell: Cell) -> object:
+    """A cell in the form that all hosts agree on: a date or a whole number as a float, a blank as `None`."""
     if isinstance(cell, dt.date):
         moment = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
-        return (moment - _EXCEL_EPOCH) / dt.timedelta(days=1)
+        return (moment - _START_OF_SERIALS) / dt.timedelta(days=1)
     if type(cell) is int:
         return float(cell)
     return None if is_blank(cell) else cell

@@ -24,7 +24,7 @@ NOT_CALCULATED = ErrorCell("a formula with no stored value")
 Cell = float | int | str | bool | dt.date | dt.time | dt.timedelta | ErrorCell | None
 
 _PLAIN = {float, int, str, bool, type(None)}
-_STRIDE = 1024
+_STRIDE = 1024  # Empty rows at the end of a range are dropped so many at a time.
 
 
 def is_blank(cell: Cell) -> bool:
@@ -53,8 +53,9 @@ class Origin:
 
     def address(self, row: int = 0, column: int = 0) -> str:
         """The A1 address of the cell at an offset from this one."""
-        plain = re.fullmatch(r"[^\W\d][\w.]*", self.sheet)
-        sheet = self.sheet if plain else "'" + self.sheet.replace("'", "''") + "'"
+        sheet = self.sheet
+        if not re.fullmatch(r"[^\W\d][\w.]*", sheet):
+            sheet = "'" + sheet.replace("'", "''") + "'"
         return f"{sheet}!{column_letters(self.column + column)}{self.row + row + 1}"
 
 
@@ -62,9 +63,13 @@ class Origin:
 class Block:
     """A rectangle of cells, with its place on a sheet where that is known.
 
-    `formula` is the top left cell's formula; hosts give it for an argument that is a reference.
-    `comma_separated` marks the cells of a file with commas between its fields. `starts_with_date` and
-    `last_formula` are what a host knows of a range's two ends, since it hands over a date as a number.
+    Attributes:
+        rows: The cells, in rows of equal length.
+        origin: The place of the top left cell.
+        formula: The top left cell's formula. Hosts give it for an argument that is a reference.
+        comma_separated: Whether the cells come from a file with commas between its fields.
+        starts_with_date: Whether the first cell shows a date. A host hands over a date as a number.
+        last_formula: The last cell's formula, where a host knows it.
     """
 
     rows: Sequence[Sequence[Cell]]
@@ -86,22 +91,14 @@ class Block:
         items = _items(value)
         if items is None:
             return cls([[_plain(value)]])
-        kinds = set(map(type, items))
-        if items and kinds <= _PLAIN:
-            return cls([items])
-        even = kinds <= {list, tuple} and len(set(map(len, items))) == 1 and items[0]
-        if even and set(map(type, chain.from_iterable(items))) <= _PLAIN:
-            return cls(items)
-        rows = [_items(item) for item in items]
-        if all(row is None for row in rows):
-            return cls([[_plain(item) for item in items] or [None]])
-        if any(row is None for row in rows) or len({len(row or ()) for row in rows}) > 1:
-            raise InputError("the rows differ in length. Give a rectangular range.")
-        return cls([[_plain(item) for item in row or [None]] for row in rows])
+        return cls(_as_rows(items))
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.rows), len(self.rows[0]) if self.rows else 0
+        """The numbers of rows and of columns."""
+        if not self.rows:
+            return 0, 0
+        return len(self.rows), len(self.rows[0])
 
     def where(self, row: int, column: int) -> str:
         """A cell's address, or its position in the range where the address is not known."""
@@ -110,7 +107,9 @@ class Block:
         height, width = self.shape
         if height > 1 and width > 1:
             return f"row {row + 1}, column {column + 1}"
-        return f"position {row + column + 1}" if height * width > 1 else ""
+        if height * width > 1:
+            return f"position {row + column + 1}"
+        return ""
 
     def trimmed(self) -> "Block":
         """The block without its trailing blank rows and columns; nothing is left of a blank one."""
@@ -120,11 +119,35 @@ class Block:
         while height and all(map(is_blank, self.rows[height - 1])):
             height -= 1
         rows = self.rows[:height]
-        width = full_width = len(rows[0]) if rows else 0
+        full_width = len(rows[0]) if rows else 0
+        width = full_width
         while width and all(is_blank(row[width - 1]) for row in rows):
             width -= 1
-        kept = rows if width == full_width else [row[:width] for row in rows]
-        return Block(kept, self.origin, comma_separated=self.comma_separated)
+        if width < full_width:
+            rows = [row[:width] for row in rows]
+        return Block(rows, origin=self.origin, comma_separated=self.comma_separated)
+
+
+def _as_rows(items: list[Any]) -> Sequence[Sequence[Cell]]:
+    """A list of cells as one row, or a list of rows as those rows, with Python's own types in the cells."""
+    kinds = set(map(type, items))
+    if items and kinds <= _PLAIN:
+        return [items]
+    if kinds <= {list, tuple} and _is_plain_rectangle(items):
+        return items
+    rows = [_items(item) for item in items]
+    if all(row is None for row in rows):
+        return [[_plain(item) for item in items] or [None]]
+    if any(row is None for row in rows) or len({len(row or ()) for row in rows}) > 1:
+        raise InputError("the rows differ in length. Give a rectangular range.")
+    return [[_plain(item) for item in row or [None]] for row in rows]
+
+
+def _is_plain_rectangle(rows: Sequence[Sequence[Any]]) -> bool:
+    """Whether rows can be used as they are, as those from a spreadsheet can."""
+    if len(set(map(len, rows))) != 1 or not rows[0]:
+        return False
+    return set(map(type, chain.from_iterable(rows))) <= _PLAIN
 
 
 def _all_none(rows: Sequence[Sequence[Cell]]) -> bool:
@@ -133,10 +156,12 @@ def _all_none(rows: Sequence[Sequence[Cell]]) -> bool:
 
 
 def _items(value: Any) -> list[Any] | None:
+    """The members of a collection, or `None` for a value that fills one cell."""
     if isinstance(value, float | int | str | bytes | dict) or getattr(value, "ndim", None) == 0:
         return None
     return list(value) if isinstance(value, Iterable) else None
 
 
 def _plain(value: Any) -> Any:
+    """A numpy scalar as the Python value that it holds. Any other value is left as it is."""
     return value.item() if getattr(value, "ndim", None) == 0 else value

@@ -15,43 +15,56 @@ FALL = values.Within(-1, 0, remedy="For a fall of 5 points, enter -0.05.", fract
 
 PARAMETERS = (
     Field(
-        "lambda0", values.non_negative, "The lapse intensity now: lapses of all policies per unit of time."
+        "lambda0",
+        values.non_negative,
+        help="The lapse intensity now: lapses of all policies per unit of time.",
     ),
-    Field("lambda_inf", values.non_negative, "The structural intensity, to which it decays between jumps."),
-    Field("beta", values.positive, "The rate at which a jump in the intensity decays, per unit of time."),
+    Field(
+        "lambda_inf", values.non_negative, help="The structural intensity, to which it decays between jumps."
+    ),
+    Field(
+        "beta", values.positive, help="The rate at which a jump in the intensity decays, per unit of time."
+    ),
     Field(
         "gamma",
         values.positive,
-        "Each lapse raises the intensity by 1/gamma on average. Leave it blank for no contagion.",
+        help="Each lapse raises the intensity by 1/gamma on average. Leave it blank for no contagion.",
         optional=True,
     ),
     Field(
         "delta",
         values.positive,
-        "Each external jump raises the intensity by 1/delta on average. Leave delta, barrier, drift and "
+        help="Each external jump raises the intensity by 1/delta on average. Leave delta, barrier, drift and "
         "volatility all blank for no external jumps.",
         optional=True,
     ),
     Field(
         "barrier",
         values.positive,
-        "The relative rise of the interest rate over the credited rate that sets off an external jump: "
+        help="The relative rise of the interest rate over the credited rate that sets off an external jump: "
         "10% is from 3% to 3.3%.",
         optional=True,
         format="percent",
     ),
-    Field("drift", values.number, "The interest rate's relative drift, per unit of time.", optional=True),
+    Field(
+        "drift", values.number, help="The interest rate's relative drift, per unit of time.", optional=True
+    ),
     Field(
         "volatility",
         values.non_negative,
-        "The interest rate's relative volatility, per square root of a unit of time.",
+        help="The interest rate's relative volatility, per square root of a unit of time.",
         optional=True,
     ),
 )
 
 
 def process_from(given: Callable[[str], Any], where: Callable[[str], str]) -> Contagion:
-    """The process, from each parameter's parsed value (`None` for a blank) and its place."""
+    """The process that the user's parameters describe.
+
+    Args:
+        given: What gives a parameter's parsed value by its name, or `None` for a blank.
+        where: What gives a parameter's place by its name, for a message.
+    """
     blank = [name for name in _EXTERNAL if given(name) is None]
     if 0 < len(blank) < len(_EXTERNAL):
         message = (
@@ -59,7 +72,18 @@ def process_from(given: Callable[[str], Any], where: Callable[[str], str]) -> Co
             "Enter it, or clear all four."
         )
         raise InputError(*(Problem(where(name), message) for name in blank))
-    external = None if blank else ExternalJumps(*map(given, _EXTERNAL))
+    external = None
+    if not blank:
+        external = ExternalJumps(
+            delta=given("delta"),
+            barrier=given("barrier"),
+            drift=given("drift"),
+            volatility=given("volatility"),
+        )
     return Contagion(
-        given("lambda0"), given("lambda_inf"), given("beta"), given("gamma") or math.inf, external
+        lambda0=given("lambda0"),
+        lambda_inf=given("lambda_inf"),
+        beta=given("beta"),
+        gamma=given("gamma") or math.inf,
+        external=external,
     )

@@ -14,35 +14,51 @@ from xlriskadj.inputs.values import fold
 def read_correlation(
     table: Table, problems: Problems, rows: Sequence[int] | None = None
 ) -> tuple[list[str], FloatArray | None]:
-    """The rows' names and the matrix in their order, or `None` for it where rows and columns do not match.
+    """Read a correlation matrix, adding its faults to `problems`.
 
-    With `rows`, the matrix is one block of the table, and the columns that those rows leave blank are not
-    its.
+    Args:
+        table: A table whose first column names the rows, and whose other columns hold the correlations.
+        problems: The faults found so far.
+        rows: The rows of one matrix, in a table that holds several. A column that they all leave blank
+            belongs to another matrix. By default, all the rows.
+
+    Returns:
+        The rows' names, and the matrix in their order. It is `None` if the rows and columns do not match.
     """
-    label = table.spec.columns[0].name
-    rows = range(len(table)) if rows is None else rows
-    names: list[str] = [table[label][index] for index in rows]
+    if rows is None:
+        rows = range(len(table))
+    name_column = table.spec.columns[0].name
+    names: list[str] = [table[name_column][index] for index in rows]
     if not table.sound:
         return names, None
-    before = len(problems)
-    columns = {fold(name): name for name in table.other_columns}
-    first: dict[str, str] = {}
+    faults_before = len(problems)
+    headers = {fold(header): header for header in table.other_columns}
+    row_names: dict[str, str] = {}
     for index, name in zip(rows, names, strict=True):
-        if fold(name) not in columns:
-            problems.add(table.where(index, label), f'"{name}" has a row but no column. Add its column.')
-        if first.setdefault(fold(name), name) != name:
-            problems.add(table.where(index, label), f'"{name}" has two rows. Keep one.')
-    for key, name in columns.items():
-        blank = [index for index in rows if table[name][index] is None]
-        if key not in first and len(blank) < len(rows):
-            problems.add(table.where_header(name), f'"{name}" has a column but no row. Add its row.')
-        for index in blank if key in first else ():
-            message = "is blank, and a blank is never read as zero. Enter a number."
-            problems.add(f"{table.where(index, name)} ({name})", message)
-    if len(problems) > before or len(first) < len(names):
+        where = table.where(index, name_column)
+        if fold(name) not in headers:
+            problems.add(where, f'"{name}" has a row but no column. Add its column.')
+        if row_names.setdefault(fold(name), name) != name:
+            problems.add(where, f'"{name}" has two rows. Keep one.')
+    for folded, header in headers.items():
+        _check_column(table, header, rows=rows, has_row=folded in row_names, problems=problems)
+    if len(problems) > faults_before or len(row_names) < len(names):
         return names, None
-    headers = [columns[fold(name)] for name in names]
-    matrix = np.array([[table[header][index] for header in headers] for index in rows])
+    in_order = [headers[fold(name)] for name in names]
+    matrix = np.array([[table[header][index] for header in in_order] for index in rows])
     with problems.at():
-        check_correlation(matrix, lambda row, column: table.where(rows[row], headers[column]))
+        check_correlation(matrix, lambda row, column: table.where(rows[row], in_order[column]))
     return names, matrix
+
+
+def _check_column(
+    table: Table, header: str, *, rows: Sequence[int], has_row: bool, problems: Problems
+) -> None:
+    """A column must be full if the matrix has a row of the same name, and blank if it has none."""
+    blanks = [index for index in rows if table[header][index] is None]
+    if has_row:
+        for index in blanks:
+            message = "is blank, and a blank is never read as zero. Enter a number."
+            problems.add(f"{table.where(index, header)} ({header})", message)
+    elif len(blanks) < len(rows):
+        problems.add(table.where_header(header), f'"{header}" has a column but no row. Add its row.')

@@ -25,16 +25,19 @@ def open_book(path: Path, encoding: str | None = None) -> Book:
         return _folder(path, encoding)
     content = read_bytes(path)
     if is_workbook(content):
-        return Book(path.name, sheet_loaders(path.name, content), (path,))
-    if path.suffix.lower() not in _TEXT_SUFFIXES and (path.suffix.lower() != ".xls" or not content):
+        return Book(path.name, loaders=sheet_loaders(path.name, content), files=(path,))
+    suffix = path.suffix.lower()
+    # Some systems export delimited text under the name of an old workbook.
+    is_text = suffix in _TEXT_SUFFIXES or (suffix == ".xls" and len(content) > 0)
+    if not is_text:
         kinds = ", ".join(_WORKBOOK_SUFFIXES)
-        raise InputError(
-            Problem(str(path), f"is not a workbook ({kinds}). Give one, or a folder of CSV files.")
-        )
-    return Book(path.name, {path.stem: partial(text_sheet, path, content, encoding)}, (path,))
+        message = f"is not a workbook ({kinds}). Give one, or a folder of CSV files."
+        raise InputError(Problem(str(path), message))
+    return Book(path.name, loaders={path.stem: partial(text_sheet, path, content, encoding)}, files=(path,))
 
 
 def read_bytes(path: Path) -> bytes:
+    """A file's content. One that is too large, or cannot be read, is refused."""
     try:
         UNPACKED_BYTES.check(path.stat().st_size, str(path))
         return path.read_bytes()
@@ -43,6 +46,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def text_sheet(path: Path, content: bytes, encoding: str | None) -> Block:
+    """The cells in the content of a text file, as a sheet that is named after the file."""
     try:
         return delimited(decode(content, encoding), path.stem)
     except InputError as error:
@@ -55,32 +59,45 @@ def _unreadable(path: Path, error: OSError) -> InputError:
 
 
 def _folder(path: Path, encoding: str | None) -> Book:
+    """A folder as a book, in which each file is the sheet of the same name."""
     try:
         files = sorted(file for file in path.iterdir() if file.is_file())
     except OSError as error:
         raise _unreadable(path, error) from None
-    named = defaultdict(list)
-    for file in files:
-        if file.suffix.lower() in _TEXT_SUFFIXES + _WORKBOOK_SUFFIXES and not file.name.startswith(
-            (".", "~$")
-        ):
-            named[file.stem].append(file)
+    by_stem = defaultdict(list)
+    for file in filter(_may_hold_table, files):
+        by_stem[file.stem].append(file)
 
     def load(stem: str) -> Block:
-        book.files += tuple(file for file in named[stem] if file not in book.files)
-        # A projection system's own file often lies beside the table that was made from it.
-        made = [file for file in named[stem] if file.suffix.lower() not in _PROPHET_SUFFIXES] or named[stem]
-        for file in sorted(set(named[stem]) - set(made)):
-            book.warn(f"{file.name} was not read, since {made[0].name} stands beside it. Keep one.")
-        return _only_sheet(made, encoding)
+        book.files += tuple(file for file in by_stem[stem] if file not in book.files)
+        return _only_sheet(_without_prophet_source(by_stem[stem], book), encoding)
 
     # A workbook in the folder counts as an input only once it is read: it may be the last run's results.
     texts = tuple(file for file in files if file.suffix.lower() in _TEXT_SUFFIXES)
-    book = Book(path.resolve().name, {stem: partial(load, stem) for stem in named}, texts)
+    book = Book(path.resolve().name, loaders={stem: partial(load, stem) for stem in by_stem}, files=texts)
     return book
 
 
+def _may_hold_table(file: Path) -> bool:
+    """Whether a file is text or a workbook, and neither hidden nor a spreadsheet's lock file."""
+    if file.name.startswith((".", "~$")):
+        return False
+    return file.suffix.lower() in _TEXT_SUFFIXES + _WORKBOOK_SUFFIXES
+
+
+def _without_prophet_source(files: list[Path], book: Book) -> list[Path]:
+    """Files of one name, less any Prophet file that lies beside the table which was made from it."""
+    tables = [file for file in files if file.suffix.lower() not in _PROPHET_SUFFIXES]
+    if not tables:
+        return files
+    for file in files:
+        if file not in tables:
+            book.warn(f"{file.name} was not read, since {tables[0].name} stands beside it. Keep one.")
+    return tables
+
+
 def _only_sheet(files: list[Path], encoding: str | None) -> Block:
+    """The table in a folder's files of one name. There must be one file, and one sheet that is meant."""
     path = files[0]
     if len(files) > 1:
         listed = " and ".join(file.name for file in files)

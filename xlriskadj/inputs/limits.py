@@ -7,7 +7,13 @@ from xlriskadj.errors import InputError, Problem
 
 @dataclass(frozen=True)
 class Limit:
-    """At most `most` of `what`. `remedy` ends the refusal."""
+    """The greatest count of something that is accepted.
+
+    Attributes:
+        what: The thing that is counted, in the plural.
+        most: The greatest count.
+        remedy: The sentence that ends the refusal.
+    """
 
     what: str
     most: int
@@ -21,14 +27,16 @@ class Limit:
             raise InputError(Problem(where, message))
 
 
-PERIODS = Limit("periods", 2_400, "Use longer periods, such as years for months.")
-GROUPS = Limit("groups", 50_000, "Split the run by portfolio.")
-PATHS = Limit("paths", 100_000_000, "Ask for fewer.")
-PROXY_TERMS = Limit("proxy terms", 2_000, "Lower the degree, or use fewer drivers.")
-AGE_BANDS = Limit("age bands", 200, "Use wider bands.")
-RANGE_CELLS = Limit("cells in one argument", 5_000_000, "Give a smaller range.")
+PERIODS = Limit("periods", most=2_400, remedy="Use longer periods, such as years for months.")
+GROUPS = Limit("groups", most=50_000, remedy="Split the run by portfolio.")
+PATHS = Limit("paths", most=100_000_000, remedy="Ask for fewer.")
+PROXY_TERMS = Limit("proxy terms", most=2_000, remedy="Lower the degree, or use fewer drivers.")
+AGE_BANDS = Limit("age bands", most=200, remedy="Use wider bands.")
+RANGE_CELLS = Limit("cells in one argument", most=5_000_000, remedy="Give a smaller range.")
 SHEET_CELLS = Limit(
-    "cells from A1 to the last one in use", 50_000_000, "Clear any stray cell far from the table."
+    "cells from A1 to the last one in use", most=50_000_000, remedy="Clear any stray cell far from the table."
 )
-UNPACKED_BYTES = Limit("bytes of unpacked content", 1_000_000_000, "Copy the input sheets to a new file.")
-XML_ENTITIES = Limit("XML entities", 0, "Save or download the file again.")
+UNPACKED_BYTES = Limit(
+    "bytes of unpacked content", most=1_000_000_000, remedy="Copy the input sheets to a new file."
+)
+XML_ENTITIES = Limit("XML entities", most=0, remedy="Save or download the file again.")

@@ -13,7 +13,7 @@ Family = Literal["normal", "logistic", "student t", "skewed"]
 family = values.Choice[Family](get_args(Family))
 model_level = values.Within(1e-5, 1 - 1e-5, fraction=True)
 """Further into the tail, neither the simulated histories nor the posterior's grid can be trusted."""
-MOST_MODELS = Limit("models", 12, "Keep the ones that differ most.")
+MOST_MODELS = Limit("models", most=12, remedy="Keep the ones that differ most.")
 
 
 def model_of(name: Family, shape: float | None) -> Model:
@@ -32,26 +32,39 @@ def model_of(name: Family, shape: float | None) -> Model:
 def read_models(block: Block) -> tuple[Model, ...]:
     """One row of families, or a family on each row with an optional shape beside it."""
     block = block.trimmed()
-    height, width = block.shape
-    if height == 1 and all(
-        isinstance(cell, str) and not any(map(str.isdigit, cell)) for cell in block.rows[0]
-    ):
-        places = [(0, column, False) for column in range(width)]
-    elif width <= 2:
-        places = [(row, 0, width == 2) for row in range(height) if not all(map(is_blank, block.rows[row]))]
-    else:
-        raise InputError("has more than two columns. Give a family on each row, and its shape beside it.")
+    places = _family_places(block)
     MOST_MODELS.check(len(places))
+    has_shapes = block.shape[1] == 2 and not _is_row_of_families(block)
     problems = Problems()
     models: list[Model] = []
-    for row, column, shaped in places:
+    for row, column in places:
         with problems.at(block.where(row, column)):
             name = family(block.rows[row][column])
-            shape = block.rows[row][1] if shaped else None
-            with problems.at(block.where(row, 1 if shaped else column)):
-                add_model(models, name, None if is_blank(shape) else values.number(shape))
+            if has_shapes:
+                with problems.at(block.where(row, 1)):
+                    cell = block.rows[row][1]
+                    add_model(models, name, shape=None if is_blank(cell) else values.number(cell))
+            else:
+                add_model(models, name, shape=None)
     problems.raise_if_any()
     return tuple(models)
+
+
+def _is_row_of_families(block: Block) -> bool:
+    """Whether the block is one row of words, with no number that could be a shape."""
+    if len(block.rows) != 1:
+        return False
+    return all(isinstance(cell, str) and not any(map(str.isdigit, cell)) for cell in block.rows[0])
+
+
+def _family_places(block: Block) -> list[tuple[int, int]]:
+    """The row and column of each cell that should name a family."""
+    height, width = block.shape
+    if _is_row_of_families(block):
+        return [(0, column) for column in range(width)]
+    if width > 2:
+        raise InputError("has more than two columns. Give a family on each row, and its shape beside it.")
+    return [(row, 0) for row in range(height) if not all(map(is_blank, block.rows[row]))]
 
 
 def add_model(models: list[Model], name: Family, shape: float | None) -> None:

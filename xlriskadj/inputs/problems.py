@@ -7,19 +7,20 @@ from xlriskadj.errors import InputError, Problem
 
 
 class Problems:
-    """The faults found so far."""
+    """The faults found so far, in order. The same message at the same place counts once."""
 
     def __init__(self) -> None:
-        self._found: dict[Problem, None] = {}
+        self._problems: dict[Problem, None] = {}
 
     def __len__(self) -> int:
-        return len(self._found)
+        return len(self._problems)
 
     def add(self, where: str, message: str) -> None:
-        self._found[Problem(where, message)] = None
+        self._problems[Problem(where, message)] = None
 
     def add_error(self, error: InputError, where: str = "") -> None:
-        self._found.update(dict.fromkeys(error.at(where).problems))
+        """Add each of an error's problems, with `where` before its own place."""
+        self._problems.update(dict.fromkeys(error.at(where).problems))
 
     @contextmanager
     def at(self, where: str = "") -> Iterator[None]:
@@ -30,5 +31,6 @@ class Problems:
             self.add_error(error, where)
 
     def raise_if_any(self) -> None:
-        if self._found:
-            raise InputError(*self._found)
+        """Raise one `InputError` that lists all the faults, if there are any."""
+        if self._problems:
+            raise InputError(*self._problems)

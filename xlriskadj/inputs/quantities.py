@@ -13,14 +13,20 @@ _FEW_REMAIN = 0.25
 _HIGHEST_YOUNG_RATE = 0.35
 
 
-def _mostly(rates: Sequence[float], low: float, high: float) -> int | None:
-    """The first rate between `low` and `high`, if most are. A 0 or a 1 may pad or close any series."""
+def _first_if_most_between(rates: Sequence[float], *, low: float, high: float) -> int | None:
+    """The index of the first rate between `low` and `high`, if most are.
+
+    A 0 or a 1 is not counted, since it may pad or close any series.
+    """
     inside = [index for index, rate in enumerate(rates) if low < rate < high]
-    return inside[0] if 2 * len(inside) > sum(rate not in (0, 1) for rate in rates) else None
+    counted = [rate for rate in rates if rate not in (0, 1)]
+    return inside[0] if 2 * len(inside) > len(counted) else None
 
 
 def _decrements_for_remain_rates(cells: Sequence[Cell], rates: Sequence[float]) -> tuple[int, str] | None:
-    index = 0 if rates and max(rates) < 0.5 else _mostly(rates, 0, _FEW_REMAIN)
+    """The first lapse or mortality rate in what should be remain rates, and the message."""
+    all_below_half = len(rates) > 0 and max(rates) < 0.5
+    index = 0 if all_below_half else _first_if_most_between(rates, low=0, high=_FEW_REMAIN)
     if index is None:
         return None
     return index, (
@@ -31,7 +37,7 @@ def _decrements_for_remain_rates(cells: Sequence[Cell], rates: Sequence[float]) 
 
 def remain_rates_for_decrements(cells: Sequence[Cell], rates: Sequence[float]) -> tuple[int, str] | None:
     """The first survival rate in what should be lapse or mortality rates, and the message."""
-    index = _mostly(rates, 1 - _FEW_REMAIN, 1)
+    index = _first_if_most_between(rates, low=1 - _FEW_REMAIN, high=1)
     if index is None:
         return None
     return index, (
@@ -45,7 +51,7 @@ sigma = Within(0, 1, closed=(True, False), remedy="A sigma of 1% is 0.01.", frac
 positive_sigma = replace(sigma, closed=(False, False))
 remain_rate = replace(values.share, review=_decrements_for_remain_rates)
 observed_remain_rate = replace(values.positive, review=_decrements_for_remain_rates)
-"""It may pass 1, as a ratio to the expected rate does."""
+"""An observed remain rate may pass 1, as a ratio to the expected rate does."""
 decrement_rate = replace(values.share, review=remain_rates_for_decrements)
 """A lapse or mortality rate."""
 

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Generic
@@ -9,9 +10,9 @@ from typing import Generic
 import numpy as np
 
 from xlriskadj.core.aggregation.correlation import check_correlation
-from xlriskadj.core.arrays import FloatArray
-from xlriskadj.errors import InputError
-from xlriskadj.inputs.cells import Block, is_blank
+from xlriskadj.core.arrays import FloatArray, Mask
+from xlriskadj.errors import InputError, Problem
+from xlriskadj.inputs.cells import Block, Cell, is_blank
 from xlriskadj.inputs.columns import REQUIRED, Column, plain_floats, review, settle
 from xlriskadj.inputs.limits import RANGE_CELLS
 from xlriskadj.inputs.range_ends import refuse_heading_or_total
@@ -50,22 +51,32 @@ class Matrix:
         width = len(rows[0])
         RANGE_CELLS.check(len(rows) * width)
         cells = list(chain.from_iterable(rows))
-        if (plain := plain_floats(cells, self.parse)) is not None:
+        plain = plain_floats(cells, self.parse)
+        if plain is not None:
             return plain.reshape(len(rows), width)
         column = Column(
-            cells,
-            self.parse,
-            lambda index: block.where(*divmod(index, width)),
-            math.nan if self.gaps else REQUIRED,
+            cells=cells,
+            parse=self.parse,
+            where=lambda index: block.where(index // width, index % width),
+            blank=math.nan if self.gaps else REQUIRED,
         )
         settle([column])
         review(column)
         if column.faults:
-            first = heapq.nsmallest(_MOST_PROBLEMS, column.faults)
-            problems = [found for i in first for found in column.faults[i].at(column.where(i)).problems]
-            more = len(column.faults) - len(first)
-            raise InputError(*problems, *([f"{more:,} later cells are faulty too."] if more else []))
+            raise _first_faults(column)
         return np.array(column.values, dtype=np.float64).reshape(len(rows), width)
+
+
+def _first_faults(column: Column) -> InputError:
+    """An error that names the first few faulty cells, and counts the rest."""
+    first = heapq.nsmallest(_MOST_PROBLEMS, column.faults)
+    problems: list[Problem | str] = []
+    for index in first:
+        problems.extend(column.faults[index].at(column.where(index)).problems)
+    more = len(column.faults) - len(first)
+    if more:
+        problems.append(f"{more:,} later cells are faulty too.")
+    return InputError(*problems)
 
 
 @dataclass(frozen=True)
@@ -94,20 +105,34 @@ class Series(Vector):
 def correlation_matrix(block: Block) -> FloatArray:
     """A correlation matrix in full, or as one triangle with the diagonal and the other left blank."""
     rows = block.trimmed().rows
-    # pandas marks a blank with NaN.
-    blank = np.array([[is_blank(cell) or cell != cell for cell in row] for row in rows])
-    # Once rows are put in another order, a triangle is still one blank cell of each pair.
-    if (
-        len(rows) > 1
-        and len(rows) == len(rows[0])
-        and ((blank ^ blank.T) | np.eye(len(rows), dtype=bool)).all()
-    ):
-        empty = blank & ~blank.T
-        half = Matrix(correlation)(
-            replace(block, rows=np.where(empty, 0.0, np.array(rows, dtype=object)).tolist())
-        )
-        matrix = np.where(empty, half.T, half)
+    blank = np.array([[_is_blank_or_nan(cell) for cell in row] for row in rows])
+    if _is_one_triangle(blank):
+        mirrored = blank & ~blank.T
+        half = Matrix(correlation)(replace(block, rows=_with_zeros(rows, mirrored)))
+        matrix = np.where(mirrored, half.T, half)
     else:
         matrix = Matrix(correlation)(block)
     check_correlation(matrix, block.where)
     return matrix
+
+
+def _is_blank_or_nan(cell: Cell) -> bool:
+    """pandas marks a blank with NaN, which is not equal to itself."""
+    return is_blank(cell) or cell != cell
+
+
+def _is_one_triangle(blank: Mask) -> bool:
+    """Whether just one cell is blank of each pair that face one another across a square's diagonal.
+
+    That still holds of a triangle whose rows have been put in another order.
+    """
+    if len(blank) < 2 or blank.shape[0] != blank.shape[1]:
+        return False
+    diagonal = np.eye(len(blank), dtype=bool)
+    return bool(((blank != blank.T) | diagonal).all())
+
+
+def _with_zeros(rows: Sequence[Sequence[Cell]], places: Mask) -> list[list[Cell]]:
+    """The rows with a zero in each of the marked places."""
+    filled: list[list[Cell]] = np.where(places, 0.0, np.array(rows, dtype=object)).tolist()
+    return filled

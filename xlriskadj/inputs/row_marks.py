@@ -4,40 +4,58 @@
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
-from xlriskadj.inputs.cells import Block, is_blank
+from xlriskadj.inputs.cells import Block, Cell, is_blank
 
 _SEARCHED_ROWS = 100
-_NO_RECORD = r"&\d*|##END##|VARIABLE_TYPES"
+_NO_RECORD = r"&\d*|VARIABLE_TYPES"
 
 
 def without_row_marks(block: Block) -> Block:
     """The header and the records alone, each cell in its place. Any other block is left as it is."""
-    top = [str(row[0] or "").strip() for row in block.rows[:_SEARCHED_ROWS]]
-    header = next((row for row, mark in enumerate(top) if re.fullmatch(r"!\d*", mark)), None)
-    if header is None or "*" not in top[header:]:
+    marks = [_mark(cells) for cells in block.rows[:_SEARCHED_ROWS]]
+    header_row = next((row for row, mark in enumerate(marks) if re.fullmatch(r"!\d*", mark)), None)
+    if header_row is None or "*" not in marks[header_row:]:
         return block
-    blank = [None] * block.shape[1]
-    rows = [blank] * header + [[None, *block.rows[header][1:]]]
-    records, ended = 0, False
-    for row, cells in enumerate(block.rows[header + 1 :], header + 1):
-        mark = str(cells[0] or "").strip()
-        if mark in ("*", "") and not all(map(is_blank, cells[1:])):
-            records += 1
-            rows.append([None, *cells[1:]])
-        elif mark in ("*", "") or re.fullmatch(_NO_RECORD, mark) or (ended and all(map(is_blank, cells[1:]))):
-            ended |= mark == "##END##"
-            rows.append(blank)
-        else:
+    records = _record_rows(block, header_row)
+    if "NUMLINES" in marks[:header_row]:
+        _check_stated_count(block, row=marks.index("NUMLINES"), count=len(records))
+    blank: list[Cell] = [None] * block.shape[1]
+    rows = [blank] * len(block.rows)
+    for row in [header_row, *records]:
+        rows[row] = [None, *block.rows[row][1:]]
+    return replace(block, rows=rows)
+
+
+def _mark(cells: Sequence[Cell]) -> str:
+    return str(cells[0] or "").strip()
+
+
+def _record_rows(block: Block, header_row: int) -> list[int]:
+    """The rows that hold records. An unknown mark is refused, unless it stands alone after the end."""
+    records = []
+    ended = False
+    for row in range(header_row + 1, len(block.rows)):
+        mark = _mark(block.rows[row])
+        has_values = not all(map(is_blank, block.rows[row][1:]))
+        if mark in ("*", ""):
+            if has_values:
+                records.append(row)
+        elif mark == "##END##":
+            ended = True
+        elif not re.fullmatch(_NO_RECORD, mark) and (has_values or not ended):
             message = f'holds {values.quoted(mark)}. Mark a record with "*", or remove the row.'
             raise InputError(Problem(block.where(row, 0), message))
-    if "NUMLINES" in top[:header]:
-        row = top.index("NUMLINES")
-        stated = str(block.rows[row][1]).strip().removesuffix(".0")
-        if stated.isdigit() and int(stated) != records:
-            message = f"says that there are {stated} records, but {records} follow. Export the file again."
-            raise InputError(Problem(block.where(row, 1), message))
-    return replace(block, rows=rows)
+    return records
+
+
+def _check_stated_count(block: Block, *, row: int, count: int) -> None:
+    """Refuse a file whose NUMLINES, on `row`, is not the `count` of its records."""
+    stated = str(block.rows[row][1]).strip().removesuffix(".0")
+    if stated.isdigit() and int(stated) != count:
+        message = f"says that there are {stated} records, but {count} follow. Export the file again."
+        raise InputError(Problem(block.where(row, 1), message))

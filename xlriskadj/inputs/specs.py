@@ -10,11 +10,17 @@ from xlriskadj.inputs.values import Parser
 class Field:
     """A table's column, or a setting.
 
-    An optional one may be absent or blank, and is then `default`. `format` is a name from
-    `xlriskadj.reports.styles.NUMBER_FORMATS`, for templates. `alias` is another header for the column.
-    `instead_of` names a required column that a table may leave out if it has this one.
-    One that `is_period` takes the labels of `periods`, and `parse` checks the numbers that they come to.
-    With `at_start`, a row holds a value at the period's start, so a date names the period that follows it.
+    Attributes:
+        name: The column's header, or the setting's name.
+        parse: What reads and checks one cell.
+        help: The description in the templates and the manual.
+        optional: Whether it may be absent or blank.
+        default: Its value when it is absent or blank.
+        format: A name from `xlriskadj.reports.styles.NUMBER_FORMATS`, for templates.
+        alias: Another header for the column.
+        instead_of: A required column that a table may leave out if it has this one.
+        is_period: Whether the cells are labels of periods. `parse` then checks the numbers that they come to.
+        at_start: Whether a row holds a value at the period's start, so that a date names the period after it.
     """
 
     name: str
@@ -33,9 +39,15 @@ class Field:
 class TableSpec:
     """A table on a sheet of its own, under a header row.
 
-    `key` names the columns whose values together may stand only once. `other_columns` reads columns
-    that the user names, such as one a risk; without it an unknown header is refused. `wide` names a
-    (label, value) pair of columns that may instead be laid out as one column a label.
+    Attributes:
+        name: The name of the sheet.
+        help: The description in the templates and the manual.
+        columns: The declared columns.
+        key: The columns whose values together may stand only once.
+        optional: Whether the table may be absent or have no rows.
+        other_columns: The parser of columns that the user names, such as one for each risk. Without it,
+            a column that is not declared is passed over or refused.
+        wide: A column of labels and a column of values, which may instead be laid out as one column a label.
     """
 
     name: str

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from xlriskadj.core.proxy.polynomial import Polynomial, Region
+from xlriskadj.core.proxy.polynomial import Polynomial, Region, Term
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
 from xlriskadj.inputs.cells import Block
@@ -14,8 +14,10 @@ from xlriskadj.inputs.problems import Problems
 FORMAT = 1
 CORNER = f"proxy format {FORMAT}"
 _LABELS = ("drivers", "terms", "centre", "scale", "lowest", "highest")
+_ROW_OF = {label: row for row, label in enumerate(_LABELS, 1)}
 FIRST_TERM_ROW = 1 + len(_LABELS)
-COEFFICIENT_COLUMN, FIRST_DRIVER_COLUMN = 1, 2
+COEFFICIENT_COLUMN = 1
+FIRST_DRIVER_COLUMN = 2
 
 _COUNT = values.Within(1, whole=True)
 _POWER = values.Within(0, 20, whole=True)
@@ -24,16 +26,22 @@ _POWER = values.Within(0, 20, whole=True)
 def proxy_cells(proxy: Polynomial) -> list[list[float | str | None]]:
     """The block, with its header row. A term's row holds its coefficient and each driver's power."""
     region = proxy.region
-    count = len(region.names)
-    above = [
-        [count, *[None] * count],
-        [len(proxy.terms), *[None] * count],
-        *([None, *row.tolist()] for row in (region.centre, region.scale, region.lowest, region.highest)),
-    ]
+    drivers = range(len(region.names))
+    blanks = [None] * len(drivers)
+    by_label: dict[str, list[float | None]] = {
+        "drivers": [len(drivers), *blanks],
+        "terms": [len(proxy.terms), *blanks],
+        "centre": [None, *region.centre.tolist()],
+        "scale": [None, *region.scale.tolist()],
+        "lowest": [None, *region.lowest.tolist()],
+        "highest": [None, *region.highest.tolist()],
+    }
     rows: list[list[float | str | None]] = [[CORNER, "coefficient", *region.names]]
-    rows += [[label, *row] for label, row in zip(_LABELS, above, strict=True)]
+    for label in _LABELS:
+        rows.append([label, *by_label[label]])
     for term, coefficient in zip(proxy.terms, proxy.coefficients.tolist(), strict=True):
-        rows.append([region.label(term), coefficient, *map(term.count, range(count))])
+        powers = [term.count(driver) for driver in drivers]
+        rows.append([region.label(term), coefficient, *powers])
     return rows
 
 
@@ -41,42 +49,77 @@ def read_proxy(block: Block) -> Polynomial:
     """The proxy in a block. The counts that it carries show a range that has been cut short."""
     block = block.trimmed()
     _check_frame(block)
-    problems = Problems()
+    reader = _Reader(block)
+    reader.check_counts()
+    PROXY_TERMS.check(len(reader.term_rows))
+    region = Region(
+        names=tuple(str(name).removesuffix(".0") for name in block.rows[0][FIRST_DRIVER_COLUMN:]),
+        centre=np.array(reader.by_driver(_ROW_OF["centre"], values.number)),
+        scale=np.array(reader.by_driver(_ROW_OF["scale"], values.positive)),
+        lowest=np.array(reader.by_driver(_ROW_OF["lowest"], values.number)),
+        highest=np.array(reader.by_driver(_ROW_OF["highest"], values.number)),
+    )
+    coefficients = [reader.cell(row, COEFFICIENT_COLUMN, values.number) for row in reader.term_rows]
+    terms = tuple(_term(reader.by_driver(row, _POWER)) for row in reader.term_rows)
+    reader.problems.raise_if_any()
+    return Polynomial(region=region, terms=terms, coefficients=np.array(coefficients))
 
-    def cell(row: int, column: int, parse: values.Parser[float] = values.number) -> float:
-        with problems.at(block.where(row, column)):
-            return parse(block.rows[row][column])
+
+class _Reader:
+    """The numbers in a proxy's block. A faulty cell is added to `problems`, and read as 0 meanwhile."""
+
+    def __init__(self, block: Block) -> None:
+        height, width = block.shape
+        self.block = block
+        self.term_rows = range(FIRST_TERM_ROW, height)
+        self.driver_columns = range(FIRST_DRIVER_COLUMN, width)
+        self.problems = Problems()
+
+    def cell(self, row: int, column: int, parse: values.Parser[float]) -> float:
+        with self.problems.at(self.block.where(row, column)):
+            return parse(self.block.rows[row][column])
         return 0.0
 
-    height, width = block.shape
-    rows, columns = range(FIRST_TERM_ROW, height), range(FIRST_DRIVER_COLUMN, width)
-    counts = cell(1, COEFFICIENT_COLUMN, _COUNT), cell(2, COEFFICIENT_COLUMN, _COUNT)
-    problems.raise_if_any()
-    if counts != (len(columns), len(rows)):
-        raise InputError(
-            f"has {len(columns)} drivers and {len(rows)} terms, but says that it has {counts[0]} and "
-            f"{counts[1]}. Select the whole block and nothing else."
-        )
-    PROXY_TERMS.check(len(rows))
-    scaling = [
-        np.array([cell(row, c, values.positive if label == "scale" else values.number) for c in columns])
-        for row, label in enumerate(_LABELS[2:], 3)
-    ]
-    coefficients = np.array([cell(row, COEFFICIENT_COLUMN) for row in rows])
-    powers = [[int(cell(row, column, _POWER)) for column in columns] for row in rows]
-    problems.raise_if_any()
-    names = tuple(str(name).removesuffix(".0") for name in block.rows[0][FIRST_DRIVER_COLUMN:])
-    terms = tuple(tuple(driver for driver, power in enumerate(row) for _ in range(power)) for row in powers)
-    return Polynomial(Region(names, *scaling), terms, coefficients)
+    def by_driver(self, row: int, parse: values.Parser[float]) -> list[float]:
+        return [self.cell(row, column, parse) for column in self.driver_columns]
+
+    def check_counts(self) -> None:
+        """Refuse a block that has other numbers of drivers and terms than it states."""
+        drivers = self.cell(_ROW_OF["drivers"], COEFFICIENT_COLUMN, _COUNT)
+        terms = self.cell(_ROW_OF["terms"], COEFFICIENT_COLUMN, _COUNT)
+        self.problems.raise_if_any()
+        if drivers != len(self.driver_columns) or terms != len(self.term_rows):
+            raise InputError(
+                f"has {len(self.driver_columns)} drivers and {len(self.term_rows)} terms, but says that it "
+                f"has {drivers} and {terms}. Select the whole block and nothing else."
+            )
+
+
+def _term(powers: list[float]) -> Term:
+    """The term in which each driver stands as often as its power says."""
+    drivers: list[int] = []
+    for driver, power in enumerate(powers):
+        drivers += [driver] * int(power)
+    return tuple(drivers)
 
 
 def _check_frame(block: Block) -> None:
-    corner = block.rows[0][0] if block.rows else None
-    found = re.fullmatch(r"proxyformat(\d{1,6})", values.fold(corner)) if isinstance(corner, str) else None
-    if found and int(found[1]) > FORMAT:
-        raise InputError(f"is in proxy format {found[1]}, from a later release. Upgrade xlriskadj.")
-    if not found or block.shape[0] <= FIRST_TERM_ROW or block.shape[1] <= FIRST_DRIVER_COLUMN:
+    """Refuse a block whose corner, size or labels are not those of a proxy that this release can read."""
+    version = _format_version(block)
+    if version is not None and int(version) > FORMAT:
+        raise InputError(f"is in proxy format {version}, from a later release. Upgrade xlriskadj.")
+    height, width = block.shape
+    if version is None or height <= FIRST_TERM_ROW or width <= FIRST_DRIVER_COLUMN:
         raise InputError(f'is not a whole proxy. Select its block on "Proxy Terms", from "{CORNER}" on.')
-    for row, label in enumerate(_LABELS, 1):
+    for label, row in _ROW_OF.items():
         if values.fold(str(block.rows[row][0])) != label:
             raise InputError(Problem(block.where(row, 0), f'should read "{label}". Copy the block again.'))
+
+
+def _format_version(block: Block) -> str | None:
+    """The digits of the version in the block's corner, or `None` if the corner gives none."""
+    corner = block.rows[0][0] if block.rows else None
+    if not isinstance(corner, str):
+        return None
+    match = re.fullmatch(r"proxyformat(\d{1,6})", values.fold(corner))
+    return match[1] if match else None

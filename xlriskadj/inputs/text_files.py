@@ -11,7 +11,7 @@ from xlriskadj.errors import InputError
 from xlriskadj.inputs.cells import Block, Origin
 from xlriskadj.inputs.limits import SHEET_CELLS
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -23,15 +23,18 @@ _NOT_WESTERN = (
     r"[À-ÿ]{4}|(?<![A-Za-z])[À-ÿ]{3}|[\ufffd¤¦¨¬¯\xb8¹¼¾†‡\u02c6\u02dcƒ\u201a\u2039\u203a]|”\w"
     r"|[a-z][£¥³¿][a-z]|Ã[\xa0-¿]|â€|[^\0-\xa0]{5}"
 )
-_SAMPLE = 200_000
+_SAMPLE = 200_000  # The separator is chosen from so many characters.
 
 
 def decode(content: bytes, code_page: str | None = None) -> str:
-    """Unicode by its mark or its form. Other text is in `code_page`; by default, that of Windows."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    head = content[:200]
-    if encoding is None and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    """The text of a file.
+
+    Args:
+        content: The file's bytes. Unicode is known by its byte order mark or by its form.
+        code_page: The encoding of text that is not Unicode. By default it is the machine's Windows code page,
+            or elsewhere Windows-1252.
+    """
+    encoding = _evident_encoding(content)
     try:
         return content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -40,14 +43,30 @@ def decode(content: bytes, code_page: str | None = None) -> str:
             raise InputError(f"line {line} is not valid {error.encoding.upper()}. Save it again.") from None
     if code_page is None and sys.platform == "win32" and locale.getencoding() not in ("cp1252", "cp65001"):
         code_page = locale.getencoding()
-    western = code_page is None
+    return _decode_code_page(content, code_page)
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    """The encoding that a byte order mark names, or UTF-16 if many of the first bytes are zero."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:200]
+    if head.count(0) <= len(head) / 4:
+        return None
+    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+
+
+def _decode_code_page(content: bytes, code_page: str | None) -> str:
+    """Text in a code page. Without one it is read as Windows-1252, and must then look Western."""
     try:
-        text = content.decode("cp1252" if western else str(code_page), "replace")
+        text = content.decode("cp1252" if code_page is None else code_page, "replace")
     except (LookupError, UnicodeError):
         raise InputError(f'the encoding "{code_page}" is not known. Give one such as cp1250.') from None
-    if odd := re.search(_NOT_WESTERN if western else "\ufffd", text):
-        line = text.count("\n", 0, odd.start()) + 1
-        tried = "Windows-1252" if western else code_page
+    garbled = re.search(_NOT_WESTERN if code_page is None else "\ufffd", text)
+    if garbled:
+        line = text.count("\n", 0, garbled.start()) + 1
+        tried = code_page or "Windows-1252"
         raise InputError(
             f"line {line} is in an encoding that is neither UTF-8 nor {tried}. "
             "Save the file as CSV UTF-8, or name its code page, as in --encoding cp1251."
@@ -63,8 +82,25 @@ def delimited(text: str, name: str) -> Block:
     if text.lstrip().startswith("<"):
         raise InputError("holds XML or a web page, not a table. Save it as .xlsx or CSV.")
     declared = re.match(r'"?sep=([^\r\n"])"?[ \t,;]*(\r\n?|\n)', text, re.IGNORECASE)
-    text = text[declared.end() :] if declared else text
-    separator = declared[1] if declared else _separator(text[:_SAMPLE])
+    if declared:
+        separator = declared[1]
+        text = text[declared.end() :]
+    else:
+        separator = _separator(text[:_SAMPLE])
+    rows = _split(text, separator)
+    width = max(map(len, rows), default=0)
+    SHEET_CELLS.check(width * len(rows))
+    cells = [row if len(row) == width else _padded(row, width) for row in rows]
+    return Block(cells, origin=Origin(name), comma_separated=separator == ",")
+
+
+def _padded(row: list[str], width: int) -> list[str | None]:
+    blanks = [None] * (width - len(row))
+    return [*row, *blanks]
+
+
+def _split(text: str, separator: str) -> list[list[str]]:
+    """The fields of each row, without their quotation marks."""
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=separator != " ", strict=True
     )
@@ -76,20 +112,24 @@ def delimited(text: str, name: str) -> Block:
             f"row {len(rows) + 1} has a quotation mark that is not closed, or text after a closing one. "
             "Mend it, or save the file again as CSV."
         ) from None
-    width = max(map(len, rows), default=0)
-    SHEET_CELLS.check(width * len(rows))
-    cells = [row if len(row) == width else [*row, *[None] * (width - len(row))] for row in rows]
-    return Block(cells, Origin(name), comma_separated=separator == ",")
+    return rows
 
 
 def _separator(sample: str) -> str:
     """Tab, semicolon or bar if one splits most lines; a comma may be decimal, so it comes last."""
-    lines = [line for line in re.sub(r'"[^"]*"', "x", sample).splitlines() if line.strip()]
-    with_comma = sum("," in line for line in lines)
-    with_true_comma = sum(bool(re.search(r"(?<!\d),|,(?!\d)", line)) for line in lines)
-    counts = {mark: sum(mark in line for line in lines) for mark in "\t;|"}
+    unquoted = re.sub(r'"[^"]*"', "x", sample)
+    lines = [line for line in unquoted.splitlines() if line.strip()]
+    with_comma = _count_lines_with(",", lines)
+    # A comma that is not between two digits cannot be part of a number.
+    with_separating_comma = len([line for line in lines if re.search(r"(?<!\d),|,(?!\d)", line)])
+    counts = {mark: _count_lines_with(mark, lines) for mark in "\t;|"}
     best = max(counts, key=counts.__getitem__)
-    if counts[best] > with_comma / 2 and counts[best] >= with_true_comma:
+    if counts[best] > with_comma / 2 and counts[best] >= with_separating_comma:
         return best
-    one_column = not with_true_comma and "," not in lines[0] if lines else True
-    return "\t" if one_column and with_comma else ","
+    if with_comma and not with_separating_comma and "," not in lines[0]:
+        return "\t"  # This is one column of numbers with commas in them, which must not be split.
+    return ","
+
+
+def _count_lines_with(mark: str, lines: list[str]) -> int:
+    return len([line for line in lines if mark in line])

@@ -28,30 +28,50 @@ def words(header: object) -> list[str]:
 
 
 def mentions(header: object, vocabulary: str) -> bool:
+    """Whether a header has any of the words in `vocabulary`, which has spaces between them."""
     return not set(words(header)).isdisjoint(vocabulary.split())
 
 
 def is_figure(cell: Cell) -> bool:
-    return type(cell) in (int, float) or (isinstance(cell, str) and bool(written_number(cell).readings))
+    """Whether a cell holds a number, or text that could be read as one."""
+    if isinstance(cell, str):
+        return bool(written_number(cell).readings)
+    return type(cell) in (int, float)
 
 
 def is_date(cell: Cell) -> bool:
-    return hasattr(cell, "year") or (isinstance(cell, str) and bool(written_date(cell).readings))
+    """Whether a cell holds a date, or text that could be read as one. A serial number does not count."""
+    if isinstance(cell, str):
+        return bool(written_date(cell).readings)
+    return hasattr(cell, "year")
 
 
 def could_be(header: str, cells: Sequence[Cell], of_flows: bool) -> str:
-    """What the column could be, by its header and its cells; empty if it is plainly none of these.
+    """What an unknown column could be, by its header and its cells.
 
-    In a table `of_flows`, any column of figures could be more of them.
+    Args:
+        header: The column's header.
+        cells: The cells below it.
+        of_flows: Whether the table holds flows. Any column of varying figures could then be more of them.
+
+    Returns:
+        Words for a message, such as "an age". They are empty if the column could not change the result.
     """
     distinct = {cell for cell in cells if not is_blank(cell)}
-    if mentions(header, _SCALING) and len(distinct) > 1:
+    varies = len(distinct) > 1
+    if mentions(header, _SCALING) and varies:
         return "a key, such as the currency or the unit of each row"
     if mentions(header, EXIT) and any(map(is_date, distinct)):
         return "an exit date"
-    if not distinct or 2 * sum(map(is_figure, distinct)) < len(distinct):
+    figures = [cell for cell in distinct if is_figure(cell)]
+    if not figures or 2 * len(figures) < len(distinct):
         return ""
-    for what, vocabulary in (("an age", AGE), ("a count", COUNT), ("an amount", f"{_AMOUNT} {_SCALING}")):
-        if mentions(header, vocabulary):
-            return what
-    return "an amount" if of_flows and len(distinct) > 1 and not mentions(header, _BOOKKEEPING) else ""
+    if mentions(header, AGE):
+        return "an age"
+    if mentions(header, COUNT):
+        return "a count"
+    if mentions(header, _AMOUNT) or mentions(header, _SCALING):
+        return "an amount"
+    if of_flows and varies and not mentions(header, _BOOKKEEPING):
+        return "an amount"
+    return ""

@@ -22,8 +22,10 @@ T = TypeVar("T")
 Word = TypeVar("Word", bound=str)
 Parser = Callable[[Cell], T]
 Review = Callable[[Sequence[Cell], Sequence[float]], tuple[int, str] | None]
-"""Looks at a whole series, as cells and as values, for a slip that no one value shows. It gives the index
-to blame and the message."""
+"""A check of a whole series, given as cells and as values, for a slip that no one value shows.
+
+It returns the index to blame and the message, or `None` if the series is sound.
+"""
 
 # Excel's errors in English and in the main European languages, and LibreOffice's numbered ones.
 _ERROR_TEXT = re.compile(
@@ -34,6 +36,7 @@ _INVISIBLE = " \t\r\n\x00\u200b\ufeff"
 EXCEL_EPOCH = dt.date(1899, 12, 30)
 FIRST_SERIAL = 18_264
 """Excel's number for 1 January 1950. A smaller number is not taken for a date."""
+_SERIAL_OF_2200 = 109_575
 _SYNONYMS = dict.fromkeys(("cte", "es", "cvar", "expectedshortfall", "tailvar"), "tvar")
 
 
@@ -45,8 +48,14 @@ def fold(name: str) -> str:
 
 def quoted(cell: Cell) -> str:
     """A cell's content for a message: in quotes, on one line, and cut short if it is long."""
-    shown = "".join(c if c.isprintable() else " " for c in str(cell)[:61])
+    shown = "".join(character if character.isprintable() else " " for character in str(cell)[:61])
     return f'"{shown[:57]}..."' if len(shown) > 60 else f'"{shown}"'
+
+
+def first_few(items: Sequence[object], most: int) -> str:
+    """Items for a message, with commas between them. An ellipsis stands for those after the first `most`."""
+    shown = ", ".join(map(str, items[:most]))
+    return f"{shown}, ..." if len(items) > most else shown
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
@@ -62,10 +71,13 @@ def error_code(cell: Cell) -> str | None:
         return cell.code
     if type(cell) is int and cell - _COM_ERROR_BASE in range(2000, 2100):
         return f"number {cell - _COM_ERROR_BASE}"
-    return cell.strip() if isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell.strip()) else None
+    if isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell.strip()):
+        return cell.strip()
+    return None
 
 
 def _require_content(cell: Cell, wanted: str) -> None:
+    """Refuse an error or a blank. `wanted` says what to enter instead, such as "a date"."""
     if isinstance(cell, ErrorCell) and cell == NOT_CALCULATED:
         raise InputError("holds a formula with no stored value. Recalculate the workbook and save it.")
     if code := error_code(cell):
@@ -79,33 +91,52 @@ def number(cell: Cell) -> float:
     """A finite number, or one typed as text such as `" 90 "`, `"75%"` or `"(1.234,50 €)"`."""
     if type(cell) is float and math.isfinite(cell):
         return cell
-    if isinstance(cell, str) and (readings := sorted(set(written_number(cell).readings.values()), key=abs)):
-        if len(readings) > 1:
-            small, large = readings
-            raise Ambiguous(
-                f"holds {quoted(cell)}, which is ambiguous: it could be {large:.0f} or {small:.15g}, and "
-                f"nothing beside it shows the decimal mark. Write {large:.0f} or {small:.4f}."
-            )
-        value = readings[0]
-    else:
-        _require_content(cell, "a number")
-        if isinstance(cell, bool):
-            raise InputError(f"holds {str(cell).upper()}. Enter a number.")
-        if not isinstance(cell, int | float | Decimal):
-            dash = isinstance(cell, str) and re.fullmatch(r"\W*[-\u2013\u2014]\W*", cell[:20])
-            remedy = "If it stands for zero, enter 0." if dash else "Enter a number such as 1234.5 or 75%."
-            raise InputError(f"holds {quoted(cell)}, which is not a number. {remedy}")
-        value = float(Decimal(cell))
+    value = _number_in_text(cell) if isinstance(cell, str) else None
+    if value is None:
+        value = _stored_number(cell)
     if not math.isfinite(value):
         raise InputError(f"holds {value}, which is not a finite number. Enter a number.")
     return value
 
 
+def _number_in_text(cell: str) -> float | None:
+    """The number that text stands for, or `None` if it is no number. Text with two readings is refused."""
+    readings = sorted(set(written_number(cell).readings.values()), key=abs)
+    if len(readings) > 1:
+        small, large = readings
+        raise Ambiguous(
+            f"holds {quoted(cell)}, which is ambiguous: it could be {large:.0f} or {small:.15g}, and "
+            f"nothing beside it shows the decimal mark. Write {large:.0f} or {small:.4f}."
+        )
+    return readings[0] if readings else None
+
+
+def _stored_number(cell: Cell) -> float:
+    """The value of a cell that holds a number as such. Any other cell is refused."""
+    _require_content(cell, "a number")
+    if isinstance(cell, bool):
+        raise InputError(f"holds {str(cell).upper()}. Enter a number.")
+    if isinstance(cell, int | float | Decimal):
+        return float(Decimal(cell))
+    if isinstance(cell, str) and re.fullmatch(r"\W*[-\u2013\u2014]\W*", cell[:20]):
+        remedy = "If it stands for zero, enter 0."
+    else:
+        remedy = "Enter a number such as 1234.5 or 75%."
+    raise InputError(f"holds {quoted(cell)}, which is not a number. {remedy}")
+
+
 @dataclass(frozen=True)
 class Within:
-    """A number in a range. `closed` says which ends belong to it, and `remedy` ends the message.
+    """The parser of a number in a range.
 
-    A `fraction` is often typed in percent, and the remedy for such a value quotes it.
+    Attributes:
+        low: The lower end of the range.
+        high: The upper end.
+        closed: Whether the lower end belongs to the range, and whether the upper one does.
+        whole: Whether the number must be whole. It is then returned as an `int`.
+        remedy: The sentence that ends a refusal.
+        fraction: Whether the number is often typed in percent. A refusal then says how to enter that value.
+        review: A further check of a whole column or range of these numbers.
     """
 
     low: float = -math.inf
@@ -119,31 +150,48 @@ class Within:
     def __call__(self, cell: Cell) -> float:
         value = number(cell)
         if not self._holds(value) or (self.whole and not value.is_integer()):
-            held, remedy = f"holds {value:.15g}{self._likeness(value)}", self.remedy
-            if self.fraction and abs(value) > 1 and self._holds(value / 100) and "%" not in str(cell):
-                remedy = f"For {value:.12g}%, enter {value / 100:.12g} or {value:.12g}%."
-            raise InputError(f"{held}. Enter {self.describe()}. {remedy}".rstrip())
+            held = f"holds {value:.15g}{self._likely_scale(value)}"
+            raise InputError(f"{held}. Enter {self.describe()}. {self._remedy_for(cell, value)}".rstrip())
         return int(value) if self.whole else value
 
-    def _holds(self, value: float) -> bool:
-        above = value >= self.low if self.closed[0] else value > self.low
-        return above and (value <= self.high if self.closed[1] else value < self.high)
-
-    def _likeness(self, value: float) -> str:
-        if self.whole or self.high != 1 or not self.low <= value / 1000 <= 1 or abs(value) <= 1:
-            return ""
-        return f", which looks like a rate in {'percent or ' if abs(value) <= 100 else ''}per mille"
-
     def describe(self) -> str:
-        low = f"{'at least' if self.closed[0] else 'above'} {self.low:,.15g}"
-        high = f"{'at most' if self.closed[1] else 'below'} {self.high:,.15g}"
-        ends = [end for end, bound in ((low, self.low), (high, self.high)) if math.isfinite(bound)]
+        """The range in words, such as "a number that is above 0 and at most 1"."""
+        includes_low, includes_high = self.closed
+        ends = []
+        if math.isfinite(self.low):
+            relation = "at least" if includes_low else "above"
+            ends.append(f"{relation} {self.low:,.15g}")
+        if math.isfinite(self.high):
+            relation = "at most" if includes_high else "below"
+            ends.append(f"{relation} {self.high:,.15g}")
         kind = "a whole number" if self.whole else "a number"
         return f"{kind} that is {' and '.join(ends)}" if ends else kind
 
+    def _holds(self, value: float) -> bool:
+        includes_low, includes_high = self.closed
+        above_low = value >= self.low if includes_low else value > self.low
+        below_high = value <= self.high if includes_high else value < self.high
+        return above_low and below_high
+
+    def _likely_scale(self, value: float) -> str:
+        """A clause for the refusal of a rate that would fit if it were in percent or per mille."""
+        if self.whole or self.high != 1 or not self.low <= value / 1000 <= 1 or abs(value) <= 1:
+            return ""
+        if abs(value) <= 100:
+            return ", which looks like a rate in percent or per mille"
+        return ", which looks like a rate in per mille"
+
+    def _remedy_for(self, cell: Cell, value: float) -> str:
+        if self.fraction and abs(value) > 1 and self._holds(value / 100) and "%" not in str(cell):
+            return f"For {value:.12g}%, enter {value / 100:.12g} or {value:.12g}%."
+        return self.remedy
+
 
 def _percent_curve(cells: Sequence[Cell], rates: Sequence[float]) -> tuple[int, str] | None:
-    """Interest rates that no market has seen. A low curve in percent stays below 1."""
+    """The first interest rate that no market has seen, and the message.
+
+    The range of a single rate does not catch these, since a low curve in percent stays below 1.
+    """
     for index, (cell, rate) in enumerate(zip(cells, rates, strict=True)):
         if (rate < -0.1 or rate > 0.5) and "%" not in str(cell):
             return index, (
@@ -157,7 +205,9 @@ non_negative = Within(0)
 positive = Within(0, closed=(False, True))
 level = Within(0, 1, closed=(False, False), fraction=True)
 share = Within(0, 1, fraction=True)
-interest_rate = Within(-1, 1, (False, False), remedy="1% is 0.01.", fraction=True, review=_percent_curve)
+interest_rate = Within(
+    -1, 1, closed=(False, False), remedy="1% is 0.01.", fraction=True, review=_percent_curve
+)
 correlation = Within(-1, 1, fraction=True)
 
 
@@ -206,7 +256,7 @@ def date(cell: Cell, first_serial: int = FIRST_SERIAL) -> dt.date:
         return cell.date() if isinstance(cell, dt.datetime) else cell
     if isinstance(cell, str) and re.fullmatch(r"\s*([0-9]{4}|[0-9]{5}([.,][0-9]+)?)\s*", cell):
         cell = float(cell.replace(",", "."))
-    if isinstance(cell, int | float) and first_serial <= cell < 109_575:
+    if isinstance(cell, int | float) and first_serial <= cell < _SERIAL_OF_2200:
         return EXCEL_EPOCH + dt.timedelta(days=int(cell))
     readings = sorted(set(written_date(str(cell).removesuffix(".0")).readings.values()))
     if len(readings) > 1:
