@@ -1,7 +1,8 @@
 """Finding the rows of a table that are not records: totals, units and notes."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
 
 from xlriskadj.inputs import values
 from xlriskadj.inputs.cells import is_blank
@@ -11,76 +12,124 @@ from xlriskadj.inputs.notation import Ambiguous
 from xlriskadj.inputs.problems import Problems
 
 _REMEDY = "Remove it: it would count the figures twice."
-_FEWEST_UNLABELLED = 10
+# A last row is compared with the sums above it only if so many rows stand there.
+_FEWEST_IF_FAULTY = 2
+_FEWEST_IF_SOUND = 10
 
 
 def totals_rows(
-    header: Header, rows: Sequence[int], columns: Mapping[str, Column], problems: Problems
+    header: Header, *, rows: Sequence[int], columns: Mapping[str, Column], problems: Problems
 ) -> set[int]:
-    """Report each totals row, and return their rows on the sheet. "Total Care 2020" is an ordinary name."""
-    block = header.block
-    found: dict[int, str] = {}
-    for column in columns.values():
+    """Report each totals row, and return their rows on the sheet.
+
+    Args:
+        header: The table's header.
+        rows: The row on the sheet of each value in a column.
+        columns: The parsed columns, by name.
+        problems: The faults found so far.
+    """
+    places: dict[int, str] = {}
+    for column, index in _labels_of_totals(list(columns.values())):
+        places.setdefault(rows[index], column.where(index))
+    for where in places.values():
+        problems.add(where, f"this is a totals row. {_REMEDY} If the word is a name, change it.")
+    if not places and not header.wide and rows and _last_row_adds_up(columns.values(), len(rows) - 1):
+        where = header.block.where(rows[-1], min(header.places.values()))
+        problems.add(where, f"this looks like a totals row, the sum of those above. {_REMEDY}")
+        return {rows[-1]}
+    return set(places)
+
+
+def remark_rows(*, rows: Sequence[int], columns: Mapping[str, Column], problems: Problems) -> set[int]:
+    """Report a row of units below the header, or a note below the table, as one fault and not as several.
+
+    The arguments and the result are those of `totals_rows`.
+    """
+    if not rows or rows[0] == rows[-1]:
+        return set()
+    entered = [column for column in columns.values() if column.parse is not Column.as_given]
+    remarks = []
+    top = _columns_with_words(entered, 0)
+    if top and all(0 in column.faults for column in top):
+        remarks.append((top[0], 0, "a row of units or a second header"))
+    last = len(rows) - 1
+    bottom = _columns_with_words(entered, last)
+    if len(bottom) == 1:
+        remarks.append((bottom[0], last, "a note below the table"))
+    for column, index, what in remarks:
+        held = values.quoted(column.cells[index])
+        message = f"holds {held}, in what looks like {what}. Remove the row, or complete it."
+        problems.add(column.where(index), message)
+    return {rows[index] for _, index, _ in remarks}
+
+
+def _columns_with_words(columns: Sequence[Column], index: int) -> list[Column]:
+    """The columns that a row fills, but only if it has several faults and holds nothing but text."""
+    faults = [column.faults[index] for column in columns if index in column.faults]
+    if len(faults) < 2 or any(isinstance(fault, Ambiguous) for fault in faults):
+        return []
+    filled = [column for column in columns if not is_blank(column.cells[index])]
+    cells = [column.cells[index] for column in filled]
+    if all(isinstance(cell, str) and not values.error_code(cell) for cell in cells):
+        return filled
+    return []
+
+
+def _labels_of_totals(columns: Sequence[Column]) -> Iterator[tuple[Column, int]]:
+    """The column and the index of each cell that marks its row as a total."""
+    with_blanks = set()
+    for column in columns:
         for index in column.faults:
             if is_total(column.cells[index]):
-                found.setdefault(rows[index], column.where(index))
-    gaps = {i for column in columns.values() for i in column.faults if is_blank(column.cells[i])}
-    for order, column in enumerate(columns.values()):
-        if column.parse is not values.text:
-            continue
-        names = set(column.values) - {None}
-        labels = set(filter(is_total, names)) if order == 0 and len(names) > 1 else set()
-        if labels or gaps:
-            worded = {name for name in names if any(map(is_total, name.split()))}
-            for index, name in enumerate(column.values):
-                if name in labels or (
-                    name in worded and index in gaps and _has_no_other_label(columns, index)
-                ):
-                    found.setdefault(rows[index], column.where(index))
-    for where in found.values():
-        problems.add(where, f"this is a totals row. {_REMEDY} If the word is a name, change it.")
-    if not found and not header.wide and rows and _last_row_adds_up(columns, len(rows) - 1):
-        found[rows[-1]] = block.where(rows[-1], min(header.places.values()))
-        problems.add(found[rows[-1]], f"this looks like a totals row, the sum of those above. {_REMEDY}")
-    return set(found)
+                yield column, index
+            elif is_blank(column.cells[index]):
+                with_blanks.add(index)
+    for column in columns:
+        if column.parse is values.text:
+            for index in _totals_among_names(column, columns, with_blanks):
+                yield column, index
 
 
-def remark_rows(
-    header: Header, rows: Sequence[int], columns: Mapping[str, Column], problems: Problems
-) -> set[int]:
-    """Report a row of units below the header, or a note below the table, as one fault and not as several."""
-    found = set()
-    given = [column for column in columns.values() if column.parse is not Column.as_given]
-    for index, what in ((0, "a row of units or a second header"), (len(rows) - 1, "a note below the table")):
-        if not rows or rows[0] == rows[-1] or sum(index in column.faults for column in given) < 2:
-            continue
-        filled = [(c, c.cells[index]) for c in given if not is_blank(c.cells[index])]
-        words = all(isinstance(cell, str) and not values.error_code(cell) for _, cell in filled)
-        read = [column for column, _ in filled if index not in column.faults]
-        unread = not any(isinstance(column.faults.get(index), Ambiguous) for column in given)
-        if filled and words and unread and (not read if index == 0 else len(filled) == 1):
-            column, cell = filled[0]
-            message = (
-                f"holds {values.quoted(cell)}, in what looks like {what}. Remove the row, or complete it."
-            )
-            problems.add(column.where(index), message)
-            found.add(rows[index])
-    return found
+def _totals_among_names(column: Column, columns: Sequence[Column], with_blanks: set[int]) -> Iterator[int]:
+    """The indices at which a column of names marks a total.
+
+    "Total" alone does so among other names in the first column. A name such as "Total Care 2020" does so
+    only in a row that lacks another label. `with_blanks` holds the rows in which a required cell is blank.
+    """
+    names = set(column.values) - {None}
+    totals = set()
+    if column is columns[0] and len(names) > 1:
+        totals = set(filter(is_total, names))
+    if not totals and not with_blanks:
+        return
+    subtotals = {name for name in names if any(map(is_total, name.split()))}
+    for index, name in enumerate(column.values):
+        is_subtotal = name in subtotals and index in with_blanks and _lacks_only_labels(columns, index)
+        if name in totals or is_subtotal:
+            yield index
 
 
-def _has_no_other_label(columns: Mapping[str, Column], index: int) -> bool:
-    """Whether the row's blanks stand where labels are due, and not figures."""
-    blanks = [column for column in columns.values() if index in column.faults]
-    return not any(type(column.values[0]) is float or column.parse is values.number for column in blanks)
+def _lacks_only_labels(columns: Sequence[Column], index: int) -> bool:
+    """Whether the row's faults stand where labels are due, and not figures."""
+    faulty = [column for column in columns if index in column.faults]
+    return not any(type(column.values[0]) is float or column.parse is values.number for column in faulty)
 
 
-def _last_row_adds_up(columns: Mapping[str, Column], last: int) -> bool:
+def _last_row_adds_up(columns: Collection[Column], last: int) -> bool:
     """Whether the last row has no label, and figures that are each the sum of their column."""
-    given = [c for c in columns.values() if c.values[last] is not None and c.parse is not Column.as_given]
-    if not given or any(type(column.values[last]) is not float for column in given):
+    filled = [
+        column
+        for column in columns
+        if column.values[last] is not None and column.parse is not Column.as_given
+    ]
+    if not filled or any(type(column.values[last]) is not float for column in filled):
         return False
-    lacks_label = any(last in column.faults for column in columns.values())
-    if last < (2 if lacks_label else _FEWEST_UNLABELLED):
-        return False
-    sums = [(sum(v for v in c.values[:last] if type(v) is float), c.values[last]) for c in given]
-    return all(total and math.isclose(total, shown, rel_tol=1e-7) for total, shown in sums)
+    is_faulty = any(last in column.faults for column in columns)
+    fewest_above = _FEWEST_IF_FAULTY if is_faulty else _FEWEST_IF_SOUND
+    return last >= fewest_above and all(_ends_in_sum(column.values) for column in filled)
+
+
+def _ends_in_sum(numbers: Sequence[Any]) -> bool:
+    """Whether the last number is the sum of the others, and that sum is not zero."""
+    total = sum(number for number in numbers[:-1] if type(number) is float)
+    return total != 0 and math.isclose(total, numbers[-1], rel_tol=1e-7)
