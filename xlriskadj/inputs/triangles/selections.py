@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,72 +26,116 @@ TAIL = values.Within(
 )
 DIAGONALS = values.Within(1, 1e6, whole=True)
 
-_NAME = Field("triangle", values.text, "Its name, if there are several triangles.", True, format="text")
+_NAME = Field(
+    "triangle", values.text, help="Its name, if there are several triangles.", optional=True, format="text"
+)
+_DEVELOPMENT = Field(
+    "development",
+    values.number,
+    help="The development from which it leads. Dated developments count as 1, 2, 3.",
+)
 _SIZE = values.Within(0, 1e100)
-_FROM = "The development from which it leads. Dated developments count as 1, 2, 3."
 
 FACTORS = TableSpec(
-    "Factors",
-    "Selected age-to-age factors. From the last development on they are the tail, one for each period.",
-    (
+    name="Factors",
+    help="Selected age-to-age factors. From the last development on they are the tail, one for each period.",
+    columns=(
         _NAME,
-        Field("development", values.number, _FROM),
-        Field("factor", FACTOR, "The factor. Default: weighted by volume.", True, format="number"),
-        Field("sigma", _SIZE, "Mack's sigma for the step. Default: estimated.", True, format="number"),
-        Field("standard error", _SIZE, "That of the factor. Default: estimated.", True, format="number"),
+        _DEVELOPMENT,
+        Field(
+            "factor", FACTOR, help="The factor. Default: weighted by volume.", optional=True, format="number"
+        ),
+        Field(
+            "sigma",
+            _SIZE,
+            help="Mack's sigma for the step. Default: estimated.",
+            optional=True,
+            format="number",
+        ),
+        Field(
+            "standard error",
+            _SIZE,
+            help="That of the factor. Default: estimated.",
+            optional=True,
+            format="number",
+        ),
     ),
     key=("triangle", "development"),
     optional=True,
 )
 EXCLUSIONS = TableSpec(
-    "Exclusions",
-    "Link ratios to leave out of the factors and their errors.",
-    (_NAME, ORIGIN, Field("development", values.number, _FROM)),
+    name="Exclusions",
+    help="Link ratios to leave out of the factors and their errors.",
+    columns=(_NAME, ORIGIN, _DEVELOPMENT),
     key=("triangle", "origin", "development"),
     optional=True,
 )
 PRIORS = TableSpec(
-    "Priors",
-    "Prior ultimates, for the origins that are reserved by Bornhuetter-Ferguson.",
-    (_NAME, ORIGIN, Field("prior ultimate", _SIZE, "Such as premium times a loss ratio.", format="amount")),
+    name="Priors",
+    help="Prior ultimates, for the origins that are reserved by Bornhuetter-Ferguson.",
+    columns=(
+        _NAME,
+        ORIGIN,
+        Field("prior ultimate", _SIZE, help="Such as premium times a loss ratio.", format="amount"),
+    ),
     key=("triangle", "origin"),
     optional=True,
 )
 
 Triangles = Mapping[str, Triangle | None]
+"""Triangles by name. One whose faults are already reported is `None`."""
 
 
 def read_selections(
     factors: Table, exclusions: Table, triangles: Triangles, problems: Problems, diagonals: int | None = None
 ) -> dict[str, Selections]:
-    """Each triangle's selections, from `Factors` and `Exclusions`."""
-    chosen = {name: Selections() for name in triangles}
+    """The actuary's choices for each triangle, by its name.
+
+    Args:
+        factors: The table `Factors`.
+        exclusions: The table `Exclusions`.
+        triangles: The triangles that their rows may name.
+        problems: The faults found so far. Those of the two tables are added to them.
+        diagonals: How many of each step's latest link ratios to use. By default all are used.
+    """
+    chosen = {name: Selections(diagonals=diagonals) for name in triangles}
     for name, triangle, row in _rows(factors, triangles, problems):
         with problems.at(row.where("development")):
-            step, own = _step(triangle, row["development"]), chosen[name]
+            step = _step(triangle, row["development"])
             if step >= len(triangle.developments) - 1:
-                if row["factor"] is None:
-                    raise InputError("lies in the tail, and has no factor. Enter one.")
-                with problems.at(row.where("factor")):
-                    TAIL(row["factor"])
-            for column, by_step in (
-                ("factor", own.factors),
-                ("sigma", own.sigmas),
-                ("standard error", own.errors),
-            ):
-                if row[column] is not None:
-                    by_step[step] = row[column]
+                _check_tail_factor(row, problems)
+            _enter_choices(chosen[name], step, row)
     excluded: dict[str, set[tuple[int, int]]] = {name: set() for name in triangles}
     for name, triangle, row in _rows(exclusions, triangles, problems):
         with problems.at(row.where("origin")):
-            origin, step = _origin(triangle, row["origin"]), _step(triangle, row["development"])
-            if step >= triangle.latest_columns[origin]:
-                raise InputError("this origin has no link ratio from that development yet. Check both.")
-            excluded[name].add((origin, step))
-    return {
-        name: Selections(own.factors, own.sigmas, own.errors, frozenset(excluded[name]), diagonals)
-        for name, own in chosen.items()
-    }
+            excluded[name].add(_link_ratio(triangle, row))
+    return {name: replace(chosen[name], excluded=frozenset(excluded[name])) for name in triangles}
+
+
+def _check_tail_factor(row: Record, problems: Problems) -> None:
+    if row["factor"] is None:
+        raise InputError("lies in the tail, and has no factor. Enter one.")
+    with problems.at(row.where("factor")):
+        TAIL(row["factor"])
+
+
+def _enter_choices(selections: Selections, step: int, row: Record) -> None:
+    """Enter what a row of `Factors` gives for its step. A blank leaves the estimate in place."""
+    if row["factor"] is not None:
+        selections.factors[step] = row["factor"]
+    if row["sigma"] is not None:
+        selections.sigmas[step] = row["sigma"]
+    if row["standard error"] is not None:
+        selections.errors[step] = row["standard error"]
+
+
+def _link_ratio(triangle: Triangle, row: Record) -> tuple[int, int]:
+    """The origin and the step, both from 0, of the link ratio that a row of `Exclusions` names."""
+    origin = _origin(triangle, row["origin"])
+    step = _step(triangle, row["development"])
+    if step >= triangle.latest_columns[origin]:
+        raise InputError("this origin has no link ratio from that development yet. Check both.")
+    return origin, step
 
 
 def read_priors(table: Table, triangles: Triangles, problems: Problems) -> dict[str, FloatArray]:
@@ -98,17 +143,22 @@ def read_priors(table: Table, triangles: Triangles, problems: Problems) -> dict[
     priors: dict[str, FloatArray] = {}
     for name, triangle, row in _rows(table, triangles, problems):
         with problems.at(row.where("origin")):
-            own = priors.setdefault(name, np.full(len(triangle.origins), np.nan))
-            own[_origin(triangle, row["origin"])] = row["prior ultimate"]
+            ultimates = priors.setdefault(name, np.full(len(triangle.origins), np.nan))
+            ultimates[_origin(triangle, row["origin"])] = row["prior ultimate"]
     return priors
 
 
 def _rows(table: Table, triangles: Triangles, problems: Problems) -> Iterator[tuple[str, Triangle, Record]]:
     """The rows that name a sound triangle. With only one triangle, a row need not name it."""
-    seen: dict[tuple[object, ...], Record] = {}
-    for row in table.records() if triangles else ():
-        name = row["triangle"] or (next(iter(triangles)) if len(triangles) == 1 else None)
-        first = seen.setdefault((name, *(row[column] for column in table.spec.key[1:])), row)
+    if not triangles:
+        return
+    only_name = next(iter(triangles)) if len(triangles) == 1 else None
+    first_with: dict[tuple[object, ...], Record] = {}
+    for row in table.records():
+        name = row["triangle"] or only_name
+        # The table's own check of its key cannot know that a blank name and the only name are the same.
+        rest_of_key = [row[column] for column in table.spec.key[1:]]
+        first = first_with.setdefault((name, *rest_of_key), row)
         if name is None:
             problems.add(row.where("triangle"), 'there are several triangles. Name one, under "triangle".')
         elif name not in triangles:
@@ -120,6 +170,7 @@ def _rows(table: Table, triangles: Triangles, problems: Problems) -> Iterator[tu
 
 
 def _origin(triangle: Triangle, origin: Label) -> int:
+    """The triangle's row for an origin, from 0."""
     labels = [label(text) for text in triangle.origins]
     if origin not in labels:
         raise InputError(f"the triangle has no origin {origin}. It runs from {labels[0]} to {labels[-1]}.")
@@ -127,6 +178,7 @@ def _origin(triangle: Triangle, origin: Label) -> int:
 
 
 def _step(triangle: Triangle, development: float) -> int:
+    """The step that leads from a development, from 0. It may lie in the tail."""
     first, second = triangle.developments[:2]
     step = (development - first) / (second - first)
     SIDE.check(step)

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
-from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.arrays import FloatArray, Indices
 from xlriskadj.core.claims.triangle import Triangle
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.limits import Limit
@@ -14,10 +15,12 @@ Where = Callable[[int, int], str]
 """The place of the cell at a row and a column of the grid."""
 
 FREQUENCIES = {"annual": 1, "half-yearly": 2, "quarterly": 4, "monthly": 12}
+"""The development periods in a year, by the name of their frequency."""
 FREQUENCY_NAMES = {count: name for name, count in FREQUENCIES.items()}
-"""Development periods a year."""
 
-SIDE = Limit("origins or development periods", 600, "Use longer periods, such as quarters for months.")
+SIDE = Limit(
+    "origins or development periods", most=600, remedy="Use longer periods, such as quarters for months."
+)
 
 _ORIGIN_LENGTHS = (1, 2, 3, 4, 6, 12)  # The ways in which an origin of up to a year divides.
 
@@ -25,7 +28,14 @@ _ORIGIN_LENGTHS = (1, 2, 3, 4, 6, 12)  # The ways in which an origin of up to a 
 def origin_length(amounts: FloatArray, where: Where, stated: int | None = None) -> int:
     """Check that the rows end on one diagonal, and return how much shorter each is than the one above.
 
-    `amounts` has NaN for a blank, and its last column is not all blank.
+    Args:
+        amounts: The grid, of shape (origins, developments), with NaN for a blank. Its last column is not
+            all blank.
+        where: What gives the place of a cell, for a message.
+        stated: The length, where the labels show it. Otherwise the shape does.
+
+    Returns:
+        The length of an origin period, in development periods.
     """
     height, width = amounts.shape
     SIDE.check(max(height, width), where(0, 0))
@@ -33,8 +43,10 @@ def origin_length(amounts: FloatArray, where: Where, stated: int | None = None) 
         message = f"the triangle is {height} by {width}. Give at least two origins and two developments."
         raise InputError(Problem(where(0, 0), message))
     known = ~np.isnan(amounts)
-    for row in np.flatnonzero(~known.any(axis=1))[:1].tolist():
-        raise InputError(Problem(where(row, 0), "this origin has no amounts. If it has no claims, enter 0."))
+    empty_rows = np.flatnonzero(~known.any(axis=1)).tolist()
+    if empty_rows:
+        message = "this origin has no amounts. If it has no claims, enter 0."
+        raise InputError(Problem(where(empty_rows[0], 0), message))
     ends = width - 1 - known[:, ::-1].argmax(axis=1)
     if ends[-1] == width - 1:
         message = (
@@ -43,25 +55,39 @@ def origin_length(amounts: FloatArray, where: Where, stated: int | None = None) 
         )
         raise InputError(Problem(where(height - 1, width - 1), message))
     length = stated or _usual_drop(ends.tolist(), width - 1)
-    # The diagonal is where most of the unfinished rows end, so that the odd one out is named.
-    ages = length * np.arange(height)[::-1]
-    newest = Counter((ends - ages)[ends < width - 1].tolist()).most_common(1)[0][0]
-    due = np.minimum(newest + ages, width - 1)
-    for row in np.flatnonzero(ends != due)[:1].tolist():
-        if ends[row] < due[row]:
-            message = "is blank, but is this origin's latest amount. Enter it: a blank is never read as zero."
-            raise InputError(Problem(where(row, int(due[row])), message))
-        message = "lies past the diagonal on which the other origins end. Clear it, or complete the others."
-        raise InputError(Problem(where(row, int(ends[row])), message))
+    _refuse_row_off_diagonal(ends, length=length, last_column=width - 1, where=where)
     return length
 
 
-def _usual_drop(ends: list[int], last: int) -> int:
-    unfinished = [end for end in ends if end < last]
-    drops = Counter(drop for drop in (-np.diff(unfinished)).tolist() if drop in _ORIGIN_LENGTHS)
-    if drops:
-        return min(drops, key=lambda drop: (-drops[drop], drop))
-    return next((length for length in _ORIGIN_LENGTHS if length >= last - unfinished[0]), 1)
+def _refuse_row_off_diagonal(ends: Indices, *, length: int, last_column: int, where: Where) -> None:
+    """Refuse the first row that ends before or after the diagonal. `ends` holds each row's last column."""
+    # The diagonal is where most of the unfinished rows end, so that the odd one out is named.
+    leads_over_newest = length * np.arange(len(ends))[::-1]
+    implied_ends = (ends - leads_over_newest)[ends < last_column]
+    newest_end, _ = Counter(implied_ends.tolist()).most_common(1)[0]
+    due = np.minimum(newest_end + leads_over_newest, last_column)
+    odd_rows = np.flatnonzero(ends != due).tolist()
+    if not odd_rows:
+        return
+    row = odd_rows[0]
+    if ends[row] < due[row]:
+        message = "is blank, but is this origin's latest amount. Enter it: a blank is never read as zero."
+        raise InputError(Problem(where(row, int(due[row])), message))
+    message = "lies past the diagonal on which the other origins end. Clear it, or complete the others."
+    raise InputError(Problem(where(row, int(ends[row])), message))
+
+
+def _usual_drop(ends: list[int], last_column: int) -> int:
+    """The number of columns by which an unfinished row most often ends before the one above it.
+
+    The smaller wins a tie. If no two rows show one, it is the least that lets the row above be complete.
+    """
+    unfinished = [end for end in ends if end < last_column]
+    drops = [above - below for above, below in pairwise(unfinished)]
+    counts = Counter(drop for drop in drops if drop in _ORIGIN_LENGTHS)
+    if counts:
+        return max(sorted(counts), key=counts.__getitem__)
+    return next((length for length in _ORIGIN_LENGTHS if length >= last_column - unfinished[0]), 1)
 
 
 def missing_corner(triangle: Triangle) -> tuple[int, int] | None:
@@ -76,14 +102,15 @@ def missing_corner(triangle: Triangle) -> tuple[int, int] | None:
 def moves(amounts: FloatArray) -> tuple[int, int]:
     """How many amounts rise from one column to the next, and how many fall."""
     changes = np.diff(amounts, axis=1)
-    return int((changes > 0).sum()), int((changes < 0).sum())
+    return int(np.count_nonzero(changes > 0)), int(np.count_nonzero(changes < 0))
 
 
 def fall(amounts: FloatArray) -> float:
     """The rows' deepest falls from their peaks so far, as a share of their peaks."""
     peaks = np.fmax.accumulate(amounts, axis=1)
     drops = np.where(np.isnan(amounts), 0.0, np.maximum(peaks, 0.0) - np.maximum(amounts, 0.0))
-    return float(drops.max(axis=1).sum() / (np.nansum(abs(peaks[:, -1])) or 1.0))
+    total_of_peaks = np.nansum(abs(peaks[:, -1]))
+    return float(drops.max(axis=1).sum() / (total_of_peaks or 1.0))
 
 
 def gaps(amounts: FloatArray) -> list[tuple[int, int]]:
@@ -95,7 +122,9 @@ def gaps(amounts: FloatArray) -> list[tuple[int, int]]:
 
 def cumulative(increments: FloatArray, where: Where) -> FloatArray:
     """Each row's running total. A missing increment is refused, since every later total depends on it."""
-    for row, column in gaps(increments)[:1]:
+    missing = gaps(increments)
+    if missing:
+        row, column = missing[0]
         message = "is blank, so this origin's later totals are unknown. If nothing was paid, enter 0."
         raise InputError(Problem(where(row, column), message))
     return np.cumsum(increments, axis=1)

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.claims.triangle import Triangle
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
@@ -34,31 +35,44 @@ def _amount(cell: Cell) -> float:
 
 
 NAME = Field(
-    "triangle", values.text, f'The name of the triangle. Default: "{UNNAMED}".', True, UNNAMED, "text"
+    "triangle",
+    values.text,
+    help=f'The name of the triangle. Default: "{UNNAMED}".',
+    optional=True,
+    default=UNNAMED,
+    format="text",
 )
-ORIGIN = Field("origin", label, "The accident or underwriting period, such as 2024 or 2024Q3.")
+ORIGIN = Field("origin", label, help="The accident or underwriting period, such as 2024 or 2024Q3.")
 
 TRIANGLES = TableSpec(
-    "Triangles",
-    "Paid claims by origin: one column a development, or columns named development and amount.",
-    (
+    name="Triangles",
+    help="Paid claims by origin: one column a development, or columns named development and amount.",
+    columns=(
         NAME,
         ORIGIN,
-        Field("development", label, "The age, such as 1, 2, 3 or 12, 24, 36; or the date of the amount."),
         Field(
-            "amount", _amount, "The claims paid. The future is blank, and 0 is an amount.", format="amount"
+            "development", label, help="The age, such as 1, 2, 3 or 12, 24, 36; or the date of the amount."
+        ),
+        Field(
+            "amount",
+            _amount,
+            help="The claims paid. The future is blank, and 0 is an amount.",
+            format="amount",
         ),
         Field(
             "form",
             FORM,
-            "cumulative (a closing's default) or incremental. One row of a triangle may say it for all.",
-            True,
+            help="cumulative (a closing's default) or incremental. One row of a triangle may say it for all.",
+            optional=True,
         ),
         Field(
             "frequency",
             FREQUENCY,
-            "How long a development period is, where the labels do not show it. One row may say it for all.",
-            True,
+            help=(
+                "How long a development period is, where the labels do not show it. "
+                "One row may say it for all."
+            ),
+            optional=True,
         ),
     ),
     key=("triangle", "origin", "development"),
@@ -70,52 +84,83 @@ TRIANGLES = TableSpec(
 def read_triangles(
     book: Book, problems: Problems, form: Form | None = None, frequency: str | None = None
 ) -> dict[str, Triangle | None]:
-    """Each triangle by name, or `None` for one whose faults were added to `problems`.
+    """Read the table `Triangles`.
 
-    `form` and `frequency` are what the user has stated elsewhere. They serve for a triangle that does not
-    say; with neither, it is refused. An absent table gives no triangles.
+    Args:
+        book: The sheets. Warnings are added to it.
+        problems: The faults found so far. The table's are added to them.
+        form: Whether the amounts are cumulative or incremental, for a triangle that does not say. Without
+            it, such a triangle is refused.
+        frequency: The length of a development period, for a triangle that neither says nor shows it.
+            Without it, such a triangle is refused.
+
+    Returns:
+        Each triangle by its name, or `None` for one that has faults. An absent table gives no triangles.
     """
-    before = len(problems)
+    faults_before = len(problems)
     table = read_table(book, TRIANGLES, problems)
-    sound = len(problems) == before
+    sound = len(problems) == faults_before
     triangles: dict[str, Triangle | None] = {}
     by_name = table.rows_by("triangle")
     for (name,), rows in by_name.items():
         triangles[name] = None
         if sound:
             with problems.at(f'Triangle "{name}"' if len(by_name) > 1 else ""):
-                triangles[name] = TriangleReader(table, name, rows).triangle(book.warn, form, frequency)
+                reader = TriangleReader(table, name, rows)
+                triangles[name] = reader.triangle(book.warn, form=form, frequency=frequency)
     return triangles
 
 
 class TriangleReader:
-    """One triangle's rows of the table, placed on a grid."""
+    """One triangle's rows of the table, placed on a grid.
+
+    Args:
+        table: The table `Triangles`.
+        name: The triangle's name.
+        rows: The indices of its records in the table.
+
+    Attributes:
+        origins: The label of each row of the grid, oldest first.
+        origin_months: The months from one origin to the next, or `None` if the origins are plain numbers.
+        dated: Whether the developments are labelled by the calendar, and not by age.
+        spacing: The distance between developments: in months if they are dated, and otherwise as labelled.
+        developments: The label of each column of the grid. Dated ones count as 1, 2, 3.
+        cells: The index in the table of the record at each row and column of the grid.
+        amounts: The grid as entered, of shape (origins, developments), with NaN for a blank.
+    """
 
     def __init__(self, table: Table, name: str, rows: list[int]) -> None:
-        self.table, self.name, self.rows = table, name, rows
+        self.table = table
+        self.name = name
+        self.rows = rows
         self.origins: list[Label] = sorted({table["origin"][row] for row in rows})
-        self._one_kind("origin", rows)
+        self._require_one_kind("origin", rows)
         self.origin_months = self._origin_spacing() if self.origins[0].dated else None
+
         filled = [row for row in rows if not math.isnan(table["amount"][row])]
         if not filled:
             raise self._fault(rows[0], "amount", f'the triangle "{name}" has no amounts. Enter them.')
-        self._one_kind("development", filled)
+        self._require_one_kind("development", filled)
         self.dated = table["development"][filled[0]].dated
         ages = {row: self._age(row) for row in rows}
-        first, self.spacing = self._columns({ages[row]: row for row in filled})
-        place = {origin: index for index, origin in enumerate(self.origins)}
-        self.cells = {
-            (place[table["origin"][row]], round((ages[row] - first) / self.spacing)): row for row in rows
-        }
-        width = round((max(ages[row] for row in filled) - first) / self.spacing) + 1
-        shape.SIDE.check(max(width, len(place)), table.where(rows[0], "origin"))
-        self.developments = tuple(j + 1 if self.dated else first + j * self.spacing for j in range(width))
-        self.amounts = np.full((len(place), width), np.nan)
-        for cell, row in self.cells.items():
-            if not math.isnan(table["amount"][row]):
-                self.amounts[cell] = table["amount"][row]
+        first_age, self.spacing = self._first_age_and_spacing({ages[row]: row for row in filled})
+
+        columns = {row: round((age - first_age) / self.spacing) for row, age in ages.items()}
+        width = max(columns[row] for row in filled) + 1
+        shape.SIDE.check(max(width, len(self.origins)), table.where(rows[0], "origin"))
+        self.developments = self._development_labels(first_age, width)
+        grid_rows = {origin: index for index, origin in enumerate(self.origins)}
+        self.cells = {(grid_rows[table["origin"][row]], columns[row]): row for row in rows}
+        self.amounts = self._grid(width)
 
     def triangle(self, warn: Warn, form: Form | None, frequency: str | None) -> Triangle:
+        """The checked triangle, with cumulative amounts.
+
+        Args:
+            warn: What takes a warning.
+            form: The form to assume if the triangle's rows do not state one.
+            frequency: The frequency to assume if they neither state nor show one.
+        """
         form = self.stated("form") or form
         if form is None:
             message = (
@@ -123,16 +168,36 @@ class TriangleReader:
                 '"form".'
             )
             raise self._fault(self.rows[0], "amount", message)
-        length = shape.origin_length(self.amounts, self._where, self._length_by_dates())
+        length = shape.origin_length(self.amounts, self._where, stated=self._length_by_dates())
         amounts = shape.cumulative(self.amounts, self._where) if form == "incremental" else self.amounts
-        origins = tuple(map(str, self.origins))
-        triangle = Triangle(amounts, origins, self.developments, self._per_year(length, frequency), length)
+        triangle = Triangle(
+            amounts=amounts,
+            origins=tuple(map(str, self.origins)),
+            developments=self.developments,
+            periods_per_year=self._periods_per_year(length, frequency),
+            origin_length=length,
+        )
         self._refuse_blank_corner(triangle)
-        if missing := shape.gaps(amounts):
+        missing = shape.gaps(amounts)
+        if missing:
             more = f", as are {len(missing) - 1} more" if len(missing) > 1 else ""
             warn(f"{self._where(*missing[0])} is blank{more}. The link ratios beside a blank are left out.")
         self._doubt_form(warn, form)
         return triangle
+
+    def stated(self, column: str) -> Any:
+        """What the triangle's rows say in the column `form` or `frequency`, or `None` if all are blank."""
+        words = self.table[column]
+        stating = [row for row in self.rows if words[row] is not None]
+        if not stating:
+            return None
+        first = stating[0]
+        for row in stating:
+            if words[row] != words[first]:
+                other = self.table.where(first, column)
+                message = f'says "{words[row]}", but {other} says "{words[first]}". Keep one.'
+                raise self._fault(row, column, message)
+        return words[first]
 
     def refuse_increments(self) -> None:
         """Refuse amounts that would be read as cumulative by default, but whose rows fall often and far."""
@@ -152,22 +217,46 @@ class TriangleReader:
         """
         if not self.origin_months:
             return None
-        length, newest = 12 // triangle.periods_per_year, self.origins[-1]
+        period_months = 12 // triangle.periods_per_year
         column = int(triangle.latest_columns[-1])
         if self.dated:
-            last: Label = self.table["development"][self.cells[len(self.origins) - 1, column]]
-            return range(int(last.position), int(last.position) + length)
+            latest: Label = self.table["development"][self.cells[len(self.origins) - 1, column]]
+            return range(int(latest.position), int(latest.position) + period_months)
         first = self.developments[0]
-        counts_from_origin = first > 0 and self.spacing in (1, length)
-        age = round(length * (column + (first / self.spacing if counts_from_origin else 1)))
-        end = int(newest.position) + age
-        return range(end - 1 - int(self.origin_months - newest.months), end)
+        # Labels such as 1, 2, 3 or 12, 24, 36 are ages. With any others, the first column is one period old.
+        are_ages = first > 0 and self.spacing in (1, period_months)
+        first_column_periods = first / self.spacing if are_ages else 1
+        age_months = round(period_months * (column + first_column_periods))
+        newest = self.origins[-1]
+        last_month = int(newest.position) + age_months - 1
+        leeway = int(self.origin_months - newest.months)
+        return range(last_month - leeway, last_month + 1)
+
+    def _development_labels(self, first_age: float, width: int) -> tuple[float, ...]:
+        if self.dated:
+            return tuple(range(1, width + 1))
+        return tuple(first_age + column * self.spacing for column in range(width))
+
+    def _grid(self, width: int) -> FloatArray:
+        grid = np.full((len(self.origins), width), np.nan)
+        for cell, row in self.cells.items():
+            amount = self.table["amount"][row]
+            if not math.isnan(amount):  # A blank may lie past the last column.
+                grid[cell] = amount
+        return grid
 
     def _refuse_blank_corner(self, triangle: Triangle) -> None:
-        if (corner := shape.missing_corner(triangle)) is None:
+        """Refuse a blank where the table leaves room for the oldest origin's latest amount."""
+        corner = shape.missing_corner(triangle)
+        if corner is None:
             return
-        last = self.cells[0, corner[1] - 1]
-        if where := self._where(*corner) if corner in self.cells else self.table.where_after(last):
+        origin, column = corner
+        where: str | None
+        if corner in self.cells:
+            where = self._where(origin, column)
+        else:
+            where = self.table.where_after(self.cells[origin, column - 1])
+        if where:
             message = (
                 "is blank, but is this origin's latest amount. Enter it, even if nothing more was paid; or "
                 "remove this development."
@@ -177,7 +266,9 @@ class TriangleReader:
     def _doubt_form(self, warn: Warn, form: Form) -> None:
         """Cumulative payments seldom fall from one column to the next, and increments often do."""
         rises, falls = shape.moves(self.amounts)
-        if 2 * falls > rises if form == "cumulative" else rises > 4 * max(falls, 1):
+        falls_often = 2 * falls > rises
+        seldom_falls = rises > 4 * max(falls, 1)
+        if (form == "cumulative" and falls_often) or (form == "incremental" and seldom_falls):
             warn(
                 f'The triangle "{self.name}" is read as {form}, but along its rows {rises} amounts rise '
                 f"and {falls} fall. Check that it holds {form} payments."
@@ -187,6 +278,7 @@ class TriangleReader:
         return InputError(Problem(self.table.where(row, column), message))
 
     def _where(self, origin: int, column: int) -> str:
+        """The address of a cell of the grid; or that of its origin, if the table has no record for it."""
         if (origin, column) in self.cells:
             return self.table.where(self.cells[origin, column], "amount")
         row = self._first_row(self.origins[origin])
@@ -198,7 +290,7 @@ class TriangleReader:
     def _first_row(self, origin: Label) -> int:
         return next(row for row in self.rows if self.table["origin"][row] == origin)
 
-    def _one_kind(self, column: str, rows: Sequence[int]) -> None:
+    def _require_one_kind(self, column: str, rows: Sequence[int]) -> None:
         labels = self.table[column]
         first = labels[rows[0]]
         for row in rows:
@@ -208,15 +300,19 @@ class TriangleReader:
 
     def _origin_spacing(self) -> float:
         """The distance between origins, which must be even: months, if they are dated."""
-        drops = [later.position - earlier.position for earlier, later in itertools.pairwise(self.origins)]
-        spacing = min(drops, default=1) if self.origins[0].months == 1 else self.origins[0].months
-        for earlier, later, drop in zip(self.origins, self.origins[1:], drops, strict=False):
-            if not math.isclose(drop, spacing):
+        pairs = list(itertools.pairwise(self.origins))
+        steps = [later.position - earlier.position for earlier, later in pairs]
+        spacing: float = self.origins[0].months
+        if spacing == 1:  # A number, a month or a date may stand for a period of any length.
+            spacing = min(steps, default=1)
+        for (earlier, later), step in zip(pairs, steps, strict=True):
+            if not math.isclose(step, spacing):
                 message = f"an origin is missing between {earlier} and {later}. Add it, with 0 for no claims."
                 raise self._fault(self._first_row(later), "origin", message)
         return spacing
 
     def _age(self, row: int) -> float:
+        """A record's development as labelled; if dated, the months from its origin's first to its last."""
         origin: Label = self.table["origin"][row]
         development: Label = self.table["development"][row]
         if not self.dated:
@@ -228,59 +324,58 @@ class TriangleReader:
             raise self._fault(row, "amount", f"is dated {development}, before its origin {origin}. Clear it.")
         return age
 
-    def _columns(self, rows_by_age: dict[float, int]) -> tuple[float, float]:
-        """The first age, and the even distance between ages."""
+    def _first_age_and_spacing(self, rows_by_age: dict[float, int]) -> tuple[float, float]:
+        """The first age, and the distance between ages, which must be even."""
         ages = sorted(rows_by_age)
-        drops = [later - earlier for earlier, later in itertools.pairwise(ages)]
-        for age, drop in zip(ages[1:], drops, strict=True):
-            if not math.isclose(drop, drops[0], rel_tol=1e-3):
+        if len(ages) == 1:
+            return ages[0], 1
+        steps = [later - earlier for earlier, later in itertools.pairwise(ages)]
+        for age, step in zip(ages[1:], steps, strict=True):
+            if not math.isclose(step, steps[0], rel_tol=1e-3):
                 unit = " months" if self.dated else ""
                 message = (
-                    f"the developments are not evenly spaced: this one is {drop:g}{unit} after the last, and "
-                    f"the second is {drops[0]:g} after the first. Give every period, all of one length."
+                    f"the developments are not evenly spaced: this one is {step:g}{unit} after the last, and "
+                    f"the second is {steps[0]:g} after the first. Give every period, all of one length."
                 )
                 raise self._fault(rows_by_age[age], "development", message)
-        return ages[0], (ages[-1] - ages[0]) / len(drops) if drops else 1
-
-    def stated(self, column: str) -> Any:
-        """What the triangle's rows say in the column `form` or `frequency`, if anything."""
-        said = [(row, word) for row in self.rows if (word := self.table[column][row]) is not None]
-        for row, word in said:
-            if word != said[0][1]:
-                other = self.table.where(said[0][0], column)
-                raise self._fault(row, column, f'says "{word}", but {other} says "{said[0][1]}". Keep one.')
-        return said[0][1] if said else None
+        return ages[0], (ages[-1] - ages[0]) / len(steps)
 
     def _length_by_dates(self) -> int | None:
+        """The development periods in an origin period, if the labels of both show it."""
         if self.dated and self.origin_months and self.origin_months % self.spacing == 0:
             return round(self.origin_months / self.spacing)
         return None
 
-    def _per_year(self, length: int, fallback: str | None) -> int:
-        """Development periods a year. Dated origins show it, since each lasts `length` of them."""
+    def _periods_per_year(self, length: int, fallback: str | None) -> int:
+        """The development periods in a year. Dated origins show it, since each lasts `length` of them."""
         stated = self.stated("frequency")
-        names = shape.FREQUENCY_NAMES
         if self.origin_months:
-            shown = 12 / (self.spacing if self.dated else self.origin_months / length)
-            if shown not in names or shape.FREQUENCIES.get(stated, shown) != shown:
-                message = (
-                    f'the labels and the shape of "{self.name}" show {shown:g} developments a year, and not '
-                    f"{stated or 'annual, half-yearly, quarterly or monthly'} ones. Check both."
-                )
-                raise self._fault(self.rows[0], "origin", message)
-            return round(shown)
-        self._origin_spacing()
-        if not (frequency := stated or fallback):
+            period_months = self.spacing if self.dated else self.origin_months / length
+            return self._check_shown_frequency(12 / period_months, stated)
+        self._origin_spacing()  # This refuses a gap among numbered origins.
+        frequency = stated or fallback
+        if not frequency:
             message = (
                 f'nothing says how long a development period of "{self.name}" is. Label the origins as 2024 '
                 'or 2024Q3, or say it in a column "frequency".'
             )
             raise self._fault(self.rows[0], "origin", message)
         per_year = shape.FREQUENCIES[frequency]
-        if per_year % length:
+        if per_year % length != 0:
             message = (
                 f"each origin is {length} developments shorter than the last, so they cannot be "
-                f'{names[per_year]}. Say how long they are, in a column "frequency".'
+                f'{frequency}. Say how long they are, in a column "frequency".'
             )
             raise self._fault(self.rows[0], "origin", message)
         return per_year
+
+    def _check_shown_frequency(self, per_year: float, stated: str | None) -> int:
+        """The periods a year that the labels show, if that is a usual number and agrees with any stated."""
+        contradicts = stated is not None and shape.FREQUENCIES[stated] != per_year
+        if per_year not in shape.FREQUENCY_NAMES or contradicts:
+            message = (
+                f'the labels and the shape of "{self.name}" show {per_year:g} developments a year, and not '
+                f"{stated or 'annual, half-yearly, quarterly or monthly'} ones. Check both."
+            )
+            raise self._fault(self.rows[0], "origin", message)
+        return round(per_year)
