@@ -33,7 +33,8 @@ def open_book(path: Path, encoding: str | None = None) -> Book:
         kinds = ", ".join(_WORKBOOK_SUFFIXES)
         message = f"is not a workbook ({kinds}). Give one, or a folder of CSV files."
         raise InputError(Problem(str(path), message))
-    return Book(path.name, loaders={path.stem: partial(text_sheet, path, content, encoding)}, files=(path,))
+    load = partial(text_sheet, path=path, content=content, encoding=encoding)
+    return Book(path.name, loaders={path.stem: load}, files=(path,))
 
 
 def read_bytes(path: Path) -> bytes:
