@@ -1,4 +1,7 @@
-"""The closing's input tables. A basis adds its own columns to `Risks`, and tables of its own."""
+"""The closing's input tables. A basis adds its own columns to `Risks`, and tables of its own.
+
+These declarations drive the readers and the templates, and their `help` is the text of `docs/tables.md`.
+"""
 
 from dataclasses import replace
 from typing import get_args
@@ -15,62 +18,77 @@ from xlriskadj.inputs.triangles.labels import label
 from xlriskadj.inputs.values import Choice, Parser, Within
 
 _PERIOD = Within(
-    1, limits.PERIODS.most, whole=True, remedy="Periods count from 1, the first after the valuation date."
+    low=1,
+    high=limits.PERIODS.most,
+    whole=True,
+    remedy="Periods count from 1, the first after the valuation date.",
 )
 _FLOW_PERIOD = replace(
     _PERIOD, low=0, remedy="Period 0 is the valuation date, and 1 the first period after it."
 )
-_GROUP = Field("group", values.text, "The group of contracts. Its name is text.", format="text")
-_RUN = Field("run", values.text, "base (default), or a stressed run's name.", True, "base", "text")
+_GROUP = Field("group", values.text, help="The group of contracts. Its name is text.", format="text")
+_RUN = Field(
+    "run",
+    values.text,
+    help="base (default), or a stressed run's name.",
+    optional=True,
+    default="base",
+    format="text",
+)
 _LIABILITY = Field(
-    "liability", Choice(get_args(Liability)), "LRC or LIC, for a group that holds both.", True, format="text"
+    "liability",
+    Choice(get_args(Liability)),
+    help="LRC or LIC, for a group that holds both.",
+    optional=True,
+    format="text",
 )
 _STEP = Field(
     "step",
     Choice(get_args(Step)),
-    "Blank for the closing position. new business or incurred: the part of it that this period added.",
+    help="Blank for the closing position. new business or incurred: the part of it that this period added.",
     optional=True,
     format="text",
 )
 _EVERY_PERIOD = Field(
     "period",
     _PERIOD,
-    "Every period of the group. Or give one column a period.",
+    help="Every period of the group. Or give one column a period.",
     format="whole",
     is_period=True,
     at_start=True,
 )
-_LOSS_RATIO = Within(0, 10, remedy="A loss ratio of 65% is 0.65.", fraction=True)
+_LOSS_RATIO = Within(low=0, high=10, remedy="A loss ratio of 65% is 0.65.", fraction=True)
 
 
 def _or_blank(parse: Parser[float]) -> Parser[float | None]:
+    """The same parser, but with a blank cell read as `None`."""
     return lambda cell: None if is_blank(cell) else parse(cell)
 
 
-def _name(column: str, help: str) -> Field:
-    return Field(column, values.text, help, optional=True, format="text")
+def _optional_text(column: str, help: str) -> Field:
+    return Field(column, values.text, help=help, optional=True, format="text")
 
 
 CASH_FLOWS = TableSpec(
     "CashFlows",
-    "Undiscounted best-estimate flows in the group's currency, with outflows positive. A group on the basis "
-    "triangle needs none.",
-    (
+    help="Undiscounted best-estimate flows in the group's currency, with outflows positive. A group on the "
+    "basis triangle needs none.",
+    columns=(
         _GROUP,
         _RUN,
         Field(
             "period",
             _FLOW_PERIOD,
-            "1, 2, ... with no gaps, and 0 for what is paid on the valuation date. Or give one column a "
+            help="1, 2, ... with no gaps, and 0 for what is paid on the valuation date. Or give one column a "
             "period.",
             format="whole",
             is_period=True,
         ),
-        Field("amount", values.number, "Rows of one group, run and period add up.", format="amount"),
+        Field("amount", values.number, help="Rows of one group, run and period add up.", format="amount"),
         Field(
             "date",
             values.date,
-            "In place of period: the day on which it ends, so that the first can be short.",
+            help="In place of period: the day on which it ends, so that the first can be short.",
             optional=True,
             format="date",
             instead_of="period",
@@ -84,28 +102,30 @@ CASH_FLOWS = TableSpec(
 
 CURVE = TableSpec(
     "Curve",
-    "Annually compounded spot rates, as far out as the flows go.",
-    (
-        Field("maturity", maturities.maturity, "Years, on any grid; or a tenor such as 6M or 10Y."),
-        Field("rate", values.interest_rate, "The IFRS 17 spot rate.", format="fine rate"),
+    help="Annually compounded spot rates, as far out as the flows go.",
+    columns=(
+        Field("maturity", maturities.maturity, help="Years, on any grid; or a tenor such as 6M or 10Y."),
+        Field("rate", values.interest_rate, help="The IFRS 17 spot rate.", format="fine rate"),
         Field(
             "risk margin rate",
             values.interest_rate,
-            "Bridge: the regulatory spot rate, where it differs.",
+            help="Bridge: the regulatory spot rate, where it differs.",
             optional=True,
             format="fine rate",
         ),
-        _name("curve", "The curve's name, where there are several."),
+        _optional_text("curve", "The curve's name, where there are several."),
     ),
     key=("maturity", "curve"),
 )
 
 CORRELATION = TableSpec(
     "Correlation",
-    "One row and one column a risk. Without any rows the Solvency II life matrix applies.",
-    (
-        Field("risk", values.text, "Rows and columns are matched by name, in any order.", format="text"),
-        _name("module", "The module whose matrix this row belongs to. Leave other modules' columns blank."),
+    help="One row and one column a risk. Without any rows the Solvency II life matrix applies.",
+    columns=(
+        Field("risk", values.text, help="Rows and columns are matched by name, in any order.", format="text"),
+        _optional_text(
+            "module", "The module whose matrix this row belongs to. Leave other modules' columns blank."
+        ),
     ),
     key=("risk", "module"),
     optional=True,
@@ -114,8 +134,12 @@ CORRELATION = TableSpec(
 
 MODULE_CORRELATION = TableSpec(
     "ModuleCorrelation",
-    "One row and one column a module. Without any rows Solvency II's life, health and non-life apply.",
-    (Field("module", values.text, "Rows and columns are matched by name, in any order.", format="text"),),
+    help="One row and one column a module. Without any rows Solvency II's life, health and non-life apply.",
+    columns=(
+        Field(
+            "module", values.text, help="Rows and columns are matched by name, in any order.", format="text"
+        ),
+    ),
     key=("module",),
     optional=True,
     other_columns=values.correlation,
@@ -123,54 +147,101 @@ MODULE_CORRELATION = TableSpec(
 
 GROUPS = TableSpec(
     "Groups",
-    "Every group, with what the defaults do not cover. One row serves both its liabilities, or give each a "
-    "row.",
-    (
+    help="Every group, with what the defaults do not cover. One row serves both its liabilities, or give "
+    "each a row.",
+    columns=(
         _GROUP,
-        _name("portfolio", "Its portfolio. Needed to diversify by portfolio, and by Methods."),
+        _optional_text("portfolio", "Its portfolio. Needed to diversify by portfolio, and by Methods."),
         Field(
             "liability",
             Choice(get_args(Liability)),
-            "LRC or LIC. Default: LRC, or LIC on the basis triangle.",
-            True,
-            "LRC",
-            "text",
+            help="LRC or LIC. Default: LRC, or LIC on the basis triangle.",
+            optional=True,
+            default="LRC",
+            format="text",
         ),
         Field(
-            "measurement", Choice(("GMM", "VFA", "PAA")), "GMM (default), VFA or PAA.", True, "GMM", "text"
+            "measurement",
+            Choice(("GMM", "VFA", "PAA")),
+            help="GMM (default), VFA or PAA.",
+            optional=True,
+            default="GMM",
+            format="text",
         ),
-        Field("onerous", values.yes_no, "A PAA group's LRC has an RA only if yes.", True, format="text"),
-        Field("boundary", _PERIOD, "The last period within the contract boundary.", True, format="whole"),
-        Field("premium", values.non_negative, "The key for allocation by premium.", True, format="amount"),
+        Field(
+            "onerous",
+            values.yes_no,
+            help="A PAA group's LRC has an RA only if yes.",
+            optional=True,
+            format="text",
+        ),
+        Field(
+            "boundary",
+            _PERIOD,
+            help="The last period within the contract boundary.",
+            optional=True,
+            format="whole",
+        ),
+        Field(
+            "premium",
+            values.non_negative,
+            help="The key for allocation by premium.",
+            optional=True,
+            format="amount",
+        ),
         Field(
             "net of reinsurance",
             values.yes_no,
-            "yes if the group's flows and amounts are net of its quota shares; they are grossed up.",
-            True,
-            False,
-            "text",
+            help="yes if the group's flows and amounts are net of its quota shares; they are grossed up.",
+            optional=True,
+            default=False,
+            format="text",
         ),
-        _name("subsidiary", "Its legal entity. Needed to diversify by subsidiary."),
-        _name("currency", "The currency of all the group's amounts. Default: the reporting currency."),
-        _name(
+        _optional_text("subsidiary", "Its legal entity. Needed to diversify by subsidiary."),
+        _optional_text(
+            "currency", "The currency of all the group's amounts. Default: the reporting currency."
+        ),
+        _optional_text(
             "curve",
             "Its curve. Default: the one named as its currency, the one with no name, or the only one.",
         ),
-        _name("locked-in curve", "A curve as it stood on the recognition date, for the roll-forward."),
-        Field("recognition date", values.date, "The date of the locked-in curve.", True, format="date"),
+        _optional_text(
+            "locked-in curve", "A curve as it stood on the recognition date, for the roll-forward."
+        ),
         Field(
-            "new business date",
+            "recognition date",
             values.date,
-            "When this period's new business was recognised. Its flows run from then. Default: the closing "
-            "date.",
+            help="The date of the locked-in curve.",
             optional=True,
             format="date",
         ),
         Field(
-            "disaggregate finance", values.yes_no, "Overrides the setting of that name.", True, format="text"
+            "new business date",
+            values.date,
+            help="When this period's new business was recognised. Its flows run from then. Default: the "
+            "closing date.",
+            optional=True,
+            format="date",
         ),
-        Field("first origin", label, "Basis triangle: the group's first origin. Default: the oldest.", True),
-        Field("last origin", label, "Basis triangle: the group's last origin. Default: the newest.", True),
+        Field(
+            "disaggregate finance",
+            values.yes_no,
+            help="Overrides the setting of that name.",
+            optional=True,
+            format="text",
+        ),
+        Field(
+            "first origin",
+            label,
+            help="Basis triangle: the group's first origin. Default: the oldest.",
+            optional=True,
+        ),
+        Field(
+            "last origin",
+            label,
+            help="Basis triangle: the group's last origin. Default: the newest.",
+            optional=True,
+        ),
     ),
     key=("group", "liability"),
     optional=True,
@@ -178,11 +249,11 @@ GROUPS = TableSpec(
 
 EXCHANGE_RATES = TableSpec(
     "ExchangeRates",
-    "The reporting currency for one unit of each other currency.",
-    (
-        Field("currency", values.text, "As Groups names it.", format="text"),
-        Field("closing rate", values.positive, "At the valuation date, for balances."),
-        Field("average rate", values.positive, "Since the last closing, for movements.", optional=True),
+    help="The reporting currency for one unit of each other currency.",
+    columns=(
+        Field("currency", values.text, help="As Groups names it.", format="text"),
+        Field("closing rate", values.positive, help="At the valuation date, for balances."),
+        Field("average rate", values.positive, help="Since the last closing, for movements.", optional=True),
     ),
     key=("currency",),
     optional=True,
@@ -190,13 +261,17 @@ EXCHANGE_RATES = TableSpec(
 
 PROJECTIONS = TableSpec(
     "Projections",
-    "The loss that a row's stress is expected to give at the start of each period, when started afresh then.",
-    (
+    help="The loss that a row's stress is expected to give at the start of each period, when started afresh "
+    "then.",
+    columns=(
         _GROUP,
-        Field("risk", values.text, "The risk, as on Risks.", format="text"),
+        Field("risk", values.text, help="The risk, as on Risks.", format="text"),
         _EVERY_PERIOD,
         Field(
-            "loss", values.number, "A present value at that date. Period 1 is today's loss.", format="amount"
+            "loss",
+            values.number,
+            help="A present value at that date. Period 1 is today's loss.",
+            format="amount",
         ),
         _LIABILITY,
         _STEP,
@@ -208,13 +283,16 @@ PROJECTIONS = TableSpec(
 
 IN_FORCE = TableSpec(
     "InForce",
-    "The policies in force at the start of each period, in the base run and in each lasting stress.",
-    (
+    help="The policies in force at the start of each period, in the base run and in each lasting stress.",
+    columns=(
         _GROUP,
         _RUN,
         _EVERY_PERIOD,
         Field(
-            "in force", values.non_negative, "Policies or sums insured: only ratios count.", format="count"
+            "in force",
+            values.non_negative,
+            help="Policies or sums insured: only ratios count.",
+            format="count",
         ),
         _LIABILITY,
         _STEP,
@@ -226,82 +304,120 @@ IN_FORCE = TableSpec(
 
 DRIVERS = TableSpec(
     "Drivers",
-    "Your own run-off drivers: one column a driver, with its value at the start of each period.",
-    (_GROUP, replace(_EVERY_PERIOD, help="Every period of the group's flows."), _LIABILITY, _STEP),
+    help="Your own run-off drivers: one column a driver, with its value at the start of each period.",
+    columns=(_GROUP, replace(_EVERY_PERIOD, help="Every period of the group's flows."), _LIABILITY, _STEP),
     key=("group", "liability", "step", "period"),
     optional=True,
     other_columns=_or_blank(values.number),
 )
 
 SLIDING_TERMS = (
-    Field("ceded premium", values.positive, "Sliding scale: its present value.", True, format="amount"),
-    Field("expected loss ratio", _LOSS_RATIO, "Sliding scale: the best estimate.", True, format="percent"),
+    Field(
+        "ceded premium",
+        values.positive,
+        help="Sliding scale: its present value.",
+        optional=True,
+        format="amount",
+    ),
+    Field(
+        "expected loss ratio",
+        _LOSS_RATIO,
+        help="Sliding scale: the best estimate.",
+        optional=True,
+        format="percent",
+    ),
     Field(
         "low loss ratio",
         _LOSS_RATIO,
-        "Sliding scale: where commission starts to fall.",
-        True,
+        help="Sliding scale: where commission starts to fall.",
+        optional=True,
         format="percent",
     ),
-    Field("high loss ratio", _LOSS_RATIO, "Sliding scale: where it stops falling.", True, format="percent"),
     Field(
-        "maximum commission", values.share, "Sliding scale: at the low loss ratio.", True, format="percent"
+        "high loss ratio",
+        _LOSS_RATIO,
+        help="Sliding scale: where it stops falling.",
+        optional=True,
+        format="percent",
     ),
     Field(
-        "minimum commission", values.share, "Sliding scale: at the high loss ratio.", True, format="percent"
+        "maximum commission",
+        values.share,
+        help="Sliding scale: at the low loss ratio.",
+        optional=True,
+        format="percent",
+    ),
+    Field(
+        "minimum commission",
+        values.share,
+        help="Sliding scale: at the high loss ratio.",
+        optional=True,
+        format="percent",
     ),
 )
 STOP_LOSS_TERMS = (
     Field(
         "attachment",
         values.number,
-        "Stop-loss: where cover starts, as a present value over the best estimate of what is retained.",
+        help="Stop-loss: where cover starts, as a present value over the best estimate of what is retained.",
         optional=True,
         format="amount",
     ),
     Field(
         "limit",
         values.positive,
-        "Stop-loss: the width of the cover. Default: unlimited.",
-        True,
+        help="Stop-loss: the width of the cover. Default: unlimited.",
+        optional=True,
         format="amount",
     ),
 )
 
 TREATIES = TableSpec(
     "Treaties",
-    "Reinsurance held. Cessions says what each treaty covers.",
-    (
-        Field("treaty", values.text, "The treaty's name.", format="text"),
+    help="Reinsurance held. Cessions says what each treaty covers.",
+    columns=(
+        Field("treaty", values.text, help="The treaty's name.", format="text"),
         Field(
             "type",
             Choice(("quota share", "sliding scale", "stop-loss", "excess of loss")),
-            "quota share, sliding scale (a quota share whose commission slides), stop-loss, or excess of "
-            "loss (per risk, by a net triangle).",
+            help="quota share, sliding scale (a quota share whose commission slides), stop-loss, or excess "
+            "of loss (per risk, by a net triangle).",
             format="text",
         ),
         Field(
             "share",
             values.share,
-            "The share ceded. For a stop-loss the default is 100%.",
-            True,
+            help="The share ceded. For a stop-loss the default is 100%.",
+            optional=True,
             format="percent",
         ),
         *STOP_LOSS_TERMS,
         *SLIDING_TERMS,
-        Field("default probability", values.share, "The reinsurer's, in a year.", True, format="fine rate"),
         Field(
-            "loss given default", values.share, "Needed with a default probability.", True, format="percent"
+            "default probability",
+            values.share,
+            help="The reinsurer's, in a year.",
+            optional=True,
+            format="fine rate",
+        ),
+        Field(
+            "loss given default",
+            values.share,
+            help="Needed with a default probability.",
+            optional=True,
+            format="percent",
         ),
         Field(
             "measurement",
             Choice(("GMM", "PAA")),
-            "Under GMM it cedes an RA on all remaining coverage, under PAA on none. Default: as what it "
+            help="Under GMM it cedes an RA on all remaining coverage, under PAA on none. Default: as what it "
             "covers.",
             optional=True,
             format="text",
         ),
-        _name("currency", "The currency of the treaty's own amounts. Default: the reporting currency."),
+        _optional_text(
+            "currency", "The currency of the treaty's own amounts. Default: the reporting currency."
+        ),
     ),
     key=("treaty",),
     optional=True,
@@ -309,95 +425,142 @@ TREATIES = TableSpec(
 
 CESSIONS = TableSpec(
     "Cessions",
-    "One row for each group, or each risk of a group, that a treaty covers.",
-    (
-        Field("treaty", values.text, "A treaty from Treaties.", format="text"),
+    help="One row for each group, or each risk of a group, that a treaty covers.",
+    columns=(
+        Field("treaty", values.text, help="A treaty from Treaties.", format="text"),
         _GROUP,
-        Field("risk", values.text, "The risk covered. Default: all of the group's.", True, format="text"),
-        Field("share", values.share, "Quota share: overrides the treaty's share.", True, format="percent"),
         Field(
-            "first period", _PERIOD, "Quota share: the first period covered. Default 1.", True, format="whole"
+            "risk",
+            values.text,
+            help="The risk covered. Default: all of the group's.",
+            optional=True,
+            format="text",
         ),
-        Field("last period", _PERIOD, "Quota share: the last period covered.", True, format="whole"),
+        Field(
+            "share",
+            values.share,
+            help="Quota share: overrides the treaty's share.",
+            optional=True,
+            format="percent",
+        ),
+        Field(
+            "first period",
+            _PERIOD,
+            help="Quota share: the first period covered. Default 1.",
+            optional=True,
+            format="whole",
+        ),
+        Field(
+            "last period",
+            _PERIOD,
+            help="Quota share: the last period covered.",
+            optional=True,
+            format="whole",
+        ),
         replace(_LIABILITY, help="LRC or LIC, to cover only that. Default: both."),
     ),
     optional=True,
 )
 
 
+# The columns of `Risks` that serve every basis, and follow the bases' own.
+_COMMON_RISK_COLUMNS = (
+    Field(
+        "horizon",
+        Choice(get_args(Horizon)),
+        help="Bases stress and scenarios: lifetime or one year, the time that the loss covers.",
+        optional=True,
+        format="text",
+    ),
+    Field(
+        "capital",
+        values.non_negative,
+        help="Cost of capital: the opening capital, as given.",
+        optional=True,
+        format="amount",
+    ),
+    Field(
+        "driver",
+        values.text,
+        help="This row's driver, in place of the setting. The row is then expected to run off by it.",
+        optional=True,
+        format="text",
+    ),
+    Field(
+        "intensity",
+        values.non_negative,
+        help="Allocation by risk intensity: the weight on the present value of outflows.",
+        optional=True,
+    ),
+    _LIABILITY,
+    replace(_STEP, help="new business or incurred: this row gives that step's own loss, capital or margin."),
+    _optional_text(
+        "module", "For correlation in two tiers: the risk's module, such as life, health or non-life."
+    ),
+    _optional_text("margin run", "Method margins: the run of CashFlows with padded assumptions."),
+    Field(
+        "margin",
+        values.number,
+        help="Method margins: their effect, as a present value.",
+        optional=True,
+        format="amount",
+    ),
+    Field(
+        "risk margin capital",
+        values.non_negative,
+        help="Bridge: the row's regulatory capital, on all its flows. Default: worked out from the row.",
+        optional=True,
+        format="amount",
+    ),
+)
+
+
 def risks_table() -> TableSpec:
-    by_width = sorted(bases().values(), key=lambda basis: len(basis.columns))
-    columns = (
-        _GROUP,
-        Field(
-            "risk", values.text, "A non-financial risk, named as in the correlation matrix.", format="text"
-        ),
-        Field(
-            "basis",
-            Choice(tuple(bases())),
-            f"Where its loss comes from: {', '.join(bases())}.",
-            format="text",
-        ),
-        *{column.name: column for basis in by_width for column in basis.columns}.values(),
-        Field(
-            "horizon",
-            Choice(get_args(Horizon)),
-            "Bases stress and scenarios: lifetime or one year, the time that the loss covers.",
-            optional=True,
-            format="text",
-        ),
-        Field(
-            "capital",
-            values.non_negative,
-            "Cost of capital: the opening capital, as given.",
-            True,
-            format="amount",
-        ),
-        Field(
-            "driver",
-            values.text,
-            "This row's driver, in place of the setting. The row is then expected to run off by it.",
-            True,
-            format="text",
-        ),
-        Field(
-            "intensity",
-            values.non_negative,
-            "Allocation by risk intensity: the weight on the present value of outflows.",
-            optional=True,
-        ),
-        _LIABILITY,
-        replace(
-            _STEP, help="new business or incurred: this row gives that step's own loss, capital or margin."
-        ),
-        _name("module", "For correlation in two tiers: the risk's module, such as life, health or non-life."),
-        _name("margin run", "Method margins: the run of CashFlows with padded assumptions."),
-        Field(
-            "margin",
-            values.number,
-            "Method margins: their effect, as a present value.",
-            True,
-            format="amount",
-        ),
-        Field(
-            "risk margin capital",
-            values.non_negative,
-            "Bridge: the row's regulatory capital, on all its flows. Default: worked out from the row.",
-            optional=True,
-            format="amount",
-        ),
+    """The table `Risks`, whose columns depend on the bases that are registered."""
+    risk = Field(
+        "risk", values.text, help="A non-financial risk, named as in the correlation matrix.", format="text"
     )
-    return TableSpec("Risks", "One row for each risk that a group bears.", columns)
+    basis = Field(
+        "basis",
+        Choice(tuple(bases())),
+        help=f"Where its loss comes from: {', '.join(bases())}.",
+        format="text",
+    )
+    columns = (_GROUP, risk, basis, *_columns_of_bases(), *_COMMON_RISK_COLUMNS)
+    return TableSpec("Risks", help="One row for each risk that a group bears.", columns=columns)
+
+
+def _columns_of_bases() -> list[Field]:
+    """The basis with the fewest columns comes first. A column that two bases share stands once."""
+    columns = {}
+    for basis in sorted(bases().values(), key=lambda basis: len(basis.columns)):
+        for column in basis.columns:
+            columns[column.name] = column
+    return list(columns.values())
 
 
 def all_tables() -> tuple[TableSpec, ...]:
-    """The required tables come first."""
-    own = (
-        *(CASH_FLOWS, CURVE, risks_table(), GROUPS, IN_FORCE, PROJECTIONS, DRIVERS, CORRELATION),
-        *(MODULE_CORRELATION, METHODS, EXCHANGE_RATES, TREATIES, CESSIONS),
+    """Every input table but `Settings`. The required ones come first, and those of the bases last."""
+    of_bases = [table for basis in bases().values() for table in basis.tables]
+    return (
+        CASH_FLOWS,
+        CURVE,
+        risks_table(),
+        GROUPS,
+        IN_FORCE,
+        PROJECTIONS,
+        DRIVERS,
+        CORRELATION,
+        MODULE_CORRELATION,
+        METHODS,
+        EXCHANGE_RATES,
+        TREATIES,
+        CESSIONS,
+        *of_bases,
     )
-    return (*own, *(table for basis in bases().values() for table in basis.tables))
 
 
 def all_settings() -> tuple[Field, ...]:
-    return (*SETTINGS, *(setting for basis in bases().values() for setting in basis.settings))
+    """The closing's own settings, and then those that the bases add."""
+    of_bases = [setting for basis in bases().values() for setting in basis.settings]
+    return (*SETTINGS, *of_bases)
