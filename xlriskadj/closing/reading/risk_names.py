@@ -1,13 +1,17 @@
-"""The risks that a closing names: whether they are in scope, their modules, and their correlations."""
+"""The risks that a closing names, the modules that they fall into, and their correlations.
 
-import re
+Risks and modules are matched by their folded names. Risks that have no module form one whose name is empty.
+"""
+
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from xlriskadj.closing.bases._basis import fault
 from xlriskadj.closing.model.closing import RiskName
+from xlriskadj.closing.reading.risk_scope import why_out_of_scope
 from xlriskadj.core.aggregation.correlation import LIFE_CORRELATION, LIFE_RISKS
 from xlriskadj.core.aggregation.two_tier import MODULE_CORRELATION, MODULES, TwoTierCorrelation
 from xlriskadj.core.arrays import FloatArray
@@ -16,124 +20,217 @@ from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.tables import Record, Table, unknown_name
 from xlriskadj.inputs.values import fold
 
-_SUFFIX = r"(risks?)?(up|down|type\d)?"
-_MARKET = re.compile(
-    rf"(market|interest(rates?)?|equity|equities|(credit)?spreads?|currency|fx|foreignexchange){_SUFFIX}"
-    rf"|(marketconcentration|asset|investment){_SUFFIX}"
-)
-_MARKET_OR_LINE = re.compile(rf"(property|realestate|financial|concentration){_SUFFIX}")
-_OPERATIONAL = re.compile(r"(general)?(operational|op)(risks?)?")
+_NO_MODULE = ""
 
-Matrix = tuple[list[str], FloatArray | None]
+
+class _Matrix:
+    """The correlations between some risks, or between modules.
+
+    Attributes:
+        names: The names of its rows and columns, as it spells them.
+        values: The correlations. They are `None` after a fault, and no name is then refused as unknown.
+        is_given: Whether it is the user's own, and not a default.
+        places: The row of each folded name.
+    """
+
+    def __init__(self, names: Sequence[str], values: FloatArray | None, *, is_given: bool) -> None:
+        self.names = list(names)
+        self.values = values
+        self.is_given = is_given
+        self.places = {fold(name): place for place, name in enumerate(names)}
+
+    def lacks(self, name: str) -> bool:
+        """Whether the matrix could be read, and has no row of that name."""
+        return self.values is not None and fold(name) not in self.places
+
+    def spelling(self, name: str) -> str:
+        """A name as the matrix spells it, or as it stands if the matrix does not list it."""
+        if fold(name) in self.places:
+            return self.names[self.places[fold(name)]]
+        return name
+
+    def among(self, folded_names: Sequence[str]) -> FloatArray:
+        """The correlations between those names, in their order.
+
+        If the matrix does not have them all, this is the identity. That counts only for a single name, since
+        several would have been refused.
+        """
+        if self.values is None or any(name not in self.places for name in folded_names):
+            return np.eye(len(folded_names))
+        order = [self.places[name] for name in folded_names]
+        return self.values[np.ix_(order, order)]
+
+
+@dataclass
+class _Risk:
+    """One risk of one module.
+
+    Attributes:
+        name: The name that the results show.
+        module: The folded name of its module.
+        rows: The indices of the rows of `Risks` that bear it.
+    """
+
+    name: str
+    module: str
+    rows: list[int] = field(default_factory=list)
 
 
 def read_risk_names(
     tables: Mapping[str, Table], problems: Problems
 ) -> tuple[dict[int, int], tuple[RiskName, ...], TwoTierCorrelation]:
-    """Each sound row's place among the risks, by its index in `Risks`; the risks; and their correlation."""
-    table = tables["Correlation"]
-    blocks: dict[str, list[int]] = defaultdict(list)
+    """The closing's risks, from `Risks`, `Correlation` and `ModuleCorrelation`.
+
+    Returns:
+        For the index of each row of `Risks` that is accepted, the place of its risk among the risks.
+        The risks, sorted by module and then by name.
+        Their correlation, in that order.
+    """
+    given = _read_matrices(tables["Correlation"], problems)
+    records_by_module = _records_by_module(tables["Risks"], given, problems)
+
+    risks: list[_Risk] = []
+    blocks = {}
+    for module, records in records_by_module.items():
+        matrix = _matrix_for(module, given, tables["Correlation"])
+        accepted = _accepted_risks(module, records, matrix, problems, has_own_matrix=module in given)
+        risks += accepted
+        blocks[module] = matrix.among([fold(risk.name) for risk in accepted])
+
+    module_names = (*tables["Risks"]["module"], *tables["Correlation"]["module"])
+    spellings = {fold(name): name for name in module_names if name}
+    between = _between_modules(tables["ModuleCorrelation"], records_by_module, spellings, problems)
+    risk_of_row = {row: place for place, risk in enumerate(risks) for row in risk.rows}
+    return risk_of_row, _labelled(risks, spellings), _in_two_tiers(risks, blocks, between)
+
+
+def _read_matrices(table: Table, problems: Problems) -> dict[str, _Matrix]:
+    """The user's matrix for each module that `Correlation` has rows for."""
+    rows_by_module: dict[str, list[int]] = defaultdict(list)
     for (module,), rows in table.rows_by("module").items():
-        blocks[fold(module or "")] += rows
-    matrices = {module: read_correlation(table, problems, rows) for module, rows in blocks.items()}
+        rows_by_module[fold(module or _NO_MODULE)] += rows
+    matrices = {}
+    for module, rows in rows_by_module.items():
+        names, values = read_correlation(table, problems, rows)
+        matrices[module] = _Matrix(names, values, is_given=True)
+    return matrices
+
+
+def _records_by_module(
+    risks: Table, given: Mapping[str, _Matrix], problems: Problems
+) -> dict[str, list[Record]]:
+    """The rows of `Risks` in each module, with the modules sorted. If any risk has a module, all need one."""
     by_module: dict[str, list[Record]] = defaultdict(list)
-    for record in tables["Risks"].records():
-        by_module[fold(record["module"] or _listed_module(record["risk"], matrices))].append(record)
-    for record in by_module.pop("", ()) if len(by_module) > 1 or (matrices and "" not in matrices) else ():
-        problems.add_error(
-            fault(record, "module", "is blank, but other risks have a module. Enter this one's.")
-        )
+    for record in risks.records():
+        module = record["module"] or _module_that_lists(record["risk"], given)
+        by_module[fold(module)].append(record)
 
-    found: dict[tuple[str, str], tuple[str, list[int]]] = {}
-    within = []
-    for module, records in sorted(by_module.items()):
-        given = matrices.get(module) or matrices.get("")
-        default = ([*LIFE_RISKS], LIFE_CORRELATION) if module in ("", "life") else ([], np.eye(0))
-        known, matrix = (given or default) if table.sound else ([], None)
-        places = {fold(name): place for place, name in enumerate(known)}
-        lone = len({fold(record["risk"]) for record in records}) == 1 and module not in matrices
-        for record in records:
-            name = record["risk"]
-            if reason := _out_of_scope(name, known if given else [], module):
-                problems.add(record.where("risk"), reason)
-            elif fold(name) in places or lone or matrix is None:
-                shown = known[places[fold(name)]] if fold(name) in places else name
-                found.setdefault((module, fold(name)), (shown, []))[1].append(record.index)
-            else:
-                unknown = (
-                    unknown_name("risk", name, known)
-                    if known
-                    else f'the module "{record["module"]}" has no matrix.'
-                )
-                remedy = "Or add it to Correlation." if given else "Or add a Correlation table with it."
-                problems.add(
-                    record.where("risk"), f"{unknown} {remedy if known else 'Add one to Correlation.'}"
-                )
-        within.append(_part(known, matrix, sorted(name for its, name in found if its == module)))
-
-    modules, keys = sorted(by_module), sorted(found)
-    spelled = {fold(name): name for name in (*tables["Risks"]["module"], *table["module"]) if name}
-    repeats = Counter(name for _, name in keys)
-    risks = tuple(
-        RiskName(shown, spelled.get(module), shown + f" ({spelled.get(module)})" * (repeats[name] > 1))
-        for module, name in keys
-        for shown in [found[module, name][0]]
-    )
-    module_of = np.array([modules.index(module) for module, _ in keys], dtype=np.intp)
-    whole = np.zeros((len(keys), len(keys)))
-    for place, block in enumerate(within):
-        whole[np.ix_(module_of == place, module_of == place)] = block
-    between = _between(tables["ModuleCorrelation"], {m: by_module[m][0] for m in modules}, spelled, problems)
-    places_of_rows = {row: place for place, key in enumerate(keys) for row in found[key][1]}
-    return places_of_rows, risks, TwoTierCorrelation(whole, module_of, between)
+    every_matrix_has_a_module = len(given) > 0 and _NO_MODULE not in given
+    if len(by_module) > 1 or every_matrix_has_a_module:
+        for record in by_module.pop(_NO_MODULE, []):
+            message = "is blank, but other risks have a module. Enter this one's."
+            problems.add_error(fault(record, "module", message))
+    return {module: by_module[module] for module in sorted(by_module)}
 
 
-def _listed_module(risk: str, matrices: Mapping[str, Matrix]) -> str:
-    """The module of a risk that only one block of `Correlation` lists."""
-    modules = [module for module, (names, _) in matrices.items() if fold(risk) in map(fold, names)]
-    return modules[0] if len(modules) == 1 else ""
+def _module_that_lists(risk: str, given: Mapping[str, _Matrix]) -> str:
+    """The module of a risk that just one of the user's matrices lists. Any other risk has none."""
+    modules = [module for module, matrix in given.items() if fold(risk) in matrix.places]
+    return modules[0] if len(modules) == 1 else _NO_MODULE
 
 
-def _part(known: Sequence[str], matrix: FloatArray | None, used: Sequence[str]) -> FloatArray:
-    folded = [fold(name) for name in known]
-    if matrix is None or not set(used) <= set(folded):
-        return np.eye(len(used))
-    order = [folded.index(name) for name in used]
-    return matrix[np.ix_(order, order)]
+def _matrix_for(module: str, given: Mapping[str, _Matrix], table: Table) -> _Matrix:
+    """The module's own matrix, or else the user's matrix with no module, or else the default.
+
+    The only default is for life risks: that of Solvency II (Regulation 2015/35, Article 136).
+    """
+    if not table.sound:
+        return _Matrix(names=[], values=None, is_given=False)
+    if module in given:
+        return given[module]
+    if _NO_MODULE in given:
+        return given[_NO_MODULE]
+    if module in (_NO_MODULE, "life"):
+        return _Matrix(names=LIFE_RISKS, values=LIFE_CORRELATION, is_given=False)
+    return _Matrix(names=[], values=np.eye(0), is_given=False)
 
 
-def _between(
-    table: Table, first_rows: Mapping[str, Record], spelled: Mapping[str, str], problems: Problems
+def _accepted_risks(
+    module: str, records: Sequence[Record], matrix: _Matrix, problems: Problems, *, has_own_matrix: bool
+) -> list[_Risk]:
+    """A module's risks that are in scope and in its matrix, sorted by name. The other rows are refused.
+
+    A module's only risk needs no correlations, so it may have any name unless the module has its own matrix.
+    """
+    has_one_risk = len({fold(record["risk"]) for record in records}) == 1
+    must_be_listed = has_own_matrix or not has_one_risk
+    listed_by_user = matrix.names if matrix.is_given else []
+
+    risks: dict[str, _Risk] = {}
+    for record in records:
+        name = record["risk"]
+        refusal = why_out_of_scope(name, module, listed_by_user)
+        if refusal is not None:
+            problems.add(record.where("risk"), refusal)
+        elif must_be_listed and matrix.lacks(name):
+            problems.add(record.where("risk"), _not_in_matrix(record, matrix))
+        else:
+            if fold(name) not in risks:
+                risks[fold(name)] = _Risk(name=matrix.spelling(name), module=module)
+            risks[fold(name)].rows.append(record.index)
+    return [risks[name] for name in sorted(risks)]
+
+
+def _not_in_matrix(record: Record, matrix: _Matrix) -> str:
+    """The message for a row whose risk has no correlations."""
+    if not matrix.names:
+        return f'the module "{record["module"]}" has no matrix. Add one to Correlation.'
+    remedy = "Or add it to Correlation." if matrix.is_given else "Or add a Correlation table with it."
+    return f"{unknown_name('risk', record['risk'], matrix.names)} {remedy}"
+
+
+def _between_modules(
+    table: Table,
+    records_by_module: Mapping[str, Sequence[Record]],
+    spellings: Mapping[str, str],
+    problems: Problems,
 ) -> FloatArray:
-    given = len(table) > 0 or not table.sound
-    known, matrix = read_correlation(table, problems) if given else ([*MODULES], MODULE_CORRELATION)
-    for module, record in first_rows.items():
-        if given and not module:
+    """The correlations between the modules, from `ModuleCorrelation` or else from Solvency II."""
+    if len(table) > 0 or not table.sound:
+        names, values = read_correlation(table, problems)
+        matrix = _Matrix(names, values, is_given=True)
+    else:
+        matrix = _Matrix(names=MODULES, values=MODULE_CORRELATION, is_given=False)
+
+    for module, records in records_by_module.items():
+        if matrix.is_given and module == _NO_MODULE:
             message = "is blank, but there is a ModuleCorrelation table. Give each risk its module."
-            problems.add_error(fault(record, "module", message))
-        elif len(first_rows) > 1 and matrix is not None and module not in map(fold, known):
-            message = f"{unknown_name('module', spelled[module], known)} Or add it to ModuleCorrelation."
-            problems.add_error(fault(record, "module", message))
-    return _part(known, matrix, list(first_rows))
+            problems.add_error(fault(records[0], "module", message))
+        elif len(records_by_module) > 1 and matrix.lacks(module):
+            unknown = unknown_name("module", spellings[module], matrix.names)
+            problems.add_error(fault(records[0], "module", f"{unknown} Or add it to ModuleCorrelation."))
+    return matrix.among(list(records_by_module))
 
 
-def _out_of_scope(name: str, listed: Sequence[str], module: str) -> str | None:
-    """Property is a line of business in non-life, or where the user's matrix has it and no market risk."""
-    folded = [fold(other) for other in listed]
-    is_line = module == "nonlife" or (fold(name) in folded and not any(map(_MARKET.fullmatch, folded)))
-    if (
-        _MARKET.fullmatch(fold(name))
-        or _MARKET.fullmatch(module)
-        or (_MARKET_OR_LINE.fullmatch(fold(name)) and not is_line)
-    ):
-        return (
-            f'"{name}" is a market risk. Financial risk belongs in the cash flows or the discount rates, not '
-            "in the RA (IFRS 17 B86). Remove the row; or, if it is an insurance risk, name it as one or "
-            "list it in Correlation."
-        )
-    if _OPERATIONAL.fullmatch(fold(name)):
-        return (
-            "general operational risk does not arise from the insurance contracts, so the RA leaves it out "
-            '(IFRS 17 B89). Remove the row. The setting "risk margin other capital" shows it in the bridge.'
-        )
-    return None
+def _labelled(risks: Sequence[_Risk], spellings: Mapping[str, str]) -> tuple[RiskName, ...]:
+    """The risks' names. A label adds the module where two modules have a risk of that name."""
+    times_named = Counter(fold(risk.name) for risk in risks)
+    names = []
+    for risk in risks:
+        module = spellings.get(risk.module)
+        label = f"{risk.name} ({module})" if times_named[fold(risk.name)] > 1 else risk.name
+        names.append(RiskName(risk.name, module=module, label=label))
+    return tuple(names)
+
+
+def _in_two_tiers(
+    risks: Sequence[_Risk], blocks: Mapping[str, FloatArray], between: FloatArray
+) -> TwoTierCorrelation:
+    """Set each module's block on the diagonal of one matrix. `between` is in the order of the `blocks`."""
+    modules = list(blocks)
+    module_of_risk = np.array([modules.index(risk.module) for risk in risks], dtype=np.intp)
+    within = np.zeros((len(risks), len(risks)))
+    for place, block in enumerate(blocks.values()):
+        in_module = module_of_risk == place
+        within[np.ix_(in_module, in_module)] = block
+    return TwoTierCorrelation(within=within, module=module_of_risk, between=between)
