@@ -7,6 +7,7 @@ from dataclasses import replace
 from xlriskadj.closing.bases._basis import Context
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.method import Method, Technique
+from xlriskadj.closing.reading.additions import new_business_dates, read_additions
 from xlriskadj.closing.reading.cross_checks import (
     check_keys,
     check_membership,
@@ -23,7 +24,6 @@ from xlriskadj.closing.reading.projections import projected_flows, tables_to_rea
 from xlriskadj.closing.reading.risk_names import read_risk_names
 from xlriskadj.closing.reading.rows import RowReader, risk_records
 from xlriskadj.closing.reading.settings import read_method
-from xlriskadj.closing.reading.steps import new_business_dates, read_steps
 from xlriskadj.closing.reading.tables import all_settings
 from xlriskadj.closing.reading.treaties import (
     read_cessions,
@@ -121,7 +121,7 @@ def _build(
         if group := groups.get(key):
             with problems.at():
                 rows[key, risk] = reader.row(record, group, reader.model(record, group), cessions[key][risk])
-    step_groups, step_rows = read_steps(groups, rows, flows, of_risks, calendar, reader, last, problems)
+    step_groups, step_rows = read_additions(groups, rows, flows, of_risks, calendar, reader, last, problems)
     if method.aggregation != "correlation":
         refuse_layers_across_risks(rows.values(), problems)
     check_keys(settings, method, tables, groups.values(), problems)
