@@ -1,0 +1,77 @@
+"""Checking that the last closing can be rolled forward to today's."""
+
+from xlriskadj.closing.model.closing import Closing
+from xlriskadj.closing.model.group import GroupKey
+from xlriskadj.inputs.problems import Problems
+from xlriskadj.inputs.values import fold
+
+
+def check_follows(last: Closing, today: Closing, results_name: str) -> None:
+    """Raise an `InputError` with every reason why `today` cannot be the closing that follows `last`.
+
+    `results_name` is that of the last closing's results, for the messages.
+    """
+    problems = Problems()
+    if last.valuation_date >= today.valuation_date:
+        message = (
+            f"is not after that of {results_name}, {last.valuation_date}. Give the last closing's results."
+        )
+        problems.add(today.settings.where("valuation date"), message)
+    _check_entity(last, today, results_name, problems)
+    _check_reporting_currency(last, today, problems)
+    _check_liabilities(last, today, problems)
+    _check_exchange_rates(last, today, problems)
+    problems.raise_if_any()
+
+
+def _check_entity(last: Closing, today: Closing, results_name: str, problems: Problems) -> None:
+    """Where both closings name their entity, the last one's must be today's or its former name."""
+    last_entity, entity = last.settings["entity"], today.settings["entity"]
+    accepted = (fold(entity), fold(today.settings["former entity"]))
+    if last_entity and entity and fold(last_entity) not in accepted:
+        message = (
+            f'this closing is of "{entity}", but {results_name} is of "{last_entity}". Give this entity\'s '
+            f'own last results or, if it was renamed, enter "{last_entity}" as the setting "former entity".'
+        )
+        problems.add(today.settings.where("entity"), message)
+
+
+def _check_reporting_currency(last: Closing, today: Closing, problems: Problems) -> None:
+    """Where both closings name their currency and unit, these must be the same."""
+    before, now = fold(last.settings["currency"]), fold(today.settings["currency"])
+    if before and now and before != now:
+        message = f'the last closing was in "{last.settings["currency"]}". Close both in the same unit.'
+        problems.add(today.settings.where("currency"), message)
+
+
+def _check_liabilities(last: Closing, today: Closing, problems: Problems) -> None:
+    """A change of a group's liability is taken for a slip, unless `CashFlows` states liabilities."""
+    if any(today.tables["CashFlows"]["liability"]):
+        return
+    for group in today.groups:
+        other = GroupKey(group.name, "LIC" if group.liability == "LRC" else "LRC")
+        if other in last.by_key and group.key not in last.by_key:
+            message = (
+                f'group "{group.name}" was {other.liability} at the last closing. If it now holds only an '
+                f'{group.liability}, say so in the column "liability" of CashFlows.'
+            )
+            problems.add(group.where, message)
+
+
+def _check_exchange_rates(last: Closing, today: Closing, problems: Problems) -> None:
+    """The last closing's currencies need today's rates. The average may be blank if nothing has moved."""
+    last_table, table = last.tables["ExchangeRates"], today.tables["ExchangeRates"]
+    spellings = {fold(name): name for name in (*last_table["currency"], *table["currency"])}
+    used = [group.currency for group in last.groups] + [treaty.currency for treaty in last.treaties]
+    foreign_names = {currency.name for currency in used if currency.name}
+
+    for name in sorted(foreign_names):
+        before, now = last.currencies.get(name), today.currencies.get(name)
+        spelling = spellings[name]
+        if now is None:
+            message = f'the last closing had amounts in "{spelling}". Add its rates, to roll them forward.'
+            problems.add("ExchangeRates", message)
+        elif now.average_rate is None and before is not None and before.closing_rate != now.closing_rate:
+            row = table["currency"].index(spelling)
+            message = f'"{spelling}" has no average rate. Enter it: the movements go at that rate.'
+            problems.add(table.where(row, "average rate"), message)
