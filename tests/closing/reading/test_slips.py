@@ -63,6 +63,15 @@ def test_a_stated_currency_must_be_the_groups(header, cell, group, refused):
         assert total["best_estimate"] == pytest.approx(90 if group else 100)
 
 
+def test_an_amount_may_name_a_currency_where_neither_groups_nor_settings_do():
+    total = close(
+        CashFlows=[{"group": "A", "period": 1, "amount": "EUR 100"}],
+        Risks=[stress("A", "lapse", 10)],
+        Groups=[{"group": "A"}],
+    )["total"]
+    assert total["best_estimate"] == pytest.approx(100)
+
+
 @pytest.mark.parametrize(("average", "warned"), [(1 / 0.92, True), (0.92, False), (0.8, False)])
 def test_an_inverted_average_rate_is_flagged(average, warned):
     found = warnings(
