@@ -1,8 +1,8 @@
-"""What one table names and another must hold."""
+"""Checking that what one table names, another holds."""
 
 from collections.abc import Iterable, Mapping
 
-from xlriskadj.closing.bases._basis import bases, fault
+from xlriskadj.closing.bases._basis import Basis, bases, fault
 from xlriskadj.closing.bases.stress import run_names
 from xlriskadj.closing.model.group import Flows, Group, GroupKey
 from xlriskadj.closing.model.method import Method
@@ -14,31 +14,51 @@ from xlriskadj.inputs.settings import Settings
 from xlriskadj.inputs.tables import Record, Table, unknown_name
 from xlriskadj.inputs.values import fold
 
-_LISTED = 5
-_CLOSING_POSITION = " Rows with no step are the closing position: give one, with amount 0 if nothing is left."
+_MOST_RUNS_LISTED = 5
+
+# For a setting and its value, the table and the column that every valued group must fill in.
+_NEEDED_COLUMNS = {
+    ("diversification", "portfolio"): ("Groups", "portfolio"),
+    ("diversification", "subsidiary"): ("Groups", "subsidiary"),
+    ("allocation", "premium"): ("Groups", "premium"),
+    ("allocation", "risk intensity"): ("Risks", "intensity"),
+}
 
 
 def check_membership(
     tables: Mapping[str, Table], keys: Keys, groups: Mapping[GroupKey, Group], problems: Problems
 ) -> None:
-    """Find each group that is in one table and missing from another."""
-    risks = tables["Risks"]
-    for name in ("CashFlows", "Risks", "Projections", "InForce", "Drivers", "Cessions"):
-        for (key, _), rows in keys.rows(tables[name]).items():
-            where = tables[name].where(rows[0], "group")
-            if tables["CashFlows"].sound and key.liability not in keys.held.get(key.name, ()):
-                missing = no_flows(key._replace(step=None), keys)
-                problems.add(
-                    where,
-                    missing + _CLOSING_POSITION * bool(key.step),
-                )
+    """Refuse a group that a table names but that has no flows, and one that has flows but no risk."""
+    if tables["CashFlows"].sound:
+        for name in ("CashFlows", "Risks", "Projections", "InForce", "Drivers", "Cessions"):
+            _check_groups_have_flows(tables[name], keys, problems)
+    if tables["Risks"].sound:
+        _check_groups_have_risks(tables["Risks"], keys, groups, problems)
+
+
+def _check_groups_have_flows(table: Table, keys: Keys, problems: Problems) -> None:
+    for (key, _), rows in keys.rows(table).items():
+        if key.liability in keys.held.get(key.name, ()):
+            continue
+        message = no_flows(key._replace(step=None), keys)
+        if key.step:
+            message += (
+                " Rows with no step are the closing position: give one, with amount 0 if nothing is left."
+            )
+        problems.add(table.where(rows[0], "group"), message)
+
+
+def _check_groups_have_risks(
+    risks: Table, keys: Keys, groups: Mapping[GroupKey, Group], problems: Problems
+) -> None:
+    """A group needs no risk if it is out of scope, or if all its flows are zero."""
     with_risks = {keys.of(record) for record in risks.records()}
     for key, group in groups.items():
-        expired = not any(flows.any() for flows in group.runs.values())
-        if risks.sound and group.periods_in_scope and key not in with_risks and not expired:
-            problems.add(
-                group.where, f"group {key} has no row in Risks. Add one, with sigma 0 if it bears no risk."
-            )
+        if key in with_risks or not group.periods_in_scope:
+            continue
+        if any(flows.any() for flows in group.runs.values()):
+            message = f"group {key} has no row in Risks. Add one, with sigma 0 if it bears no risk."
+            problems.add(group.where, message)
 
 
 def check_path_names(
@@ -48,53 +68,80 @@ def check_path_names(
     flows: Mapping[GroupKey, Flows],
     problems: Problems,
 ) -> None:
-    """A misspelt risk or run would leave its row to the estimate."""
+    """Refuse a risk in `Projections`, or a run in `InForce`, that its group does not have.
+
+    A misspelt name would otherwise go unused, and the row's expected path would be estimated instead.
+    """
     if not (tables["Risks"].sound and tables["CashFlows"].sound):
         return
-    risks: dict[GroupKey, list[str]] = {key: [] for key in flows}
+    risk_names: dict[GroupKey, list[str]] = {key: [] for key in flows}
     for record in tables["Risks"].records():
-        risks.setdefault(keys.of(record), []).append(record["risk"])
+        risk_names.setdefault(keys.of(record), []).append(record["risk"])
+
     for series, column in ((paths.projections, "risk"), (paths.in_force, "run")):
         for (key, name), rows in series.rows.items():
-            record, whole = Record(series.table, rows[0]), key._replace(step=None)
-            if whole not in flows:
-                continue
-            known = risks[whole] if column == "risk" else list(flows.get(key, flows[whole]).runs)
-            if key not in risks:
+            whole_group = key._replace(step=None)
+            if whole_group not in flows:
+                continue  # `check_membership` reports this.
+            record = Record(series.table, rows[0])
+            if key not in risk_names:  # This is an addition that neither `CashFlows` nor `Risks` has.
                 problems.add(record.where("step"), no_flows(key, keys))
-            elif name not in map(fold, known):
-                problems.add_error(
-                    fault(record, column, f"for {key}, {unknown_name(column, record[column], known)}")
-                )
+                continue
+            if column == "risk":
+                known = risk_names[whole_group]
+            else:
+                known = list(flows.get(key, flows[whole_group]).runs)
+            if name not in map(fold, known):
+                message = f"for {key}, {unknown_name(column, record[column], known)}"
+                problems.add_error(fault(record, column, message))
 
 
 def warn_of_unused(
     tables: Mapping[str, Table], keys: Keys, groups: Mapping[GroupKey, Group], warnings: list[str]
 ) -> None:
-    flows, risks = tables["CashFlows"], tables["Risks"]
+    """Warn of the data in the bases' tables, and the runs in `CashFlows`, that no row of `Risks` uses."""
     for basis in bases().values():
-        named = {_link(row, basis.link) for row in risks.records() if row["basis"] == basis.name}
-        for table in (tables[spec.name] for spec in basis.tables):
-            for row in (Record(table, rows[0]) for rows in table.rows_by(*basis.link).values()):
-                if _link(row, basis.link) not in named:
-                    name = ", ".join(row[key] for key in basis.link)
-                    warnings.append(f'{row.where(basis.link[0])}: no row of Risks uses "{name}".')
-    used = {
-        (keys.of(row), fold(name))
-        for row in risks.records()
-        for name in (*run_names(row["runs"]), row["margin run"] or "base")
-    }
-    idle = [(key, run) for key, group in groups.items() if group.periods_in_scope for run in group.runs]
-    if idle := [(key, run) for key, run in idle if run != "base" and (key, run) not in used]:
-        spelled = {fold(run): run for run in set(flows["run"])}
-        listed = ", ".join(f'"{spelled[run]}" of {key.name}' for key, run in idle[:_LISTED])
-        warnings.append(
-            f"CashFlows holds runs that no row of Risks uses: {listed}{', ...' * (len(idle) > _LISTED)}."
-        )
+        _warn_of_unused_data(basis, tables, warnings)
+    _warn_of_unused_runs(tables, keys, groups, warnings)
 
 
-def _link(record: Record, columns: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(fold(record[column] or "") for column in columns)
+def _warn_of_unused_data(basis: Basis, tables: Mapping[str, Table], warnings: list[str]) -> None:
+    used = {_link(record, basis) for record in tables["Risks"].records() if record["basis"] == basis.name}
+    for spec in basis.tables:
+        table = tables[spec.name]
+        for rows in table.rows_by(*basis.link).values():
+            record = Record(table, rows[0])
+            if _link(record, basis) not in used:
+                name = ", ".join(record[column] for column in basis.link)
+                warnings.append(f'{record.where(basis.link[0])}: no row of Risks uses "{name}".')
+
+
+def _link(record: Record, basis: Basis) -> tuple[str, ...]:
+    """The folded names by which a row of `Risks` and the rows of its basis's table find one another."""
+    return tuple(fold(record[column] or "") for column in basis.link)
+
+
+def _warn_of_unused_runs(
+    tables: Mapping[str, Table], keys: Keys, groups: Mapping[GroupKey, Group], warnings: list[str]
+) -> None:
+    used = set()
+    for record in tables["Risks"].records():
+        key = keys.of(record)
+        for run in (*run_names(record["runs"]), record["margin run"] or "base"):
+            used.add((key, fold(run)))
+
+    unused = []
+    for key, group in groups.items():
+        if group.periods_in_scope:
+            unused += [(key, run) for run in group.runs if run != "base" and (key, run) not in used]
+    if not unused:
+        return
+
+    spellings = {fold(run): run for run in set(tables["CashFlows"]["run"])}
+    listed = [f'"{spellings[run]}" of {key.name}' for key, run in unused[:_MOST_RUNS_LISTED]]
+    if len(unused) > _MOST_RUNS_LISTED:
+        listed.append("...")
+    warnings.append(f"CashFlows holds runs that no row of Risks uses: {', '.join(listed)}.")
 
 
 def check_keys(
@@ -104,23 +151,20 @@ def check_keys(
     groups: Iterable[Group],
     problems: Problems,
 ) -> None:
-    """Find the values that the chosen diversification and allocation need and do not have."""
+    """Refuse a blank in a column that the chosen diversification or allocation key needs."""
     valued = {group.name for group in groups if group.periods_valued}
-    chosen = {"diversification": method.diversification, "allocation": method.allocation}
-    needs = [
-        ("diversification", "portfolio", tables["Groups"], "portfolio"),
-        ("diversification", "subsidiary", tables["Groups"], "subsidiary"),
-        ("allocation", "premium", tables["Groups"], "premium"),
-        ("allocation", "risk intensity", tables["Risks"], "intensity"),
-    ]
-    for setting, choice, table, column in needs:
-        if chosen[setting] != choice or not table.sound:
+    for setting, choice in (("diversification", method.diversification), ("allocation", method.allocation)):
+        if (setting, choice) not in _NEEDED_COLUMNS:
+            continue
+        table_name, column = _NEEDED_COLUMNS[setting, choice]
+        table = tables[table_name]
+        if not table.sound:
             continue
         if all(value is None for value in table[column]):
-            message = f'"{choice}" needs the column "{column}" in {table.spec.name}. Fill it in.'
+            message = f'"{choice}" needs the column "{column}" in {table_name}. Fill it in.'
             problems.add(settings.where(setting), message)
             continue
         for record in table.records():
-            is_step = "step" in table.columns and record["step"]
-            if record[column] is None and record["group"] in valued and not is_step:
+            is_addition = "step" in table.columns and record["step"] is not None
+            if record[column] is None and record["group"] in valued and not is_addition:
                 problems.add_error(fault(record, column, f'is blank, but {setting} by "{choice}" needs it.'))

@@ -1,12 +1,14 @@
-"""The `CashFlows` table."""
+"""The `CashFlows` table: undiscounted amounts in each group's currency, with outflows positive."""
 
 import datetime as dt
+import itertools
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from xlriskadj.closing.bases._basis import fault
 from xlriskadj.closing.model.dates import months_between
 from xlriskadj.closing.model.group import Flows, GroupKey
 from xlriskadj.closing.reading.gaps import missing_numbers
@@ -14,7 +16,7 @@ from xlriskadj.closing.reading.keys import Keys
 from xlriskadj.core.arrays import FloatArray, Indices
 from xlriskadj.inputs import limits
 from xlriskadj.inputs.problems import Problems
-from xlriskadj.inputs.tables import Table
+from xlriskadj.inputs.tables import Record, Table
 from xlriskadj.inputs.values import fold
 
 _SPARE_MONTHS = 0.5  # A dated period may be this much longer than the period length, as 53 weeks are.
@@ -22,9 +24,12 @@ _SPARE_MONTHS = 0.5  # A dated period may be this much longer than the period le
 
 @dataclass(frozen=True)
 class Calendar:
-    """`length` is a period's, in months.
+    """When each group's flows start, and how long their periods are.
 
-    `starts` holds the dates of flows that start before the valuation date.
+    Attributes:
+        valuation_date: The date of the closing, from which months are counted.
+        length: The months in a period.
+        starts: The dates from which new business runs, where `Groups` gives them.
     """
 
     valuation_date: dt.date
@@ -32,90 +37,35 @@ class Calendar:
     starts: Mapping[GroupKey, dt.date]
 
     def start(self, key: GroupKey) -> dt.date:
+        """The date on which the first period of those flows begins."""
         return self.starts.get(key, self.valuation_date)
 
     def month(self, date: dt.date) -> float:
+        """The months from the valuation date to `date`, which are negative if that is earlier."""
         return months_between(self.valuation_date, date)
 
 
 def read_flows(
     table: Table, keys: Keys, calendar: Calendar, problems: Problems, warnings: list[str]
 ) -> dict[GroupKey, Flows]:
-    """The flows of each group, liability and step that has a base run, in the order of first appearance."""
+    """The flows of each group, liability and addition with a base run, in the order of first appearance."""
     limits.GROUPS.check(len(keys.held), table.spec.name)
-    entries: dict[GroupKey, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for (key, run), rows in keys.rows(table, "run").items():
-        entries[key][fold(run)] += rows
-    dated = is_dated(table)
-    if not dated and any(table["date"]):
+    if not _is_dated(table) and any(table["date"]):
         warnings.append(
             f"{table.where_header('date')}: the periods are used, and the dates are not. Keep one column."
         )
-    amounts = np.array(table["amount"], dtype=np.float64)
-    periods = np.zeros(len(table), dtype=np.intp) if dated else np.array(table["period"], dtype=np.intp)
-    found, typed = {}, any(table["type"])
-    for key, runs in entries.items():
-        rows = [row for some in runs.values() for row in some]
-        where, dates = table.where(min(rows), "group"), None
-        if dated:
-            dates = _number_dates(table, rows, key, calendar, periods, problems)
-            months = np.array([calendar.month(date) for date in (calendar.start(key), *dates)])
-        else:
-            months = calendar.month(calendar.start(key)) + calendar.length * np.arange(
-                periods[rows].max() + 1.0
-            )
-        last, at_once = len(months) - 1, not periods[rows].min()
-        for some in runs.values():
-            present = periods[some].tolist()
-            missing = "0" if at_once and 0 not in present else missing_numbers(set(present) - {0}, last)
-            if table.sound and missing:
-                about = (
-                    f'run "{table["run"][some[0]]}" of group {key} has no flow for period {missing} of {last}'
-                )
-                if dates is not None:
-                    first = min(set(range(not at_once, last + 1)) - set(present))
-                    about += f", first on {(calendar.start(key), *dates)[first]}"
-                problems.add(
-                    table.where(some[0], "group"), f"{about}. Add it, with amount 0 if nothing is paid."
-                )
-        if "base" not in runs:
-            if table.sound:
-                problems.add(where, f"group {key} has no base run. Leave run blank for it, or enter base.")
-            continue
-        if typed and table.sound:
-            _check_runs_have_the_types(table, key, runs, periods, problems)
-        sums = {run: _by_period(periods[some], amounts[some], last) for run, some in runs.items()}
-        found[key] = Flows(
-            where,
-            {run: flows[1:] for run, flows in sums.items()},
-            _by_period(periods[runs["base"]], np.maximum(amounts[runs["base"]], 0), last)[1:],
-            {run: float(flows[0]) for run, flows in sums.items() if at_once},
-            months,
-            dates,
-        )
-    return found
 
+    rows_by_key: dict[GroupKey, dict[str, list[int]]] = defaultdict(dict)
+    for (key, run), rows in keys.rows(table, "run").items():
+        rows_by_key[key].setdefault(fold(run), []).extend(rows)
 
-def _check_runs_have_the_types(
-    table: Table, key: GroupKey, runs: Mapping[str, list[int]], periods: Indices, problems: Problems
-) -> None:
-    """A stressed run by type needs each flow of the base run, also those that the stress leaves alone."""
-
-    def flow(row: int) -> tuple[str, int]:
-        return fold(table["type"][row] or ""), int(periods[row])
-
-    base = [row for row in runs["base"] if table["type"][row] and table["amount"][row]]
-    for rows in runs.values():
-        held = set(map(flow, rows))
-        missing = [row for row in base if flow(row) not in held]
-        if missing and any(kind for kind, _ in held):
-            problems.add(
-                table.where(rows[0], "run"),
-                f'run "{table["run"][rows[0]]}" of group {key} has no "{table["type"][missing[0]]}" for '
-                f"period {periods[missing[0]]}, which the base run has at "
-                f"{table.where(missing[0], 'amount')}. Give each run all its flows, with amount 0 if nothing "
-                "is paid.",
-            )
+    reader = _FlowReader(table, calendar, problems)
+    flows_by_key = {}
+    for key, rows_by_run in rows_by_key.items():
+        flows = reader.read(key, rows_by_run)
+        if flows is not None:
+            flows_by_key[key] = flows
+    return flows_by_key
 
 
 def check_calendar_labels(
@@ -125,11 +75,19 @@ def check_calendar_labels(
     calendar: Calendar,
     problems: Problems,
 ) -> None:
-    """Calendar labels count whole periods from the valuation date, so a group's own periods must too."""
-    for table in (table for table in tables.values() if table.by_calendar):
-        for (key, _), rows in keys.rows(table, None).items():
-            months = flows[key].months if key in flows else np.zeros(0)
-            if (np.abs(months - calendar.length * np.arange(len(months))) > _SPARE_MONTHS).any():
+    """Refuse labels such as 2026Q1 for a group whose periods do not run evenly from the valuation date.
+
+    Such labels are numbered in whole periods from that date, and would name the wrong periods of the group.
+    """
+    for table in tables.values():
+        if not table.by_calendar:
+            continue
+        for (key, _), rows in keys.rows(table).items():
+            if key not in flows:
+                continue
+            months = flows[key].months
+            even_months = calendar.length * np.arange(len(months))
+            if (np.abs(months - even_months) > _SPARE_MONTHS).any():
                 problems.add(
                     table.where(rows[0], "period"),
                     f"is a calendar label, but the periods of {key} do not run evenly from the valuation "
@@ -137,42 +95,169 @@ def check_calendar_labels(
                 )
 
 
-def is_dated(table: Table) -> bool:
-    return bool(len(table)) and table["period"][0] is None
+def _is_dated(table: Table) -> bool:
+    """Whether the table gives each flow a date in place of a period."""
+    return len(table) > 0 and table["period"][0] is None
 
 
-def _number_dates(
-    table: Table, rows: list[int], key: GroupKey, calendar: Calendar, periods: Indices, problems: Problems
-) -> tuple[dt.date, ...]:
-    """The ends of a group's periods. Each row's period is entered in `periods`."""
-    start, first_row = calendar.start(key), dict[dt.date, int]()
-    for row in rows:
-        date = table["date"][row]
-        if date is None:
-            problems.add(
-                f"{table.where(row, 'date')} (date)", "is blank. Enter the day on which the period ends."
-            )
-        elif date < start:
-            message = f"is before {start}, from which these flows run. Remove what is already paid."
-            problems.add(f"{table.where(row, 'date')} (date)", message)
-        elif date > start:
-            first_row.setdefault(date, row)
-    dates = sorted(first_row)
-    limits.PERIODS.check(len(dates), table.where(rows[0], "group"))
-    for before, after in zip([start, *dates], dates, strict=False):
-        if table.sound and months_between(before, after) > calendar.length + _SPARE_MONTHS:
-            message = (
-                f"group {key} has no flow between {before} and {after}, which is more than a period. "
-                'Add the missing dates, with amount 0 if nothing is paid, or change the setting "period '
-                'length".'
-            )
-            problems.add(table.where(first_row[after], "date"), message)
-            break
-    places = {date: period for period, date in enumerate(dates, 1)}
-    periods[rows] = [places.get(table["date"][row], 0) for row in rows]
-    return tuple(dates)
+@dataclass(frozen=True)
+class _Timeline:
+    """The periods that all the runs of one group share.
+
+    Attributes:
+        months: The boundaries of the periods, in months from the valuation date.
+        dates: The day on which each period ends, if the table is dated.
+        first_period: 0 if something is paid on the day on which the flows start, and otherwise 1.
+    """
+
+    months: FloatArray
+    dates: tuple[dt.date, ...] | None
+    first_period: int
+
+    @property
+    def last_period(self) -> int:
+        return len(self.months) - 1
 
 
-def _by_period(periods: Indices, amounts: FloatArray, last: int) -> FloatArray:
+class _FlowReader:
+    """Checks the rows of one group at a time, and adds them up by run and period."""
+
+    def __init__(self, table: Table, calendar: Calendar, problems: Problems) -> None:
+        self._table = table
+        self._calendar = calendar
+        self._problems = problems
+        self._is_dated = _is_dated(table)
+        self._has_types = any(table["type"])
+        # These hold the amount and the period of each row. Dated rows get their periods group by group.
+        self._amounts: FloatArray = np.array(table["amount"], dtype=np.float64)
+        self._periods: Indices = np.zeros(len(table), dtype=np.intp)
+        if not self._is_dated:
+            self._periods = np.array(table["period"], dtype=np.intp)
+
+    def read(self, key: GroupKey, rows_by_run: Mapping[str, list[int]]) -> Flows | None:
+        """The flows from one key's rows, which are given by folded run. Without a base run there are none."""
+        rows = list(itertools.chain.from_iterable(rows_by_run.values()))
+        where = self._table.where(min(rows), "group")
+        timeline = self._timeline(key, rows)
+
+        if self._table.sound:  # Otherwise what seems to be missing may be in a faulty row.
+            for run_rows in rows_by_run.values():
+                self._check_run_has_every_period(key, run_rows, timeline)
+            if "base" not in rows_by_run:
+                message = f"group {key} has no base run. Leave run blank for it, or enter base."
+                self._problems.add(where, message)
+            elif self._has_types:
+                self._check_runs_have_every_type(key, rows_by_run)
+        if "base" not in rows_by_run:
+            return None
+        return self._add_up(rows_by_run, timeline, where)
+
+    def _add_up(self, rows_by_run: Mapping[str, list[int]], timeline: _Timeline, where: str) -> Flows:
+        runs, at_once = {}, {}
+        for run, rows in rows_by_run.items():
+            totals = _sum_by_period(self._periods[rows], self._amounts[rows], timeline.last_period)
+            runs[run] = totals[1:]
+            if timeline.first_period == 0:
+                at_once[run] = float(totals[0])
+
+        base_rows = rows_by_run["base"]
+        payments = np.maximum(self._amounts[base_rows], 0)
+        outflows = _sum_by_period(self._periods[base_rows], payments, timeline.last_period)
+        return Flows(
+            where=where,
+            runs=runs,
+            outflows=outflows[1:],
+            at_once=at_once,
+            months=timeline.months,
+            dates=timeline.dates,
+        )
+
+    def _timeline(self, key: GroupKey, rows: list[int]) -> _Timeline:
+        """The periods of a key's rows. If they are dated, this also gives each row its period."""
+        calendar = self._calendar
+        start = calendar.start(key)
+        if self._is_dated:
+            dates = self._period_ends(key, rows)
+            period_of = {date: period for period, date in enumerate(dates, 1)}
+            date_of = self._table["date"]
+            self._periods[rows] = [period_of.get(date_of[row], 0) for row in rows]
+            months = np.array([calendar.month(date) for date in (start, *dates)])
+        else:
+            dates = None
+            months = calendar.month(start) + calendar.length * np.arange(self._periods[rows].max() + 1.0)
+        first_period = 0 if self._periods[rows].min() == 0 else 1
+        return _Timeline(months=months, dates=dates, first_period=first_period)
+
+    def _period_ends(self, key: GroupKey, rows: Sequence[int]) -> tuple[dt.date, ...]:
+        """The rising dates of a key's rows, without the day on which its flows start."""
+        table, start = self._table, self._calendar.start(key)
+        first_row_on: dict[dt.date, int] = {}
+        for row in rows:
+            date = table["date"][row]
+            if date is None:
+                message = "is blank. Enter the day on which the period ends."
+                self._problems.add_error(fault(Record(table, row), "date", message))
+            elif date < start:
+                message = f"is before {start}, from which these flows run. Remove what is already paid."
+                self._problems.add_error(fault(Record(table, row), "date", message))
+            elif date > start:
+                first_row_on.setdefault(date, row)
+        dates = sorted(first_row_on)
+        limits.PERIODS.check(len(dates), table.where(rows[0], "group"))
+
+        for before, after in itertools.pairwise([start, *dates]):
+            if table.sound and months_between(before, after) > self._calendar.length + _SPARE_MONTHS:
+                message = (
+                    f"group {key} has no flow between {before} and {after}, which is more than a period. "
+                    "Add the missing dates, with amount 0 if nothing is paid, or change the setting "
+                    '"period length".'
+                )
+                self._problems.add(table.where(first_row_on[after], "date"), message)
+                break
+        return tuple(dates)
+
+    def _check_run_has_every_period(self, key: GroupKey, rows: list[int], timeline: _Timeline) -> None:
+        present = set(self._periods[rows].tolist())
+        first, last = timeline.first_period, timeline.last_period
+        lacks_period_0 = first == 0 and 0 not in present
+        missing = "0" if lacks_period_0 else missing_numbers(present - {0}, last)
+        if not missing:
+            return
+
+        run = self._table["run"][rows[0]]
+        finding = f'run "{run}" of group {key} has no flow for period {missing} of {last}'
+        if timeline.dates is not None:
+            first_missing = min(set(range(first, last + 1)) - present)
+            boundaries = (self._calendar.start(key), *timeline.dates)
+            finding += f", first on {boundaries[first_missing]}"
+        message = f"{finding}. Add it, with amount 0 if nothing is paid."
+        self._problems.add(self._table.where(rows[0], "group"), message)
+
+    def _check_runs_have_every_type(self, key: GroupKey, rows_by_run: Mapping[str, list[int]]) -> None:
+        """A run that is split by type needs each flow of the base run, even one that it does not stress."""
+        table, periods = self._table, self._periods
+
+        def type_and_period(row: int) -> tuple[str, int]:
+            return fold(table["type"][row] or ""), int(periods[row])
+
+        base_rows = [row for row in rows_by_run["base"] if table["type"][row] and table["amount"][row]]
+        for rows in rows_by_run.values():
+            present = {type_and_period(row) for row in rows}
+            unmatched = [row for row in base_rows if type_and_period(row) not in present]
+            is_split_by_type = any(flow_type for flow_type, _ in present)
+            if unmatched and is_split_by_type:
+                base_row = unmatched[0]
+                self._problems.add(
+                    table.where(rows[0], "run"),
+                    f'run "{table["run"][rows[0]]}" of group {key} has no "{table["type"][base_row]}" for '
+                    f"period {periods[base_row]}, which the base run has at "
+                    f"{table.where(base_row, 'amount')}. Give each run all its flows, with amount 0 if "
+                    "nothing is paid.",
+                )
+
+
+def _sum_by_period(periods: Indices, amounts: FloatArray, last_period: int) -> FloatArray:
+    """The total of the amounts in each period from 0 to the last."""
     order = np.argsort(amounts)  # Summing in a fixed order keeps the result free of the rows' order.
-    return np.bincount(periods[order], amounts[order], last + 1).astype(np.float64)
+    totals = np.bincount(periods[order], weights=amounts[order], minlength=last_period + 1)
+    return totals.astype(np.float64)

@@ -1,13 +1,21 @@
-"""Gaps in a run of periods or maturities."""
+"""Describing the gaps in a run of periods or maturities, for a message."""
 
 from collections.abc import Iterable
 
+_MOST_GAPS_LISTED = 6
+
 
 def missing_numbers(present: Iterable[int], last: int) -> str:
-    """The numbers from 1 to `last` that are absent, such as `3, 7 to 9`; empty if there are none."""
-    spans, expected = [], 1
-    for number in [*sorted({item for item in present if item <= last}), last + 1]:
-        if number > expected:
-            spans.append(str(expected) if number == expected + 1 else f"{expected} to {number - 1}")
+    """The numbers from 1 to `last` that are absent, such as `3, 7 to 9`. It is empty if there are none."""
+    in_range = sorted({number for number in present if number <= last})
+    gaps = []
+    expected = 1
+    for number in [*in_range, last + 1]:
+        if number == expected + 1:
+            gaps.append(str(expected))
+        elif number > expected:
+            gaps.append(f"{expected} to {number - 1}")
         expected = number + 1
-    return ", ".join(spans[:6]) + ", ..." * (len(spans) > 6)
+    if len(gaps) > _MOST_GAPS_LISTED:
+        gaps = [*gaps[:_MOST_GAPS_LISTED], "..."]
+    return ", ".join(gaps)

@@ -1,7 +1,7 @@
-"""Which group, liability and step a row of any table belongs to."""
+"""Which group, liability and addition a row of any table belongs to."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from xlriskadj.closing.bases._basis import bases
@@ -10,56 +10,103 @@ from xlriskadj.inputs.tables import Record, Table
 
 
 class Keys:
-    """A blank liability is the only one that the group holds, or else the one that `Groups` gives it.
+    """Gives each row its `GroupKey`, and fills in the liability where the row leaves it blank.
 
-    A row on a basis that projects incurred claims is of the LIC, unless it or `Groups` says otherwise. So are
-    the group's flows, unless a liability on them or on its other risks shows that it holds both.
+    A blank liability is the only one that the group holds, or else the one that `Groups` gives it.
+
+    A row of `Risks` on a basis that projects incurred claims is of the liability for incurred claims (LIC),
+    unless it or `Groups` says otherwise. So are the group's flows, unless a liability on them or on its other
+    risks shows that it also holds a liability for remaining coverage (LRC).
+
+    Attributes:
+        held: For each group's name, the liabilities that have a closing position, whether from `CashFlows`
+            or from a basis that projects them. Each inner dictionary serves as a set that keeps its order.
     """
 
     def __init__(self, tables: Mapping[str, Table]) -> None:
-        groups, flows = tables["Groups"], tables["CashFlows"]
-        self._stated: dict[str, Liability] = {
-            name: groups["liability"][rows[0]]
-            for (name,), rows in groups.rows_by("group").items()
-            if len(rows) == 1 and groups["liability"][rows[0]]
-        }
-        self._default = dict(self._stated)
-        risks = tables["Risks"]
+        flows, risks = tables["CashFlows"], tables["Risks"]
         projected = [record for record in risks.records() if _is_projected(record) and not record["step"]]
-        if projected:
-            labelled = {name for name, x in zip(flows["group"], flows["liability"], strict=True) if x}
-            of_group = risks.rows_by("group")
-            for record in projected:
-                said = {risks["liability"][row] for row in of_group[record["group"],]}
-                if record["group"] not in labelled and said - {"LIC"} <= {record["liability"]} - {"LRC"}:
-                    self._default.setdefault(record["group"], "LIC")
+
+        self._stated = _stated_liabilities(tables["Groups"])
+        self._default = dict(self._stated)
+        for name in _groups_of_incurred_claims(projected, risks, flows):
+            self._default.setdefault(name, "LIC")
+
         self.held: dict[str, dict[Liability, None]] = defaultdict(dict)
-        for name, liability, step in dict.fromkeys(
-            zip(flows["group"], flows["liability"], flows["step"], strict=True)
-        ):
-            if step is None:
+        distinct_labels = dict.fromkeys(zip(flows["group"], flows["liability"], flows["step"], strict=True))
+        for name, liability, addition in distinct_labels:
+            if addition is None:
                 self.held[name][liability or self._default.get(name, "LRC")] = None
-        for key in map(self.of, projected):
+        for record in projected:
+            key = self.of(record)
             self.held[key.name][key.liability] = None
 
     def key(self, name: str, liability: Liability | None, step: Step | None = None) -> GroupKey:
-        held = [*self.held.get(name, ())]
-        return GroupKey(
-            name, liability or (held[0] if len(held) == 1 else self._default.get(name, "LRC")), step
-        )
+        """The key for the cells of the columns `group`, `liability` and `step`."""
+        if liability is None:
+            held = list(self.held.get(name, ()))
+            liability = held[0] if len(held) == 1 else self._default.get(name, "LRC")
+        return GroupKey(name, liability, step)
 
     def of(self, record: Record) -> GroupKey:
-        default = self._stated.get(record["group"], "LIC") if _is_projected(record) else None
-        return self.key(record["group"], record["liability"] or default, record["step"])
+        """The key of a row in a table that has those three columns."""
+        name, liability = record["group"], record["liability"]
+        if liability is None and _is_projected(record):
+            liability = self._stated.get(name, "LIC")
+        return self.key(name, liability, record["step"])
 
     def rows(self, table: Table, column: str | None = None) -> dict[tuple[GroupKey, Any], list[int]]:
-        """A table's rows by key, and by their value in one more column, in the order of first appearance."""
-        names = ["group", "liability", *["step"] * ("step" in table.columns)]
-        found: dict[tuple[GroupKey, Any], list[int]] = defaultdict(list)
-        for labels, rows in table.rows_by(*names, *filter(None, [column])).items():
-            found[self.key(*labels[: len(names)]), labels[-1] if column else None] += rows
-        return dict(found)
+        """The indices of a table's rows, by key and by their value in one more column.
+
+        Without a `column` that value is `None`. The entries are in the order of first appearance.
+        """
+        key_columns = ["group", "liability"]
+        if "step" in table.columns:
+            key_columns.append("step")
+        columns = [*key_columns, column] if column else key_columns
+
+        rows_by_key: dict[tuple[GroupKey, Any], list[int]] = defaultdict(list)
+        for cells, rows in table.rows_by(*columns).items():
+            key = self.key(*cells[: len(key_columns)])
+            value = cells[-1] if column else None
+            rows_by_key[key, value] += rows
+        return dict(rows_by_key)
 
 
 def _is_projected(record: Record) -> bool:
+    """Whether this is a row of `Risks` whose basis projects incurred claims."""
     return "basis" in record.table.columns and bases()[record["basis"]].projection is not None
+
+
+def _stated_liabilities(groups: Table) -> dict[str, Liability]:
+    """The liability of each group that has just one row in `Groups`, where that row names one."""
+    stated = {}
+    for (name,), rows in groups.rows_by("group").items():
+        liability = groups["liability"][rows[0]]
+        if len(rows) == 1 and liability:
+            stated[name] = liability
+    return stated
+
+
+def _groups_of_incurred_claims(projected: Sequence[Record], risks: Table, flows: Table) -> list[str]:
+    """The groups that have one of the `projected` rows, and show no sign of remaining coverage.
+
+    Any liability on a group's flows is such a sign, and so is an LRC on any of its risks. Where the projected
+    row says LIC, another risk that is left blank is a sign too.
+    """
+    if not projected:
+        return []
+    with_labelled_flows = {
+        name for name, liability in zip(flows["group"], flows["liability"], strict=True) if liability
+    }
+    risks_by_group = risks.rows_by("group")
+    names = []
+    for record in projected:
+        name = record["group"]
+        liabilities = {risks["liability"][row] for row in risks_by_group[(name,)]}
+        if name in with_labelled_flows or "LRC" in liabilities:
+            continue
+        if record["liability"] == "LIC" and None in liabilities:
+            continue
+        names.append(name)
+    return names
