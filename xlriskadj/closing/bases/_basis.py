@@ -23,8 +23,8 @@ _BASES: dict[str, "Basis"] = {}
 MODEL = Field(
     "model",
     values.Choice(("lognormal", "sticky", "calibrated")),
-    "Basis rates: lognormal (default) for independent shocks, or sticky for a random walk. Basis triangle: "
-    "lognormal (default) or calibrated.",
+    help="Basis rates: lognormal (default) for independent shocks, or sticky for a random walk. Basis "
+    "triangle: lognormal (default) or calibrated.",
     optional=True,
     format="text",
 )
@@ -34,7 +34,13 @@ MODEL = Field(
 class Context:
     """What a basis may look at, beside a row and its group.
 
-    `shared` keeps whatever several rows use, under keys of the basis's choice.
+    Attributes:
+        settings: The closing's settings, among them those that the bases add.
+        method: The closing's method.
+        periods_per_year: 1, 4 or 12, from the setting "period length".
+        tables: Every input table, by name.
+        warnings: The closing's warnings, to which a basis adds its own.
+        shared: Whatever several rows use, so that it is worked out once. Each basis chooses its own keys.
     """
 
     settings: Settings
@@ -47,18 +53,29 @@ class Context:
 
 @dataclass(frozen=True)
 class Holdings:
-    """A basis's `rows` of `Risks` by group, with the groups' rows of `Groups` and their `booked` flows."""
+    """What the inputs say of the groups whose flows a basis may have to project.
+
+    Attributes:
+        valuation_date: The date from which the flows run.
+        risk_records: The rows of `Risks` on that basis, by group, without those of additions.
+        group_records: The row of `Groups` of each group that has one.
+        booked_flows: The flows of each group that has some in `CashFlows`.
+    """
 
     valuation_date: dt.date
-    rows: Mapping[GroupKey, list[Record]]
-    terms: Mapping[GroupKey, Record]
-    booked: Mapping[GroupKey, Flows]
+    risk_records: Mapping[GroupKey, list[Record]]
+    group_records: Mapping[GroupKey, Record]
+    booked_flows: Mapping[GroupKey, Flows]
 
 
 class Earlier(NamedTuple):
-    """A row without the claims incurred since the last closing, and the `share` of its flows that is left.
+    """A row as it would stand today without the claims that were incurred since the last closing.
 
-    It is `indirect` if those claims are all in other groups, with which the row shares its risk.
+    Attributes:
+        group: The row's group, with only the flows of the older claims.
+        risk: The risk of those claims.
+        share: Their part of the present value of the group's flows, from 0 to 1.
+        indirect: Whether the new claims are all in other groups, with which the row shares its risk.
     """
 
     group: Group
@@ -71,9 +88,12 @@ class Earlier(NamedTuple):
 class Projection:
     """What a basis of incurred claims knows of its groups, which are an LIC unless something says otherwise.
 
-    `flows` is called once, before any row is read, and gives the flows of the groups that have none booked.
-    `earlier` takes a row, its group, the step `incurred` if `CashFlows` has it, and the last closing. It
-    gives `None` if no claims are new.
+    Attributes:
+        flows: Gives the flows of the groups that have none in `CashFlows`. It is called once, before any row
+            is read.
+        earlier: Gives a row without the period's new claims, or `None` if no claims are new. It takes the
+            row of `Risks`, its group, the addition "incurred" if `CashFlows` has one, the context and the
+            last closing.
     """
 
     flows: Callable[[Holdings, Context, Problems], Mapping[GroupKey, Flows]]
@@ -82,15 +102,25 @@ class Projection:
 
 @dataclass(frozen=True)
 class Basis:
-    """`columns`, `tables` and `settings` are all optional, so that older workbooks still run.
+    """One way to give a row of `Risks` its loss distribution.
 
-    `link` names the columns that its table shares with `Risks`.
-    Unless it `knows_horizon`, a row may state another than `horizon`.
-    `read` raises an `InputError` that names the cell. It is called only once the tables are sound.
-    Results store the parsed tables for the next roll-forward, so each parser must accept its own output:
-    a number, text, a date, or a bool as yes or no.
-    The tables of a basis with a `projection` are read only if a row has that basis, since a workbook may hold
-    other sheets of such plain names. `net_column` is where a row names what is left after per-risk cover.
+    Its columns, tables and settings must all be optional, so that older workbooks still run. Results store
+    the parsed tables for the next roll-forward, so each parser must accept its own output: a number, text, a
+    date, or a bool as yes or no.
+
+    Attributes:
+        name: The word that chooses it in the column `basis`.
+        horizon: The time that its loss covers.
+        columns: The columns that it adds to `Risks`.
+        read: Gives a row's risk in the group's currency, or raises an `InputError` that names the cell. It is
+            called only if the basis's tables are sound.
+        tables: The tables that it adds to the closing.
+        settings: The settings that it adds.
+        link: The columns that its table shares with `Risks`, by which unused data are found.
+        knows_horizon: Whether the horizon follows from the model. If not, a row may state another.
+        projection: Given if the basis also projects its groups' flows. Its tables are then read only if some
+            row has the basis, since a workbook may hold other sheets of such plain names.
+        net_column: The column in which a row names the claims that are left after an excess of loss treaty.
     """
 
     name: str
@@ -106,45 +136,57 @@ class Basis:
 
 
 def register(basis: Basis) -> Basis:
+    """Offer a basis to every closing. Each public module of this package calls this once."""
     _BASES[basis.name] = basis
     return basis
 
 
 @functools.cache
 def bases() -> Mapping[str, Basis]:
-    """Every basis, by name."""
+    """Every basis by name, in alphabetical order."""
     import_submodules("xlriskadj.closing.bases")
     return dict(sorted(_BASES.items()))
 
 
 def fault(record: Record, column: str, message: str) -> InputError:
-    """An error at one cell of a row."""
+    """An error at one cell of a row, for the caller to raise or to add to its problems."""
     return InputError(Problem(f"{record.where(column)} ({column})", message))
 
 
 def required(record: Record, column: str) -> Any:
     """The value in a column that the row's basis cannot do without."""
     if record[column] is None:
-        raise fault(
-            record, column, f'the basis "{record["basis"]}" needs a {column}. Enter it in that column.'
-        )
+        message = f'the basis "{record["basis"]}" needs a {column}. Enter it in that column.'
+        raise fault(record, column, message)
     return record[column]
 
 
 def chosen_model(record: Record, options: tuple[str, ...]) -> Any:
     """The row's `model`, which must be among its basis's `options`. The first is the default."""
-    if record["model"] not in (None, *options):
+    if record["model"] is None:
+        return options[0]
+    if record["model"] not in options:
         message = f'is no model of the basis "{record["basis"]}". Enter {" or ".join(options)}.'
         raise fault(record, "model", message)
-    return record["model"] or options[0]
+    return record["model"]
 
 
 def named_rows(record: Record, column: str, context: Context, table: Table, if_empty: str) -> list[int]:
-    """The rows of a basis's table that bear the name which a row of `Risks` has in the same column."""
+    """The indices of the rows in a basis's table that a row of `Risks` refers to by name.
+
+    Args:
+        record: The row of `Risks`.
+        column: The column that holds the name, in both tables.
+        context: This keeps the table's rows by name for the next call.
+        table: The basis's table.
+        if_empty: The message for a table that has no rows.
+    """
     if table.spec.name not in context.shared:
         context.shared[table.spec.name] = {name: rows for (name,), rows in table.rows_by(column).items()}
-    sets: dict[str, list[int]] = context.shared[table.spec.name]
+    rows_by_name: dict[str, list[int]] = context.shared[table.spec.name]
     name = required(record, column)
-    if name not in sets:
-        raise fault(record, column, unknown_name(column, name, list(sets)) if sets else if_empty)
-    return sets[name]
+    if not rows_by_name:
+        raise fault(record, column, if_empty)
+    if name not in rows_by_name:
+        raise fault(record, column, unknown_name(column, name, list(rows_by_name)))
+    return rows_by_name[name]

@@ -1,16 +1,19 @@
 """Which origins of which triangles each group holds, and the flows that follow from them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from xlriskadj.closing.bases._basis import Context, Holdings, fault
+from xlriskadj.closing.bases._triangle_parts import NET, Claims, Part, keep_claims
+from xlriskadj.closing.bases._triangle_warnings import origin_warnings, row_warnings
 from xlriskadj.closing.bases._triangles import TABLES, Line, read_lines, triangle_name
 from xlriskadj.closing.model.dates import months_after
 from xlriskadj.closing.model.group import Flows, GroupKey
-from xlriskadj.core.arrays import FloatArray
+from xlriskadj.closing.model.method import Method
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.tables import Record
 from xlriskadj.inputs.triangles.labels import Label
@@ -18,247 +21,231 @@ from xlriskadj.inputs.triangles.shape import FREQUENCY_NAMES
 from xlriskadj.inputs.triangles.table import TRIANGLES
 from xlriskadj.inputs.values import fold
 
-NET = "net triangle"
-_BOUNDS = ("first origin", "last origin")
-
-
-@dataclass(frozen=True)
-class Part:
-    """A row's `origins` of a line, by their places, within the `pool` that it diversifies with."""
-
-    record: Record
-    line: Line
-    net: Line | None
-    origins: tuple[int, ...]
-    pool: tuple[int, ...]
-
-    @property
-    def payments(self) -> FloatArray:
-        """By period of the triangle."""
-        payments: FloatArray = self.line.payments[list(self.origins)].sum(axis=0)
-        return payments
-
-
-@dataclass(frozen=True)
-class Claims:
-    """A group's parts, by folded risk. It is `booked` if it has flows in `CashFlows`."""
-
-    parts: Mapping[str, Part]
-    booked: bool
-
-    @property
-    def distinct(self) -> list[Part]:
-        """A part for each triangle: one that two risks name is still paid only once."""
-        return list({part.line: part for part in self.parts.values()}.values())
-
-    def payments(self, periods: int) -> FloatArray:
-        """The expected payments of so many periods."""
-        return sum((np.pad(x.payments, (0, periods))[:periods] for x in self.distinct), np.zeros(periods))
-
-
-def claims_of(key: GroupKey, context: Context) -> Claims | None:
-    """`None` if a fault in the group's triangles has been reported."""
-    found: Claims | None = context.shared.get((TRIANGLES.name, key._replace(step=None)))
-    return found
-
 
 def project(holdings: Holdings, context: Context, problems: Problems) -> dict[GroupKey, Flows]:
-    """Note each group's `Claims` in the context, and give the flows of those that have none booked."""
-    _refuse_idle_origins(holdings, context, problems)
-    if not (holdings.rows and all(context.tables[spec.name].sound for spec in TABLES)):
+    """Keep each group's `Claims` in the context, and give the flows of those that have none booked."""
+    _refuse_origins_without_triangle(holdings, context, problems)
+    tables_are_sound = all(context.tables[spec.name].sound for spec in TABLES)
+    if not holdings.risk_records or not tables_are_sound:
         return {}
-    parts = _pooled(_parts(holdings, context, problems), holdings, context)
+    parts = _pooled(_read_parts(holdings, context, problems), holdings, context.method)
+
     flows = {}
-    for key, own in parts.items():
-        claims = Claims(own, key in holdings.booked)
+    for key, parts_by_risk in parts.items():
+        claims = Claims(parts=parts_by_risk, booked=key in holdings.booked_flows)
         with problems.at():
             if not claims.booked:
-                flows[key] = _flows(key, claims, holdings, context)
-            context.shared[TRIANGLES.name, key] = claims
-    if len(parts) == len(holdings.rows):
-        context.warnings.extend(_origin_warnings(parts, holdings))
-    context.warnings.extend(_row_warnings(parts))
+                flows[key] = _expected_flows(key, claims, holdings, context)
+            keep_claims(key, claims, context)
+
+    if len(parts) == len(holdings.risk_records):  # Otherwise a faulty group's origins would seem left out.
+        context.warnings.extend(origin_warnings(parts, holdings.booked_flows))
+    context.warnings.extend(row_warnings(parts))
     return flows
 
 
-def _refuse_idle_origins(holdings: Holdings, context: Context, problems: Problems) -> None:
-    names = {key.name for key in holdings.rows}
-    for record in context.tables["Groups"].records() if context.tables["Risks"].sound else ():
-        for column in _BOUNDS:
-            if record[column] is not None and record["group"] not in names:
+def _refuse_origins_without_triangle(holdings: Holdings, context: Context, problems: Problems) -> None:
+    if not context.tables["Risks"].sound:
+        return
+    with_triangles = {key.name for key in holdings.risk_records}
+    for record in context.tables["Groups"].records():
+        for column in ("first origin", "last origin"):
+            if record[column] is not None and record["group"] not in with_triangles:
                 message = 'the group has no row of Risks with the basis "triangle". Add one, or clear this.'
                 problems.add_error(fault(record, column, message))
 
 
-def _parts(holdings: Holdings, context: Context, problems: Problems) -> dict[GroupKey, dict[str, Part]]:
-    """Those of the groups whose rows and triangles have no fault."""
-    table, names = context.tables[TRIANGLES.name], {}
-    for record in (record for records in holdings.rows.values() for record in records):
-        with problems.at():
-            columns = ["triangle", *[NET] * (record[NET] is not None)]
-            names[record.index] = [triangle_name(record, column, table) for column in columns]
-    lines = read_lines(
-        {x for some in names.values() for x in some}, holdings.valuation_date, context, problems
-    )
-    found = {}
-    for key, records in holdings.rows.items():
-        if all(x.index in names and lines.keys() >= set(names[x.index]) for x in records):
-            with problems.at():
-                found[key] = {
-                    fold(x["risk"]): _part(
-                        x, [lines[name] for name in names[x.index]], holdings.terms.get(key)
-                    )
-                    for x in records
-                }
-    return found
+def _read_parts(holdings: Holdings, context: Context, problems: Problems) -> dict[GroupKey, dict[str, Part]]:
+    """Each group's parts by folded risk, not yet pooled. A group with any fault is left out."""
+    names_of_row = _triangle_names(holdings, context, problems)
+    used = {name for names in names_of_row.values() for name in names.values()}
+    lines = read_lines(used, holdings.valuation_date, context, problems)
 
+    lines_of_row = {}
+    for row, names in names_of_row.items():
+        if all(name in lines for name in names.values()):
+            lines_of_row[row] = {column: lines[name] for column, name in names.items()}
 
-def _part(record: Record, lines: Sequence[Line], terms: Record | None) -> Part:
-    line, net = lines[0], lines[1] if len(lines) > 1 else None
-    origins = _origins(line, terms) if terms else tuple(range(len(line.origins)))
-    if net is not None:
-        same_ages = np.array_equal(net.triangle.ages, line.triangle.ages)
-        if (net.origins, net.length) != (line.origins, line.length) or not same_ages:
-            message = (
-                f'has other origins or periods than "{line.name}". Give both the same, to the same date.'
-            )
-            raise fault(record, NET, message)
-        if net.triangle.latest.sum() > line.triangle.latest.sum():
-            message = f'has paid more than the gross triangle "{line.name}". Check which of the two is net.'
-            raise fault(record, NET, message)
-    return Part(record, line, net, origins, origins)
-
-
-def _origins(line: Line, terms: Record) -> tuple[int, ...]:
-    """The origins that lie within the group's bounds. A year takes in its quarters."""
-    labels, inside = line.origins, np.ones(len(line.origins), dtype=np.bool_)
-    spans = np.array([_span(label) for label in labels])
-    known = f'"{line.name}" has the origins {labels[0]} to {labels[-1]}.'
-    for side, column in enumerate(_BOUNDS):
-        if (bound := terms[column]) is None:
+    parts = {}
+    for key, records in holdings.risk_records.items():
+        if any(record.index not in lines_of_row for record in records):
             continue
-        edge = _span(bound)[side]
-        if bound.dated != labels[0].dated or ((spans[:, 0] < edge) & (edge < spans[:, 1])).any():
+        group_record = holdings.group_records.get(key)
+        with problems.at():
+            parts[key] = {
+                fold(record["risk"]): _part(record, lines_of_row[record.index], group_record)
+                for record in records
+            }
+    return parts
+
+
+def _triangle_names(holdings: Holdings, context: Context, problems: Problems) -> dict[int, dict[str, str]]:
+    """For the index of each row of `Risks`, its gross triangle and any net one, by the column naming it."""
+    table = context.tables[TRIANGLES.name]
+    names_of_row = {}
+    for records in holdings.risk_records.values():
+        for record in records:
+            with problems.at():
+                names = {"triangle": triangle_name(record, "triangle", table)}
+                if record[NET] is not None:
+                    names[NET] = triangle_name(record, NET, table)
+                names_of_row[record.index] = names
+    return names_of_row
+
+
+def _part(record: Record, lines: Mapping[str, Line], group_record: Record | None) -> Part:
+    gross, net = lines["triangle"], lines.get(NET)
+    origins = _origins_held(gross, group_record)
+    if net is not None:
+        _check_net_triangle(record, gross, net)
+    return Part(record=record, line=gross, net=net, origins=origins, pool=origins)
+
+
+def _check_net_triangle(record: Record, gross: Line, net: Line) -> None:
+    same_shape = (
+        net.origins == gross.origins
+        and net.period_months == gross.period_months
+        and np.array_equal(net.triangle.ages, gross.triangle.ages)
+    )
+    if not same_shape:
+        message = f'has other origins or periods than "{gross.name}". Give both the same, to the same date.'
+        raise fault(record, NET, message)
+    if net.triangle.latest.sum() > gross.triangle.latest.sum():
+        message = f'has paid more than the gross triangle "{gross.name}". Check which of the two is net.'
+        raise fault(record, NET, message)
+
+
+def _origins_held(line: Line, group_record: Record | None) -> tuple[int, ...]:
+    """The places of the origins from the group's first to its last. A year takes in its quarters."""
+    held = list(range(len(line.origins)))
+    if group_record is None:
+        return tuple(held)
+
+    if group_record["first origin"] is not None:
+        start = _bound(line, group_record, "first origin", "start")
+        held = [place for place in held if line.origins[place].position >= start]
+        if not held:
             raise fault(
-                terms, column, f"{bound} does not {('start', 'end')[side]} an origin: {known} Enter one."
+                group_record, "first origin", f"leaves the group no origin: {_range(line)} Correct it."
             )
-        inside &= spans[:, 1] <= edge if side else spans[:, 0] >= edge
-        if not inside.any():
-            raise fault(terms, column, f"leaves the group no origin: {known} Correct it.")
-    return tuple(np.flatnonzero(inside).tolist())
+    if group_record["last origin"] is not None:
+        end = _bound(line, group_record, "last origin", "end")
+        held = [place for place in held if _end(line.origins[place]) <= end]
+        if not held:
+            raise fault(
+                group_record, "last origin", f"leaves the group no origin: {_range(line)} Correct it."
+            )
+    return tuple(held)
 
 
-def _span(label: Label) -> tuple[float, float]:
-    return label.position, label.position + label.months * label.dated
+def _bound(line: Line, group_record: Record, column: str, side: Literal["start", "end"]) -> float:
+    """The start or the end of the period that a group names in `column`. It may not cut an origin in two."""
+    label: Label = group_record[column]
+    bound = label.position if side == "start" else _end(label)
+    cuts_an_origin = any(origin.position < bound < _end(origin) for origin in line.origins)
+    if label.dated != line.origins[0].dated or cuts_an_origin:
+        raise fault(group_record, column, f"{label} does not {side} an origin: {_range(line)} Enter one.")
+    return bound
+
+
+def _end(label: Label) -> float:
+    """Where a dated period ends, in months from year 0. A label that is a plain number has no length."""
+    return label.position + label.months if label.dated else label.position
+
+
+def _range(line: Line) -> str:
+    """The sentence that tells the user which origins there are to choose from."""
+    return f'"{line.name}" has the origins {line.origins[0]} to {line.origins[-1]}.'
+
+
+class _Pool(NamedTuple):
+    """What rows must have in common to share the risk of their origins.
+
+    Attributes:
+        line: Their gross triangle.
+        risk: The folded name of their risk.
+        module: The folded name of its module, as the rows state it.
+        unit: The subsidiary, portfolio or group within which risks diversify, if that is not the entity.
+        technique: The name of their technique, since different techniques never diversify.
+    """
+
+    line: Line
+    risk: str
+    module: str
+    unit: str | None
+    technique: str
 
 
 def _pooled(
-    parts: Mapping[GroupKey, Mapping[str, Part]], holdings: Holdings, context: Context
+    parts: Mapping[GroupKey, Mapping[str, Part]], holdings: Holdings, method: Method
 ) -> dict[GroupKey, dict[str, Part]]:
-    """Rows of one risk add up, so those of one triangle share the risk of all their origins together.
+    """The parts, each with the origins of its whole pool.
 
-    They do so only as far as the method lets groups diversify.
+    The rows of one risk add up without diversification. So the rows on one triangle each take a share of the
+    risk of all their origins together, as far as the method lets their groups diversify (IFRS 17 B88).
     """
-    method = context.method
+    pool_of = {}
+    origins_in: dict[_Pool, set[int]] = defaultdict(set)
+    for key, parts_by_risk in parts.items():
+        for risk, part in parts_by_risk.items():
+            pool = _pool(key, part, holdings.group_records.get(key), method)
+            pool_of[key, risk] = pool
+            origins_in[pool].update(part.origins)
 
-    def pool(key: GroupKey, risk: str) -> tuple[object, ...]:
-        terms, part = holdings.terms.get(key), parts[key][risk]
-        portfolio, subsidiary = (terms[column] if terms else None for column in ("portfolio", "subsidiary"))
-        units = {"entity": "", "subsidiary": subsidiary, "portfolio": portfolio, "group": key.name}
-        technique = method.by_portfolio.get(portfolio, method.default)
-        return (
-            part.line,
-            risk,
-            fold(part.record["module"] or ""),
-            units[method.diversification],
-            technique.name,
-        )
-
-    pools: dict[object, set[int]] = defaultdict(set)
-    for key, own in parts.items():
-        for risk, part in own.items():
-            pools[pool(key, risk)].update(part.origins)
-    return {
-        key: {risk: replace(part, pool=tuple(sorted(pools[pool(key, risk)]))) for risk, part in own.items()}
-        for key, own in parts.items()
-    }
+    pooled: dict[GroupKey, dict[str, Part]] = {key: {} for key in parts}
+    for (key, risk), pool in pool_of.items():
+        pooled[key][risk] = replace(parts[key][risk], pool=tuple(sorted(origins_in[pool])))
+    return pooled
 
 
-def _flows(key: GroupKey, claims: Claims, holdings: Holdings, context: Context) -> Flows:
-    """The expected payments, in the triangle's own periods."""
-    first, *others = claims.distinct
-    length, periods = first.line.length, max(part.line.periods(part.origins) for part in claims.distinct)
+def _pool(key: GroupKey, part: Part, group_record: Record | None, method: Method) -> _Pool:
+    portfolio = subsidiary = None
+    if group_record is not None:
+        portfolio, subsidiary = group_record["portfolio"], group_record["subsidiary"]
+    units = {"entity": None, "subsidiary": subsidiary, "portfolio": portfolio, "group": key.name}
+    return _Pool(
+        line=part.line,
+        risk=fold(part.record["risk"]),
+        module=fold(part.record["module"] or ""),
+        unit=units[method.diversification],
+        technique=method.by_portfolio.get(portfolio, method.default).name,
+    )
+
+
+def _expected_flows(key: GroupKey, claims: Claims, holdings: Holdings, context: Context) -> Flows:
+    """A group's expected payments as its flows. They keep the triangle's periods, and not the closing's."""
+    first, *others = claims.distinct_parts
+    period_months = first.line.period_months
     for part in others:
-        if part.line.length != length:
+        if part.line.period_months != period_months:
             message = (
                 f'"{part.line.name}" develops in other periods than "{first.line.name}", so they cannot give '
                 f"{key} one set of flows. Split the group, or give it CashFlows."
             )
             raise fault(part.record, "triangle", message)
-    payments, dates = claims.payments(periods), None
-    if length * context.periods_per_year != 12:
-        dates = tuple(months_after(holdings.valuation_date, length * k) for k in range(1, periods + 1))
-        for cession in context.tables["Cessions"].records():
-            if cession["group"] == key.name and (cession["first period"] or cession["last period"]):
-                context.warnings.append(
-                    f"{cession.where('group')}: the periods of {key} are its triangle's, which are "
-                    f"{FREQUENCY_NAMES[12 // length]}. Check that this row counts in those."
-                )
-    months = length * np.arange(periods + 1.0)
-    return Flows(first.record.where("group"), {"base": payments}, np.maximum(payments, 0), {}, months, dates)
+
+    periods = max(part.line.periods_left(part.origins) for part in claims.distinct_parts)
+    payments = claims.payments(periods)
+    dates = None
+    if period_months != 12 // context.periods_per_year:
+        start = holdings.valuation_date
+        dates = tuple(months_after(start, period_months * period) for period in range(1, periods + 1))
+        _warn_of_cessions_by_period(key, first.line, context)
+    return Flows(
+        where=first.record.where("group"),
+        runs={"base": payments},
+        outflows=np.maximum(payments, 0),
+        at_once={},
+        months=period_months * np.arange(periods + 1.0),
+        dates=dates,
+    )
 
 
-def _row_warnings(parts: Mapping[GroupKey, Mapping[str, Part]]) -> Iterator[str]:
-    """A triangle that a group names twice, and choices made on only one of a gross and a net triangle."""
-    pairs: dict[tuple[Line, Line], Record] = {}
-    for key, own in parts.items():
-        firsts: dict[Line, Record] = {}
-        for part in own.values():
-            if (first := firsts.setdefault(part.line, part.record)) is not part.record:
-                yield (
-                    f'{part.record.where("triangle")}: {key} already has "{part.line.name}" under the risk '
-                    f'"{first["risk"]}", so its error counts twice. Name another triangle, or remove a row.'
-                )
-            if part.net:
-                pairs.setdefault((part.line, part.net), part.record)
-    for pair, record in pairs.items():
-        for one, other in (pair, pair[::-1]):
-            if kinds := [kind for kind, made in one.choices.items() if made and not other.choices[kind]]:
-                yield (
-                    f'{record.where(NET)}: "{one.name}" has {" and ".join(kinds)}, and "{other.name}" has '
-                    "none, so the difference counts as the treaty's effect on the RA. Unless it is, give "
-                    f'"{other.name}" its own rows in Factors, Exclusions or Priors.'
-                )
-
-
-def _origin_warnings(parts: Mapping[GroupKey, Mapping[str, Part]], holdings: Holdings) -> Iterator[str]:
-    """Origins that are left out, counted twice, or projected before their claims have all occurred."""
-    held: dict[Line, dict[GroupKey, Part]] = defaultdict(dict)
-    for key, own in parts.items():
-        for part in own.values():
-            held[part.line][key] = part
-    for line, by_group in held.items():
-        about = f'{next(iter(by_group.values())).record.where("triangle")}: in "{line.name}",'
-        holders = [[key for key, x in by_group.items() if i in x.origins] for i in range(len(line.origins))]
-        projected = [[key for key in keys if key not in holdings.booked] for keys in holders]
-        unpaid = [payments.any() for payments in line.payments]
-        if idle := [
-            str(x) for x, keys, due in zip(line.origins, holders, unpaid, strict=True) if due and not keys
-        ]:
-            yield f"{about} these origins have claims to pay, and no group: {', '.join(idle)}. Check Groups."
-        if twice := next((keys for keys in projected if len(keys) > 1), None):
-            yield (
-                f"{about} {twice[0]} and {twice[1]} hold the same origins, so their payments count twice. "
-                'Give each a "first origin" and a "last origin" on Groups.'
-            )
-        triangle = line.triangle
-        if projected[-1] and triangle.ages[-1] + 1 < triangle.origin_length:
-            yield (
-                f"{about} origin {line.origins[-1]} is not over, so its expected payments include claims "
-                f"that have yet to occur. Use shorter origins, or give {projected[-1][0]} CashFlows."
-            )
-        if projected[-1] and not triangle.latest[-1] and not unpaid[-1]:
-            yield (
-                f"{about} origin {line.origins[-1]} has paid nothing, so the chain ladder gives it no "
-                f"reserve. Give it a row in Priors, or give {projected[-1][0]} CashFlows."
+def _warn_of_cessions_by_period(key: GroupKey, line: Line, context: Context) -> None:
+    """A cession of some periods counts in the triangle's periods, which the user may not expect."""
+    for record in context.tables["Cessions"].records():
+        if record["group"] == key.name and (record["first period"] or record["last period"]):
+            context.warnings.append(
+                f"{record.where('group')}: the periods of {key} are its triangle's, which are "
+                f"{FREQUENCY_NAMES[line.triangle.periods_per_year]}. Check that this row counts in those."
             )

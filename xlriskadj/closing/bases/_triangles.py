@@ -24,9 +24,16 @@ TABLES = (TRIANGLES, FACTORS, EXCLUSIONS, PRIORS)
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """A projected triangle. `mack` and `payments`, of shape (origins, periods), follow any prior ultimates.
+    """One triangle of paid claims, such as a line of business, with its projection.
 
-    `form` says how its amounts were read, and on what ground.
+    Attributes:
+        name: Its name in `Triangles`.
+        origins: The labels of its origins, oldest first. Elsewhere an origin is given by its place in these.
+        form: Whether its amounts were read as cumulative or incremental, and on what ground.
+        mack: Its chain ladder with the errors of Mack (1993), after any selections and prior ultimates.
+        payments: The expected payments, undiscounted, with a row for each origin and a column for each
+            future period of the triangle.
+        has_priors: Whether any origin is reserved by Bornhuetter-Ferguson.
     """
 
     name: str
@@ -38,13 +45,14 @@ class Line:
 
     @property
     def choices(self) -> dict[str, bool]:
-        """Which kinds of choice were made on it, by the words that a message uses."""
-        chosen, steps = self.mack.ladder.selections, len(self.triangle.developments) - 1
+        """Whether each kind of choice was made on it, by the words that a message uses for that kind."""
+        selections = self.mack.ladder.selections
+        first_of_tail = len(self.triangle.developments) - 1
         return {
-            "selected factors": any(step < steps for step in chosen.factors),
-            "a tail": any(step >= steps for step in chosen.factors),
-            "selected sigmas or standard errors": bool(chosen.sigmas or chosen.errors),
-            "exclusions": bool(chosen.excluded),
+            "selected factors": any(development < first_of_tail for development in selections.factors),
+            "a tail": any(development >= first_of_tail for development in selections.factors),
+            "selected sigmas or standard errors": bool(selections.sigmas or selections.errors),
+            "exclusions": bool(selections.excluded),
             "priors": self.has_priors,
         }
 
@@ -53,90 +61,124 @@ class Line:
         return self.mack.ladder.triangle
 
     @property
-    def length(self) -> int:
-        """The months in a development period."""
+    def period_months(self) -> int:
+        """The months in a development period, which need not be those in a period of the closing."""
         return 12 // self.triangle.periods_per_year
 
-    def periods(self, origins: Collection[int]) -> int:
-        """How many periods those origins have left to run, and at least one."""
+    def periods_left(self, origins: Collection[int]) -> int:
+        """How many periods the newest of those origins has left to run, and at least one."""
         return max(int(self.mack.ladder.future[max(origins)].sum()), 1)
 
 
 def triangle_name(record: Record, column: str, table: Table) -> str:
-    """The triangle that a row of `Risks` names. Where there is only one, the row need not."""
+    """The triangle that a row of `Risks` names in `column`. Where there is only one, the row need not."""
     names = list(dict.fromkeys(table["triangle"]))
     if not names:
-        raise fault(
-            record, column, "add a table Triangles, with columns triangle, origin, development and amount."
-        )
+        message = "add a table Triangles, with columns triangle, origin, development and amount."
+        raise fault(record, column, message)
     if record[column] is None and len(names) > 1:
-        raise fault(
-            record, column, f"is blank, and there are several triangles. Name one of: {', '.join(names)}."
-        )
+        message = f"is blank, and there are several triangles. Name one of: {', '.join(names)}."
+        raise fault(record, column, message)
     name: str = record[column] or names[0]
     if name not in names:
         raise fault(record, column, unknown_name("triangle", name, names))
     return name
 
 
-def read_lines(used: Collection[str], date: dt.date, context: Context, problems: Problems) -> dict[str, Line]:
-    """Those of the `used` triangles that have no fault."""
-    table, factors, exclusions, priors = (context.tables[spec.name] for spec in TABLES)
-    triangles: dict[str, Triangle | None] = {}
+def read_lines(
+    used: Collection[str], valuation_date: dt.date, context: Context, problems: Problems
+) -> dict[str, Line]:
+    """Read and project the triangles whose names are `used`. One that has a fault is left out."""
+    table = context.tables[TRIANGLES.name]
     readers = {}
+    triangles: dict[str, Triangle | None] = {}  # An unused or faulty one is `None`, but its name is known.
     for (name,), rows in table.rows_by("triangle").items():
         triangles[name] = None
         if name not in used:
-            where = table.where(rows[0], "triangle")
-            if alike := [other for other in used if _letters(other) == _letters(name)]:
-                problems.add(
-                    where, f'"{name}" looks like "{alike[0]}". Spell it so, or give it another name.'
-                )
-            context.warnings.append(f'{where}: no row of Risks uses "{name}".')
+            _report_unused(name, table.where(rows[0], "triangle"), used, context, problems)
             continue
         with problems.at(f'Triangle "{name}"'):
             readers[name] = TriangleReader(table, name, rows)
-            triangles[name] = _triangle(readers[name], date, context)
+            triangles[name] = _triangle(readers[name], valuation_date, context)
+
+    factors, exclusions = context.tables[FACTORS.name], context.tables[EXCLUSIONS.name]
     selections = read_selections(factors, exclusions, triangles, problems, context.settings["diagonals"])
-    ultimates = read_priors(priors, triangles, problems)
+    prior_ultimates = read_priors(context.tables[PRIORS.name], triangles, problems)
+
     lines = {}
     for name, triangle in triangles.items():
-        if triangle is not None:
-            with problems.at(f'Triangle "{name}"'):
-                ladder = ChainLadder(triangle, selections[name]).on_priors(ultimates.get(name))
-                reader = readers[name]
-                form = reader.stated("form") or 'cumulative, as no "form" is given'
-                lines[name] = Line(
-                    name, reader.origins, form, Mack(ladder), ladder.payments(), name in ultimates
-                )
+        if triangle is None:
+            continue
+        with problems.at(f'Triangle "{name}"'):
+            ladder = ChainLadder(triangle, selections[name]).on_priors(prior_ultimates.get(name))
+            lines[name] = Line(
+                name,
+                origins=readers[name].origins,
+                form=readers[name].stated("form") or 'cumulative, as no "form" is given',
+                mack=Mack(ladder),
+                payments=ladder.payments(),
+                has_priors=name in prior_ultimates,
+            )
     return lines
 
 
-def _letters(name: str) -> str:
+def _report_unused(
+    name: str, where: str, used: Collection[str], context: Context, problems: Problems
+) -> None:
+    """Warn of a triangle that no row names. Refuse it if it looks like misspelt rows of one that is used."""
+    lookalikes = [other for other in used if _bare_name(other) == _bare_name(name)]
+    if lookalikes:
+        problems.add(where, f'"{name}" looks like "{lookalikes[0]}". Spell it so, or give it another name.')
+    context.warnings.append(f'{where}: no row of Risks uses "{name}".')
+
+
+def _bare_name(name: str) -> str:
+    """A folded name without variant characters, and without punctuation at its ends."""
     return fold(unicodedata.normalize("NFKC", name)).strip(".,;:")
 
 
-def _triangle(reader: TriangleReader, date: dt.date, context: Context) -> Triangle:
-    """Without a form it is cumulative, and where nothing shows its frequency it has the closing's."""
+def _triangle(reader: TriangleReader, valuation_date: dt.date, context: Context) -> Triangle:
+    """Without a form a triangle is cumulative, and where nothing shows its frequency it has the closing's."""
     if reader.stated("form") is None:
         reader.refuse_increments()
     frequency = FREQUENCY_NAMES[context.periods_per_year]
     triangle = reader.triangle(context.warnings.append, "cumulative", frequency)
-    where, months = reader.table.where(reader.rows[0], "origin"), reader.diagonal_months(triangle)
-    eve = date - dt.timedelta(days=1)  # The first of a month stands for the end of the one before.
-    if months is None:
-        if context.periods_per_year > 1 and reader.stated("frequency") is None:
-            context.warnings.append(
-                f'{where}: the developments of "{reader.name}" are taken to be {frequency}, as the '
-                'closing\'s periods are. Say what they are, in a column "frequency".'
-            )
-    elif 12 * eve.year + eve.month - 1 not in months:
-        dates = " to ".join(dict.fromkeys(f"{x // 12}-{x % 12 + 1:02}" for x in (months[0], months[-1])))
-        found = f"the labels put the last diagonal in {dates}, but the valuation date is {date}."
-        if reader.dated:
-            raise InputError(Problem(where, f"{found} Give the triangle as it stood on that date."))
+
+    where = reader.table.where(reader.rows[0], "origin")
+    diagonal_months = reader.diagonal_months(triangle)
+    if diagonal_months is not None:
+        _check_date_of_diagonal(reader, diagonal_months, valuation_date, where, context)
+    elif context.periods_per_year > 1 and reader.stated("frequency") is None:
         context.warnings.append(
-            f'{where}: in "{reader.name}", {found} It is taken to stand on the valuation date, which is '
-            "right only if the labels are not calendar periods. Otherwise give that date's triangle."
+            f'{where}: the developments of "{reader.name}" are taken to be {frequency}, as the '
+            'closing\'s periods are. Say what they are, in a column "frequency".'
         )
     return triangle
+
+
+def _check_date_of_diagonal(
+    reader: TriangleReader, diagonal_months: range, valuation_date: dt.date, where: str, context: Context
+) -> None:
+    """The last diagonal must stand on the valuation date.
+
+    `diagonal_months` are those in which the labels allow it to lie, counted from January of year 0. Dated
+    developments prove a mismatch, which is refused. Other labels only suggest one, which draws a warning.
+    """
+    eve = valuation_date - dt.timedelta(days=1)  # The first of a month stands for the end of the one before.
+    if 12 * eve.year + eve.month - 1 in diagonal_months:
+        return
+    span = _year_and_month(diagonal_months[0])
+    if len(diagonal_months) > 1:
+        span += f" to {_year_and_month(diagonal_months[-1])}"
+    finding = f"the labels put the last diagonal in {span}, but the valuation date is {valuation_date}."
+    if reader.dated:
+        raise InputError(Problem(where, f"{finding} Give the triangle as it stood on that date."))
+    context.warnings.append(
+        f'{where}: in "{reader.name}", {finding} It is taken to stand on the valuation date, which is '
+        "right only if the labels are not calendar periods. Otherwise give that date's triangle."
+    )
+
+
+def _year_and_month(months_from_year_0: int) -> str:
+    year, month = divmod(months_from_year_0, 12)
+    return f"{year}-{month + 1:02}"

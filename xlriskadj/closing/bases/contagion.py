@@ -1,4 +1,7 @@
-"""The `contagion` basis: a year's lapses, capped at the policies in force, times the strain of one."""
+"""The `contagion` basis: a year's lapses, capped at the policies in force, times the strain of one.
+
+The lapses follow the self-exciting process of Barsotti, Milhaud and Salhi (2016).
+"""
 
 from xlriskadj.closing.bases._basis import Basis, Context, fault, register
 from xlriskadj.closing.model.group import Group
@@ -9,29 +12,36 @@ from xlriskadj.errors import InputError
 from xlriskadj.inputs import values
 from xlriskadj.inputs.contagion import PARAMETERS, process_from
 from xlriskadj.inputs.specs import Field, TableSpec
-from xlriskadj.inputs.tables import Record
+from xlriskadj.inputs.tables import Record, Table
 
 CONTAGION = TableSpec(
     "Contagion",
-    "The lapse process of each row of Risks whose basis is contagion. The horizon is one year.",
-    (
-        Field("group", values.text, "The group, as on Risks.", format="text"),
-        Field("risk", values.text, "The risk, as on Risks.", format="text"),
+    help="The lapse process of each row of Risks whose basis is contagion. The horizon is one year.",
+    columns=(
+        Field("group", values.text, help="The group, as on Risks.", format="text"),
+        Field("risk", values.text, help="The risk, as on Risks.", format="text"),
         Field(
-            "policies", values.Within(1, whole=True), "Policies in force: no more can lapse.", format="count"
+            "policies",
+            values.Within(low=1, whole=True),
+            help="Policies in force: no more can lapse.",
+            format="count",
         ),
         Field(
             "strain",
             values.number,
-            "The loss from one more lapse: surrender value less liability released. A gain is negative.",
+            help="The loss from one more lapse: surrender value less liability released. A gain is negative.",
             format="amount",
         ),
-        Field("year length", values.positive, "One year in the parameters' unit of time: 1, 12 or 250, say."),
+        Field(
+            "year length",
+            values.positive,
+            help="One year in the parameters' unit of time: 1, 12 or 250, say.",
+        ),
         *PARAMETERS,
         Field(
             "expected lapses",
             values.non_negative,
-            "The year's lapses that the best estimate allows for. Default: the model's own mean.",
+            help="The year's lapses that the best estimate allows for. Default: the model's own mean.",
             optional=True,
         ),
     ),
@@ -39,55 +49,65 @@ CONTAGION = TableSpec(
     optional=True,
 )
 
-_NOTABLE_CAP = 0.005
+_NOTABLE_CHANCE_OF_CAP = 0.005  # A larger chance that every policy lapses within the year draws a warning.
 
 
 def _read(record: Record, group: Group, context: Context) -> GivenRisk:
-    row = _parameters(record, context)
-    process = process_from(row.__getitem__, lambda name: f"{row.where(name)} ({name})")
-    policies, strain, year, expected = (
-        row[c] for c in ("policies", "strain", "year length", "expected lapses")
-    )
+    """The strain times the year's lapses over those expected, in the group's currency and undiscounted."""
+    parameters = _parameters(record, context)
+    process = process_from(lambda name: parameters[name], lambda name: f"{parameters.where(name)} ({name})")
+    policies, strain, expected = parameters["policies"], parameters["strain"], parameters["expected lapses"]
     if expected is not None and expected > policies:
-        raise fault(row, "expected lapses", f"is more than the {policies:,} policies in force. Lower it.")
+        message = f"is more than the {policies:,} policies in force. Lower it."
+        raise fault(parameters, "expected lapses", message)
 
     def loss() -> LapseLoss:
         try:
-            lapses = LapseLoss(count_distribution(process, year), policies, strain, expected)
+            counts = count_distribution(process, parameters["year length"])
+            lapses = LapseLoss(counts, policies=policies, strain=strain, expected=expected)
         except InputError as error:
-            raise error.at(row.where("lambda0")) from None
-        if lapses.chance_of_cap > _NOTABLE_CAP:
+            raise error.at(parameters.where("lambda0")) from None
+        if lapses.chance_of_cap > _NOTABLE_CHANCE_OF_CAP:
             context.warnings.append(
-                f"{row.where('policies')}: all {policies:,} policies of {row['group']} lapse within the year "
-                f"with probability {lapses.chance_of_cap:.1%}. Check the parameters and their unit of time."
+                f"{parameters.where('policies')}: all {policies:,} policies of {parameters['group']} lapse "
+                f"within the year with probability {lapses.chance_of_cap:.1%}. Check the parameters and "
+                "their unit of time."
             )
         return lapses
 
-    return GivenRisk(
-        f"One year's lapses among {policies:,} policies, at a strain of {strain:,.10g} each", loss
-    )
+    description = f"One year's lapses among {policies:,} policies, at a strain of {strain:,.10g} each"
+    return GivenRisk(description=description, loss=loss)
 
 
 def _parameters(record: Record, context: Context) -> Record:
     """The row of `Contagion` for a row of `Risks`."""
     if CONTAGION.name not in context.shared:
-        index: dict[tuple[str, str], Record] = {}
-        for row in context.tables[CONTAGION.name].records():
-            first = index.setdefault((row["group"], values.fold(row["risk"])), row)
-            if first is not row:
-                raise fault(
-                    row, "risk", f"this group and risk stand at {first.where('risk')} too. Keep one row."
-                )
-        context.shared[CONTAGION.name] = index
-    found: Record | None = context.shared[CONTAGION.name].get((record["group"], values.fold(record["risk"])))
-    if found is None:
-        raise fault(
-            record,
-            "basis",
+        context.shared[CONTAGION.name] = _by_group_and_risk(context.tables[CONTAGION.name])
+    by_group_and_risk: dict[tuple[str, str], Record] = context.shared[CONTAGION.name]
+    key = (record["group"], values.fold(record["risk"]))
+    if key not in by_group_and_risk:
+        message = (
             f'{CONTAGION.name} has no row for group "{record["group"]}" and risk "{record["risk"]}". '
-            "Add one, with the policies in force, the strain of a lapse and the parameters.",
+            "Add one, with the policies in force, the strain of a lapse and the parameters."
         )
-    return found
+        raise fault(record, "basis", message)
+    return by_group_and_risk[key]
 
 
-register(Basis("contagion", "one year", columns=(), read=_read, tables=(CONTAGION,), link=("group", "risk")))
+def _by_group_and_risk(table: Table) -> dict[tuple[str, str], Record]:
+    """The rows of `Contagion` by group and folded risk. Two spellings of one risk are refused."""
+    records: dict[tuple[str, str], Record] = {}
+    for record in table.records():
+        key = (record["group"], values.fold(record["risk"]))
+        if key in records:
+            message = f"this group and risk stand at {records[key].where('risk')} too. Keep one row."
+            raise fault(record, "risk", message)
+        records[key] = record
+    return records
+
+
+register(
+    Basis(
+        "contagion", horizon="one year", columns=(), read=_read, tables=(CONTAGION,), link=("group", "risk")
+    )
+)

@@ -7,6 +7,8 @@ import numpy as np
 from xlriskadj.closing.bases._basis import Basis, Context, fault, named_rows, register
 from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.risks import GivenRisk
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.distributions.risk_measure import Measure
 from xlriskadj.core.distributions.sample import SampleLoss
 from xlriskadj.inputs import values
 from xlriskadj.inputs.specs import Field, TableSpec
@@ -14,58 +16,82 @@ from xlriskadj.inputs.tables import Record
 
 SCENARIOS = TableSpec(
     "Scenarios",
-    "Simulated outcomes: the present value less the best estimate, with losses positive.",
-    (
-        Field("scenario set", values.text, "The name that Risks refers to.", format="text"),
-        Field("loss", values.number, "One outcome, less the best estimate.", format="amount"),
-        Field("weight", values.non_negative, "Its relative probability. Default: all equal.", optional=True),
+    help="Simulated outcomes: the present value less the best estimate, with losses positive.",
+    columns=(
+        Field("scenario set", values.text, help="The name that Risks refers to.", format="text"),
+        Field("loss", values.number, help="One outcome, less the best estimate.", format="amount"),
+        Field(
+            "weight", values.non_negative, help="Its relative probability. Default: all equal.", optional=True
+        ),
     ),
     optional=True,
 )
 
-_COLUMN = Field("scenario set", values.text, "Basis scenarios: a set in Scenarios.", True, format="text")
-_FEW_IN_TAIL = 10
+_COLUMN = Field(
+    "scenario set", values.text, help="Basis scenarios: a set in Scenarios.", optional=True, format="text"
+)
+
+_FEW_IN_TAIL = 10  # Fewer outcomes than this above the level draw a warning.
+_MATERIAL_MEAN = 0.1  # Standard deviations.
+_CHANCE_MEAN = 4  # Standard errors. The mean of a sample may lie this far from zero by chance.
 
 
 def _read(record: Record, group: Group, context: Context) -> GivenRisk:
+    """The outcomes as they stand: present values over the best estimate, in the group's currency.
+
+    Rows that name the same set share it, and it is checked for the first of them.
+    """
     table, name = context.tables[SCENARIOS.name], record["scenario set"]
-    rows = named_rows(record, "scenario set", context, table, "add a Scenarios table.")
-    if (SCENARIOS.name, name) not in context.shared:
-        context.shared[SCENARIOS.name, name] = _sample(name, [Record(table, i) for i in rows], group, context)
-    loss: SampleLoss = context.shared[SCENARIOS.name, name]
-    return GivenRisk(f"{name}, {len(rows):,} outcomes", lambda: loss)
+    rows = named_rows(record, "scenario set", context, table, if_empty="add a Scenarios table.")
+    key = (SCENARIOS.name, name)
+    if key not in context.shared:
+        outcomes = [Record(table, row) for row in rows]
+        context.shared[key] = _sample(outcomes, context.method.technique(group).measure, context.warnings)
+    loss: SampleLoss = context.shared[key]
+    return GivenRisk(description=f"{name}, {len(rows):,} outcomes", loss=lambda: loss)
 
 
-def _sample(name: str, outcomes: list[Record], group: Group, context: Context) -> SampleLoss:
-    first = outcomes[0]
-    unweighted = [outcome for outcome in outcomes if outcome["weight"] is None]
-    weights = None if unweighted else np.array([outcome["weight"] for outcome in outcomes])
-    if 0 < len(unweighted) < len(outcomes):
-        raise fault(
-            unweighted[0], "weight", "is blank, but others of the set have a weight. Give all or none."
-        )
-    if weights is not None and not weights.any():
-        raise fault(first, "weight", "every weight of the set is zero. Enter the probabilities.")
+def _sample(outcomes: list[Record], measure: Measure, warnings: list[str]) -> SampleLoss:
+    """The distribution of one set. It warns of a mean far from zero, and of too few outcomes in the tail."""
+    weights = _weights(outcomes)
     loss = SampleLoss(np.array([outcome["loss"] for outcome in outcomes]), weights)
-    about = f'{first.where("scenario set")}: the set "{name}"'
-    if abs(loss.mean) > loss.std * max(0.1, 4 / math.sqrt(len(outcomes)) if weights is None else 0):
-        context.warnings.append(
+    about = f'{outcomes[0].where("scenario set")}: the set "{outcomes[0]["scenario set"]}"'
+
+    tolerance = _MATERIAL_MEAN
+    if weights is None:
+        tolerance = max(tolerance, _CHANCE_MEAN / math.sqrt(len(outcomes)))
+    if abs(loss.mean) > tolerance * loss.std:
+        warnings.append(
             f"{about} has a mean of {loss.mean:,.6g}, which goes into the RA in full. "
             "Check that the best estimate has been taken off each outcome."
         )
-    measure = context.method.technique(group).measure
+
     level = 1 - measure.parameter if measure.name == "ph" else measure.parameter
     if weights is None and len(outcomes) * (1 - level) < _FEW_IN_TAIL - 1e-9:
-        context.warnings.append(f"{about} has fewer than {_FEW_IN_TAIL} outcomes above {100 * level:g}%.")
+        warnings.append(f"{about} has fewer than {_FEW_IN_TAIL} outcomes above {100 * level:g}%.")
     return loss
+
+
+def _weights(outcomes: list[Record]) -> FloatArray | None:
+    """The outcomes' relative probabilities, or `None` if they are all left blank and so are equal."""
+    unweighted = [outcome for outcome in outcomes if outcome["weight"] is None]
+    if len(unweighted) == len(outcomes):
+        return None
+    if unweighted:
+        message = "is blank, but others of the set have a weight. Give all or none."
+        raise fault(unweighted[0], "weight", message)
+    weights = np.array([outcome["weight"] for outcome in outcomes])
+    if not weights.any():
+        raise fault(outcomes[0], "weight", "every weight of the set is zero. Enter the probabilities.")
+    return weights
 
 
 register(
     Basis(
         "scenarios",
-        "lifetime",
-        (_COLUMN,),
-        _read,
+        horizon="lifetime",
+        columns=(_COLUMN,),
+        read=_read,
         tables=(SCENARIOS,),
         link=("scenario set",),
         knows_horizon=False,

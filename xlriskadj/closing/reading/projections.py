@@ -1,4 +1,4 @@
-"""The bases that project their groups' flows, and so can stand in for `CashFlows`."""
+"""The bases that project their groups' flows, as a triangle does, and so can stand in for `CashFlows`."""
 
 import datetime as dt
 from collections import defaultdict
@@ -16,18 +16,37 @@ from xlriskadj.inputs.tables import Record, read_table
 
 
 def tables_to_read(book: Book) -> Iterator[tuple[Book, TableSpec]]:
-    """Each table with its source, which is empty for those of a projecting basis that no row has."""
-    named = set(read_table(book, risks_table(), Problems())["basis"])
+    """Each of the closing's tables, with the book to read it from.
+
+    `CashFlows` is optional if some row of `Risks` has a basis that projects. The tables of such a basis that
+    no row has are read from an empty book, since the user may have other sheets of those names.
+    """
+    # Any faults in `Risks` are reported when it is read again with the other tables.
+    bases_in_use = set(read_table(book, risks_table(), Problems())["basis"])
     projecting = [basis for basis in bases().values() if basis.projection]
-    idle = {spec.name for basis in projecting if basis.name not in named for spec in basis.tables}
+    has_projected_flows = any(basis.name in bases_in_use for basis in projecting)
+    unused = {spec.name for basis in projecting if basis.name not in bases_in_use for spec in basis.tables}
+
     for spec in all_tables():
-        if spec is CASH_FLOWS and any(basis.name in named for basis in projecting):
+        if spec is CASH_FLOWS and has_projected_flows:
             yield book, replace(spec, optional=True)
-        elif spec is GROUPS:  # A blank liability stays blank, since its default depends on the group's bases.
-            columns = (replace(x, default=None) if x.name == "liability" else x for x in spec.columns)
-            yield book, replace(spec, columns=tuple(columns))
+        elif spec is GROUPS:
+            yield book, _without_default_liability(spec)
+        elif spec.name in unused:
+            yield Book(book.name, {}), spec
         else:
-            yield Book(book.name, {}) if spec.name in idle else book, spec
+            yield book, spec
+
+
+def _without_default_liability(spec: TableSpec) -> TableSpec:
+    """A blank liability in `Groups` must stay blank, since its default depends on the group's bases."""
+    columns = []
+    for column in spec.columns:
+        if column.name == "liability":
+            columns.append(replace(column, default=None))
+        else:
+            columns.append(column)
+    return replace(spec, columns=tuple(columns))
 
 
 def projected_flows(
@@ -38,13 +57,20 @@ def projected_flows(
     booked: Mapping[GroupKey, Flows],
     problems: Problems,
 ) -> dict[GroupKey, Flows]:
-    """The flows of the groups on such a basis that have none in `CashFlows`."""
+    """The flows that the bases project, for those of their groups that have none in `CashFlows`.
+
+    `terms` holds each group's row of `Groups`, and `booked` the flows that `CashFlows` does give.
+    """
     flows: dict[GroupKey, Flows] = {}
     for basis in bases().values():
-        if basis.projection:
-            rows = defaultdict(list)
-            for record in context.tables["Risks"].records():
-                if record["basis"] == basis.name and not record["step"]:
-                    rows[keys.of(record)].append(record)
-            flows |= basis.projection.flows(Holdings(valuation_date, rows, terms, booked), context, problems)
+        if basis.projection is None:
+            continue
+        risk_records = defaultdict(list)
+        for record in context.tables["Risks"].records():
+            if record["basis"] == basis.name and not record["step"]:
+                risk_records[keys.of(record)].append(record)
+        holdings = Holdings(
+            valuation_date=valuation_date, risk_records=risk_records, group_records=terms, booked_flows=booked
+        )
+        flows |= basis.projection.flows(holdings, context, problems)
     return flows
