@@ -66,13 +66,11 @@ def read_groups(
         if record is None and len(table) > 0 and table.sound:
             problems.add(where, f"group {key} is missing from Groups. Add a row for it there.")
 
-        terms = _terms(record, table)
+        terms = _terms(record, table, settings)
         periods = _periods_in_boundary(key, own_flows, records)
         has_ra = _is_issued_with_ra(key, record, problems)
         last_month = own_flows.months[periods] if has_ra else own_flows.months[0]
         currency_name = terms["currency"] or settings["currency"] or ""
-        if terms["disaggregate finance"] is None:
-            terms["disaggregate finance"] = settings["disaggregate finance"]
         groups[key] = Group(
             key,
             where=where,
@@ -90,11 +88,15 @@ def read_groups(
     return groups
 
 
-def _terms(record: Record | None, table: Table) -> dict[str, Any]:
+def _terms(record: Record | None, table: Table, settings: Settings) -> dict[str, Any]:
     """A group's value in each column of `Groups`. One that has no row there takes the defaults."""
     if record is None:
-        return {column.name: column.default for column in table.spec.columns}
-    return {column.name: record[column.name] for column in table.spec.columns}
+        terms = {column.name: column.default for column in table.spec.columns}
+    else:
+        terms = {column.name: record[column.name] for column in table.spec.columns}
+    if terms["disaggregate finance"] is None:
+        terms["disaggregate finance"] = settings["disaggregate finance"]
+    return terms
 
 
 def _periods_in_boundary(key: GroupKey, flows: Flows, records: Mapping[GroupKey, Record]) -> int:
