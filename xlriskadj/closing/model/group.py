@@ -13,7 +13,8 @@ from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.curve import Curve
 
 Liability = Literal["LRC", "LIC"]
-Step = Literal["new business", "incurred"]
+Addition = Literal["new business", "incurred"]
+"""What the period added to a group. The input column `step` holds it."""
 Timing = Literal["end", "middle", "start"]
 
 PAID_AFTER: dict[Timing, float] = {"end": 1.0, "middle": 0.5, "start": 0.0}
@@ -21,11 +22,11 @@ _SAME_DATE = 1e-9  # Months.
 
 
 class GroupKey(NamedTuple):
-    """Names a group's whole closing position or, with a `step`, the part of it that the period added."""
+    """Names a group's whole closing position or, with an `addition`, the part of it that the period added."""
 
     name: str
     liability: Liability
-    step: Step | None = None
+    addition: Addition | None = None
 
     @property
     def whole(self) -> "GroupKey":
@@ -36,8 +37,8 @@ class GroupKey(NamedTuple):
         details: list[str] = []
         if self.liability == "LIC":
             details.append("LIC")
-        if self.step:
-            details.append(self.step)
+        if self.addition:
+            details.append(self.addition)
         return f'"{self.name}" ({", ".join(details)})' if details else f'"{self.name}"'
 
 

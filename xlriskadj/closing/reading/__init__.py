@@ -6,7 +6,11 @@ from dataclasses import replace
 
 from xlriskadj.closing.bases._basis import Context
 from xlriskadj.closing.model.closing import Closing
+from xlriskadj.closing.model.group import Flows, Group, GroupKey
 from xlriskadj.closing.model.method import Method
+from xlriskadj.closing.model.row import Row
+from xlriskadj.closing.model.treaty import Cession
+from xlriskadj.closing.reading.additions import AdditionReader, RowKey, new_business_dates
 from xlriskadj.closing.reading.cross_checks import (
     check_keys,
     check_membership,
@@ -23,7 +27,6 @@ from xlriskadj.closing.reading.path_tables import PathTables
 from xlriskadj.closing.reading.projections import projected_flows, tables_to_read
 from xlriskadj.closing.reading.risk_names import read_risk_names
 from xlriskadj.closing.reading.rows import RowReader, risk_records
-from xlriskadj.closing.reading.steps import new_business_dates, read_steps
 from xlriskadj.closing.reading.tables import all_settings
 from xlriskadj.closing.reading.treaties import (
     read_cessions,
@@ -43,7 +46,9 @@ from xlriskadj.inputs.tables import Table, read_table
 
 # It asks nothing of the other tables, and stands in for a faulty method so that they can still be checked.
 _UNDEMANDING = Method(default=ConfidenceLevel(measure=ValueAtRisk(0.5)))
-_DATES = ("recognition date", "new business date")
+
+# It stands in for a faulty valuation date, where no other date depends on it.
+_ANY_DATE = dt.date(2000, 1, 1)
 
 
 def read_closing(book: Book, last: Closing | None = None) -> Closing:
@@ -60,89 +65,160 @@ def read_closing(book: Book, last: Closing | None = None) -> Closing:
     }
     check_types(book, tables["CashFlows"], ("group", "run", "liability", "step"), problems)
     method = read_method(settings, tables, problems, warnings)
-    return _build(settings, tables, method or _UNDEMANDING, last, problems, warnings)
+    reader = _ClosingReader(
+        settings=settings, tables=tables, method=method or _UNDEMANDING, problems=problems, warnings=warnings
+    )
+    return reader.read(last)
 
 
 def on_method(closing: Closing, method: Method, last: Closing | None = None) -> Closing:
     """The same inputs under another method; an `InputError` if that needs what they do not hold."""
     settings = replace(closing.settings, values={**closing.settings.values, **method.basis_settings})
-    return _build(settings, closing.tables, method, last, Problems(), [])
+    reader = _ClosingReader(
+        settings=settings, tables=closing.tables, method=method, problems=Problems(), warnings=[]
+    )
+    return reader.read(last)
 
 
-def _build(
-    settings: Settings,
-    tables: Mapping[str, Table],
-    method: Method,
-    last: Closing | None,
-    problems: Problems,
-    warnings: list[str],
-) -> Closing:
-    date = settings["valuation date"]
-    if date is None and any(
-        map(any, (tables["CashFlows"]["date"], *map(tables["Groups"].__getitem__, _DATES)))
-    ):
-        problems.raise_if_any()  # No other date can be checked without it.
-    date, periods_per_year = date or dt.date(2000, 1, 1), PERIODS_PER_YEAR.get(settings["period length"], 1)
-    keys = Keys(tables)
-    records = group_records(tables, keys, problems)
-    calendar = Calendar(date, 12 // periods_per_year, new_business_dates(records, date, problems))
-    flows = read_flows(tables["CashFlows"], keys, calendar, problems, warnings)
-    context = Context(settings, method, periods_per_year, tables, warnings)
-    flows |= projected_flows(context, keys, date, records, flows, problems)
-    check_calendar_labels(tables, keys, flows, calendar, problems)
-    curves = Curves(tables["Curve"], date, settings["timing"] or "end", problems)
-    currencies = Currencies(settings["currency"] or "", tables, problems)
-    groups = read_groups(settings, tables["Groups"], records, flows, curves, currencies, problems)
-    curves.refuse_short()
-    check_membership(tables, keys, groups, problems)
-    warn_of_unused(tables, keys, groups, warnings)
-    if currencies.foreign and not any((*tables["Groups"]["currency"], *tables["Treaties"]["currency"])):
-        where = tables["ExchangeRates"].where(0, "currency")
-        warnings.append(
-            f'{where}: no group has a "currency", so nothing is converted. Give each its own in Groups.'
+class _ClosingReader:
+    """Makes a closing of its tables. It carries on after a fault, so that the user sees them all at once."""
+
+    def __init__(
+        self,
+        *,
+        settings: Settings,
+        tables: Mapping[str, Table],
+        method: Method,
+        problems: Problems,
+        warnings: list[str],
+    ) -> None:
+        self._settings = settings
+        self._tables = tables
+        self._method = method
+        self._problems = problems
+        self._warnings = warnings
+        date = self._valuation_date()
+        periods_per_year = PERIODS_PER_YEAR.get(settings["period length"], 1)
+        self._context = Context(
+            settings=settings,
+            method=method,
+            periods_per_year=periods_per_year,
+            tables=tables,
+            warnings=warnings,
         )
-    for name in ("CashFlows", "Risks", "Projections"):
-        currencies.check_stated(tables[name], keys, groups)
-    warn_of_inverted_rates(tables["ExchangeRates"], warnings)
-    warn_of_shared_curves(groups, currencies, warnings)
+        self._keys = Keys(tables)
+        self._group_records = group_records(tables, self._keys, problems)
+        starts = new_business_dates(self._group_records, date, problems)
+        self._calendar = Calendar(valuation_date=date, length=12 // periods_per_year, starts=starts)
 
-    treaties = read_treaties(tables["Treaties"], currencies, problems)
-    cessions = read_cessions(tables, keys, treaties, groups, problems)
-    if tables["Cessions"].sound:
-        groups = {
-            key: reinsured(g, records.get(key), cessions[key], problems, warnings)
-            for key, g in groups.items()
-        }
+    def read(self, last: Closing | None) -> Closing:
+        settings, tables, problems = self._settings, self._tables, self._problems
+        flows = self._flows()
+        curves = Curves(tables["Curve"], self._calendar.valuation_date, settings["timing"] or "end", problems)
+        currencies = Currencies(settings["currency"] or "", tables, problems)
+        groups = self._groups(flows, curves, currencies)
 
-    risk_of, risks, correlation = read_risk_names(tables, problems)
-    reader = RowReader(context, PathTables(tables, keys), risk_of)
-    check_path_names(tables, keys, reader.paths, flows, problems)
-    of_risks, rows = risk_records(context, keys, risk_of, problems), {}
-    for (key, risk), record in of_risks.items():
-        if group := groups.get(key):
-            with problems.at():
-                rows[key, risk] = reader.row(record, group, reader.model(record, group), cessions[key][risk])
-    step_groups, step_rows = read_steps(groups, rows, flows, of_risks, calendar, reader, last, problems)
-    if method.aggregation != "correlation":
-        refuse_layers_across_risks(rows.values(), problems)
-    check_keys(settings, method, tables, groups.values(), problems)
-    problems.raise_if_any()
+        treaties = read_treaties(tables["Treaties"], currencies, problems)
+        cessions = read_cessions(tables, self._keys, treaties, groups, problems)
+        if tables["Cessions"].sound:
+            for key, group in groups.items():
+                record = self._group_records.get(key)
+                groups[key] = reinsured(group, record, cessions[key], problems, self._warnings)
 
-    closing = Closing(
-        settings=settings,
-        method=method,
-        groups=tuple(groups.values()),
-        rows=tuple(rows.values()),
-        risks=risks,
-        correlation=correlation,
-        curves={name: curve.rates for name, curve in curves.named.items()},
-        currencies=currencies.foreign,
-        treaties=tuple(treaties.values()),
-        tables=tables,
-        warnings=warnings,
-    )
-    if not step_rows:
-        return closing
-    return replace(
-        closing, additions=replace(closing, groups=tuple(step_groups), rows=tuple(step_rows), treaties=())
-    )
+        risk_of, risks, correlation = read_risk_names(tables, problems)
+        rows, added_groups, added_rows = self._rows(groups, flows, cessions, risk_of, last)
+        if self._method.aggregation != "correlation":
+            refuse_layers_across_risks(rows, problems)
+        check_keys(settings, self._method, tables, groups.values(), problems)
+        problems.raise_if_any()
+
+        closing = Closing(
+            settings=settings,
+            method=self._method,
+            groups=tuple(groups.values()),
+            rows=tuple(rows),
+            risks=risks,
+            correlation=correlation,
+            curves={name: curve.rates for name, curve in curves.named.items()},
+            currencies=currencies.foreign,
+            treaties=tuple(treaties.values()),
+            tables=tables,
+            warnings=self._warnings,
+        )
+        if not added_rows:
+            return closing
+        additions = replace(closing, groups=tuple(added_groups), rows=tuple(added_rows), treaties=())
+        return replace(closing, additions=additions)
+
+    def _valuation_date(self) -> dt.date:
+        date: dt.date | None = self._settings["valuation date"]
+        if date is not None:
+            return date
+        flows, groups = self._tables["CashFlows"], self._tables["Groups"]
+        if any(flows["date"]) or any(groups["recognition date"]) or any(groups["new business date"]):
+            self._problems.raise_if_any()  # No other date can be checked without it.
+        return _ANY_DATE
+
+    def _flows(self) -> dict[GroupKey, Flows]:
+        """The flows in `CashFlows`, and those that a basis projects for the groups that have none there."""
+        keys, calendar, problems = self._keys, self._calendar, self._problems
+        flows = read_flows(self._tables["CashFlows"], keys, calendar, problems, self._warnings)
+        date = calendar.valuation_date
+        flows |= projected_flows(self._context, keys, date, self._group_records, flows, problems)
+        check_calendar_labels(self._tables, keys, flows, calendar, problems)
+        return flows
+
+    def _groups(
+        self, flows: Mapping[GroupKey, Flows], curves: Curves, currencies: Currencies
+    ) -> dict[GroupKey, Group]:
+        """The groups, checked against the other tables, their curves and their currencies."""
+        tables, problems, warnings = self._tables, self._problems, self._warnings
+        groups = read_groups(
+            self._settings, tables["Groups"], self._group_records, flows, curves, currencies, problems
+        )
+        curves.refuse_short()
+        check_membership(tables, self._keys, groups, problems)
+        warn_of_unused(tables, self._keys, groups, warnings)
+        names_a_currency = any(tables["Groups"]["currency"]) or any(tables["Treaties"]["currency"])
+        if currencies.foreign and not names_a_currency:
+            where = tables["ExchangeRates"].where(0, "currency")
+            warnings.append(
+                f'{where}: no group has a "currency", so nothing is converted. Give each its own in Groups.'
+            )
+        for name in ("CashFlows", "Risks", "Projections"):
+            currencies.check_stated(tables[name], self._keys, groups)
+        warn_of_inverted_rates(tables["ExchangeRates"], warnings)
+        warn_of_shared_curves(groups, currencies, warnings)
+        return groups
+
+    def _rows(
+        self,
+        groups: Mapping[GroupKey, Group],
+        flows: Mapping[GroupKey, Flows],
+        cessions: Mapping[GroupKey, Mapping[str, list[Cession]]],
+        risk_of: Mapping[int, int],
+        last: Closing | None,
+    ) -> tuple[list[Row], list[Group], list[Row]]:
+        """The rows of the closing position, and then the groups and the rows of the period's additions."""
+        problems = self._problems
+        reader = RowReader(context=self._context, paths=PathTables(self._tables, self._keys), risk_of=risk_of)
+        check_path_names(self._tables, self._keys, reader.paths, flows, problems)
+        records = risk_records(self._context, self._keys, risk_of, problems)
+        rows: dict[RowKey, Row] = {}
+        for (key, risk), record in records.items():
+            if group := groups.get(key):
+                with problems.at():
+                    model = reader.model(record, group)
+                    rows[key, risk] = reader.row(record, group, model, cessions[key][risk])
+        additions = AdditionReader(
+            groups=groups,
+            rows=rows,
+            flows=flows,
+            records=records,
+            calendar=self._calendar,
+            reader=reader,
+            last=last,
+            problems=problems,
+        )
+        added_groups, added_rows = additions.read()
+        return list(rows.values()), added_groups, added_rows

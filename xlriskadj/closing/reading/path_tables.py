@@ -79,7 +79,7 @@ class PathTables:
         values = self.drivers.series(group, "", column, group.periods)
         if values is not None:
             return Driver(column, values, discounted=False)
-        if group.key.step:
+        if group.key.addition:
             return self._whole_groups_driver(column, group)
         raise InputError(f'Drivers has no "{column}" for {group.key}. Give every period.')
 
