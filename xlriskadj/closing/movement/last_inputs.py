@@ -54,7 +54,7 @@ class LastInputs:
 
     @functools.cached_property
     def moved_on(self) -> FloatArray:
-        """The RA that the last closing expected for today.
+        """The RA that the last inputs give at today's date, on the last curve and exchange rates.
 
         The periods that have passed are dropped, and each row's loss is the one that its expected path gives
         for today. The rest is discounted at the forward rates of the last curve.
@@ -63,7 +63,7 @@ class LastInputs:
 
     @functools.cached_property
     def on_todays_curve(self) -> FloatArray:
-        """The same, with what remains discounted on today's curve."""
+        """The same, with each row's path carried to today's curve, as the package `paths` describes."""
         currencies = self._last.currencies.values()
         if all(self._todays_rate(currency) == currency.closing_rate for currency in currencies):
             return self.expected_today
@@ -72,7 +72,10 @@ class LastInputs:
 
     @functools.cached_property
     def expected_today(self) -> FloatArray:
-        """The same, with the rows converted at today's exchange rates before they are diversified."""
+        """The same, with the rows converted at today's exchange rates before they are diversified.
+
+        It is what today's inputs would give for the old business if no estimate had changed.
+        """
         return self.value(self._last, self.today_on(self.todays_curve))
 
     @functools.cached_property

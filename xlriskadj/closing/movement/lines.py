@@ -1,4 +1,8 @@
-"""The lines of the RA's reconciliation (IFRS 17 paragraphs 101 to 105), and the rules that pick one."""
+"""The lines of the RA's reconciliation (IFRS 17 paragraphs 101 to 105), and the rules that pick one.
+
+Groups under the premium allocation approach are shown in the same lines. For them the standard asks only for
+the RA on incurred claims to be reconciled (paragraphs 97 and 100(c)(ii)), in the lines of paragraph 103(b).
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -34,6 +38,7 @@ NEW_BUSINESS = Line(
     is_service=True,
 )
 FINANCE = Line(key="finance", title="Finance", paragraph="105(c)", in_words="insurance finance")
+# Its released title says "release", but the RA on newly incurred claims is set against that.
 CURRENT_SERVICE = Line(
     key="current_service",
     title="Release for current service",
@@ -103,7 +108,8 @@ class Finance(Reporting):
     """The effect of the time value of money.
 
     It is insurance finance, unless the entity leaves it in the service result (paragraph 81), where it
-    follows the rule `otherwise`. Under the variable fee approach it relates to future service.
+    follows the rule `otherwise`. Under the variable fee approach it relates to future service
+    (B113(b)). The option for risk mitigation (B115) is not offered.
     """
 
     otherwise: Reporting
@@ -120,5 +126,5 @@ class Finance(Reporting):
 
 
 def has_variable_fee(group: Group, treaty: str | None) -> bool:
-    """Whether the variable fee approach applies (B113(b)). To reinsurance held it never does (B109)."""
+    """Whether the variable fee approach applies (B101). To reinsurance held it never does (B109)."""
     return group.measurement == "VFA" and group.liability == "LRC" and treaty is None

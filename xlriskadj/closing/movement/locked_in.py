@@ -1,8 +1,9 @@
 """The two effects of the discount rates that were locked in when a group was first recognised.
 
-A change that adjusts the CSM is measured at those rates (B72(c), B96(d)). And finance can be split between
-profit or loss and other comprehensive income (paragraph 88(b)). Both need the movement valued again with each
-locked-in curve in place of the current one. That is done only if some account has such a curve.
+They arise only where finance is shown apart from the service result. A change that adjusts the CSM is then
+measured at those rates (B72(c), B96(d)). And finance can be split between profit or loss and other
+comprehensive income (paragraph 88(b)). Both need the movement valued again with each locked-in curve in place
+of the current one. That is done only if some account has such a curve.
 """
 
 import functools
@@ -25,7 +26,10 @@ from xlriskadj.core.progress import Progress
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LockedIn:
-    """Amounts are by account, at the average exchange rate. Reinsurance takes the curve of its group."""
+    """Amounts are by account, at the average exchange rate.
+
+    As a simplification, a treaty takes the locked-in curve of the group that it covers, and not its own.
+    """
 
     today: TodaysInputs
     last: LastInputs

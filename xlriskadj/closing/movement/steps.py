@@ -11,7 +11,8 @@ component is left to the CSM engine. Each of these balances has three parts:
 
 Each step values some of those parts again, with one thing changed. Its amount is the change in the balance
 since the step before, so the order matters. The sheets, the JSON, the ledger and the manual's table are all
-made from this list. The valuations that it names are in `last_inputs`, `todays_inputs` and `additions`.
+made from this list. The valuations that it names are in `last_inputs`, `todays_inputs`, `additions` and
+`locked_in`. The package `paths` says how a row's loss moves to another date and to another curve.
 """
 
 from collections.abc import Callable
@@ -33,7 +34,7 @@ class Step:
     Attributes:
         key: Its name in the JSON and the ledger.
         title: Its heading on the sheets.
-        paragraph: The paragraphs of IFRS 17 that govern it.
+        paragraph: The paragraphs of IFRS 17 that bear on it.
         about: What is valued, in the manual's words.
         reported: The rule that picks its line of the reconciliation.
         old: The valuation of the old business that ends the step. Without one, that part stays as it was.
@@ -64,9 +65,10 @@ STEPS = (
     Step(
         key="restatement",
         title="Restatement of the opening",
-        paragraph="104(a), 104(c)",
-        about="The last inputs, valued again. It should be nil, and a check fails if it is beyond numerical "
-        "error: the file was edited, or a release corrected a result.",
+        paragraph="99(b)",
+        about="The last inputs, valued again. It should be nil. A check fails if it is beyond numerical "
+        "error, which means that the file was edited or that a later version has corrected a result. If it "
+        "is material, consider IAS 8.",
         reported=FutureOrPastService(),
         old=lambda ra: ra.last.valued_again,
     ),
@@ -82,7 +84,7 @@ STEPS = (
         key="incurred",
         title="Claims newly incurred",
         paragraph="103(b)(i), 104(b)(ii)",
-        about="The same, with the claims that were incurred in the period and are still unpaid.",
+        about="Claims that were incurred in the period and are still unpaid.",
         reported=Always(lines.CURRENT_SERVICE),
         added=lambda ra: ra.added.recognised,
     ),
@@ -90,7 +92,8 @@ STEPS = (
         key="accretion",
         title="Interest accretion",
         paragraph="81, 87(a)",
-        about="The same, with interest up to today on the last curve.",
+        about="All of these, with interest up to today: on the last closing's curve or, for new business, on "
+        "the curve of its recognition.",
         reported=Finance(otherwise=Always(lines.CURRENT_SERVICE)),
         old=lambda ra: ra.last.with_interest,
         added=lambda ra: ra.added.with_interest,
@@ -98,9 +101,10 @@ STEPS = (
     Step(
         key="release",
         title="Expected release",
-        paragraph="104(b)(ii), 106(a)(ii)",
-        about="The last inputs, moved on to today along their expected paths and their own forward curve. "
-        "What a group takes over from others is left out.",
+        paragraph="104(b)(ii), and 106(a)(ii) for revenue",
+        about="The last inputs and the new business, moved on to today along their expected paths and the "
+        "forward rates of those curves. What a group takes over from others is left out. The release on "
+        "earlier claims is taken as current service too.",
         reported=Always(lines.CURRENT_SERVICE),
         old=lambda ra: ra.last.moved_on - ra.last.taken_over,
         added=lambda ra: ra.added.moved_on,
@@ -154,7 +158,7 @@ STEPS = (
     Step(
         key="method",
         title="Change of method",
-        paragraph="117(b)",
+        paragraph="104(a), 104(c), and 117(b) for the note",
         about="Today's inputs without what the period added, on today's method.",
         reported=FutureOrPastService(),
         old=lambda ra: ra.today.old_alone,

@@ -17,9 +17,10 @@ from xlriskadj.core.arrays import FloatArray
 
 @dataclass(frozen=True, eq=False)
 class ByDriver(StressSource):
-    """Today's loss, times the driver at each date over the driver today.
+    """On the group's own curve: today's loss, times the driver at each date over the driver today.
 
-    Unless the user has `chosen` the driver, the path is only an estimate.
+    On another curve, only a given loss moves with the driver. Other risks move with their own flows. Unless
+    the user has `chosen` the driver, the path is only an estimate.
     """
 
     driver: Driver

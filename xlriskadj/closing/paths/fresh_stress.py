@@ -12,6 +12,7 @@ from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.group import Flows
 from xlriskadj.core.arrays import FloatArray, ratios
 
+# These two limits are matters of judgement. They bear only on how a path moves to another curve.
 # Stressed flows that net to less than this part of their size say nothing of the policies in force.
 _LEAST_NET_SHARE = 0.05
 # A stress lasts if, a year on, its tail is at least this part of its path.

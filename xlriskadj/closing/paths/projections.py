@@ -16,6 +16,9 @@ from xlriskadj.core.arrays import FloatArray
 class Projections(StressSource):
     """Stated losses, which are scaled so that the path starts at the row's own.
 
+    They hold on the group's own curve. On another, a given loss moves as if each period's fall in the path
+    were a cash flow, and other risks move with their own flows.
+
     Attributes:
         losses: The loss at the start of each period, as entered: in the group's currency and in money of
             that date.
@@ -35,7 +38,6 @@ class Projections(StressSource):
             return StressLoss(risk, self, is_projected=True)
         path = self._present_values()
         if isinstance(risk, GivenRisk):
-            # Each period's fall is taken as a cash flow, which carries the path to other curves.
             falls = -np.diff(np.maximum(path, 0.0), append=0.0) / self.opening.paid
             return GivenLoss(risk, Driver(self.name, falls, discounted=True), self.opening)
         return RescaledLoss(risk, np.maximum(path / path[0], 0.0), self.opening)

@@ -45,7 +45,7 @@ def ceded_ra(
         gross: Each row's booked gross RA, after any key.
         issued: The amounts of the contracts issued.
         all_rows: The amounts that the rows would have if PAA coverage had an RA too. A treaty under the
-            general model cedes those on such coverage (paragraph 69).
+            general model cedes those on such coverage, since it still transfers that risk.
     """
     closing, method = valuation.closing, valuation.method
     if not closing.treaties:
