@@ -14,8 +14,8 @@ Under the cost of capital, the method's driver also takes the place of `Estimate
 A source fixes the path on the group's own curve. How the path moves to another curve, and so the movement's
 step `rates`, depends on the kind of risk, whose classes are in `losses`:
 
-- Stressed runs are discounted again, whatever the source. `FreshStress.through` splits the path into the run's
-  tail and a multiple of the stressed flows, and values both on the new curve.
+- Stressed runs are discounted again, whatever the source. `FreshStress.through` splits the path into the
+  run's tail and a multiple of the stressed flows, and values both on the new curve.
 - A loss that is given moves with its driver. A column of `Drivers` is not discounted, so it does not move.
 - A risk that can be measured again moves with its own flows.
 
