@@ -16,6 +16,7 @@ from xlriskadj.core.distributions.loss import TailMeasure
 from xlriskadj.core.matrix_products import one_blas_thread
 from xlriskadj.core.rates import standard_normal as normal
 from xlriskadj.core.rates.exact.approximation import ROUNDING, Approximation
+from xlriskadj.core.rates.exact.conditional.terms import Terms
 from xlriskadj.core.rates.exact.conditional_monte_carlo.lattice import COPIES, normal_points
 from xlriskadj.core.rates.exact.conditional_monte_carlo.sampling import PilotRuns, SamplingPlan
 from xlriskadj.core.rates.exact.quantile_curve import LARGEST_LOG
@@ -82,11 +83,10 @@ class ConditionalMonteCarlo:
                 f"{terms:,} flows under {shocks:,} shocks are too many for the exact distribution. "
                 "Use wider age bands, or longer periods."
             )
-        self.best_estimate, self.work, self.pilot = math.fsum(total.amounts), 0.0, PilotRuns(total)
-        self._terms, self._variances = terms, total.log_variances[self.pilot.paid]
-        self._volatility = math.sqrt(self._variances.max())
-        self._log_means = self.pilot.logs + self._variances / 2
-        self._outflows_only = self.pilot.signs.min() > 0
+        self._terms, self._term_count = Terms(total), terms
+        self.best_estimate, self.work, self.pilot = self._terms.best_estimate, 0.0, PilotRuns(self._terms)
+        self._volatility = math.sqrt(self._terms.variances.max())
+        self._outflows_only = self._terms.signs.min() > 0
 
     @property
     def is_spent(self) -> bool:
@@ -95,7 +95,7 @@ class ConditionalMonteCarlo:
     def measures(self, measure: TailMeasure, level: float) -> Iterator[Approximation]:
         """Estimates of the loss's VaR or TVaR."""
         score = float(ndtri(level))
-        if measure == "tvar" and self._log_means.max() > LARGEST_LOG:
+        if measure == "tvar" and self._terms.log_means.max() > LARGEST_LOG:
             yield Approximation(math.inf if self._outflows_only else math.nan, math.inf, 0.0)
             return
         plan, amount = self.pilot.for_score(score)
@@ -136,7 +136,7 @@ class ConditionalMonteCarlo:
 
     def cost(self, plan: SamplingPlan) -> float:
         """The work for one point of the lattice."""
-        terms = self._terms * (1 + self._volatility / _DOUBLING_VOLATILITY)
+        terms = self._term_count * (1 + self._volatility / _DOUBLING_VOLATILITY)
         return COPIES * len(plan.centres) * (terms + len(plan.direction) / 2 + _LINE_WORK)
 
     @one_blas_thread()
@@ -146,14 +146,14 @@ class ConditionalMonteCarlo:
         """The integrals at an amount of about that score, on `count` points a copy."""
         self.work += count * self.cost(plan)
         side = 1 if score >= 0 or measure == "tvar" else -1
-        slopes = self.pilot.to_terms(plan.direction)
+        slopes = self._terms.to_terms(plan.direction)
         generator = np.random.default_rng(_PADDING_SEED)
         # Weighted sums for each copy: of 1, the tail and the density; and of each term and its part above the
         # amount. The last sum is of how much the tail moves with each term.
         weight, tail, pdf = np.zeros((3, COPIES))
         factors, above = np.zeros((2, COPIES, len(slopes)))
         sensitivities = np.zeros(len(slopes))
-        block = 2 * min(max(_BLOCK // self._terms, _FEWEST_PAIRS), _MOST_PAIRS)
+        block = 2 * min(max(_BLOCK // self._term_count, _FEWEST_PAIRS), _MOST_PAIRS)
         for copies, points, log_weights in normal_points(count, len(plan.axes), block):
             across = plan.shocks(points, generator)
             for centre in plan.centres:
@@ -176,7 +176,7 @@ class ConditionalMonteCarlo:
         # Control variate: each term's mean is known. It can add noise where the total is not monotone along a
         # line, so keep the steadier estimate.
         tails, excesses = tail / weight, np.zeros(COPIES)
-        across_variances = np.maximum(self._variances - slopes**2, 0.0)
+        across_variances = np.maximum(self._terms.variances - slopes**2, 0.0)
         found_means = factors / weight[:, None] * np.exp(-across_variances / 2)  # Each should be 1.
         if measure == "tvar":
             shares = above / weight[:, None] * np.exp(-across_variances / 2)
@@ -185,7 +185,7 @@ class ConditionalMonteCarlo:
             # Where the points miss much of a term's mean, all that they miss lies above the amount if every
             # flow is an outflow. If not, the centres have covered whatever lies above it.
             others = shares + (1 - found_means) if self._outflows_only else shares
-            means = self.pilot.signs * np.exp(self._log_means)
+            means = self._terms.signs * np.exp(self._terms.log_means)
             choices = [
                 np.where(is_control, x, others) @ means - amount * tails for x in (above / factors, shares)
             ]

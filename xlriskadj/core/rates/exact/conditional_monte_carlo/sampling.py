@@ -17,10 +17,10 @@ from xlriskadj.core.distributions.loss import TailMeasure
 from xlriskadj.core.matrix_products import one_blas_thread
 from xlriskadj.core.rates import standard_normal as normal
 from xlriskadj.core.rates.bounds import direction
+from xlriskadj.core.rates.exact.conditional.lines import Crossings, Lines
+from xlriskadj.core.rates.exact.conditional.terms import Terms, unit_vectors
 from xlriskadj.core.rates.exact.conditional_monte_carlo.lattice import MOST_AXES
-from xlriskadj.core.rates.exact.conditional_monte_carlo.lines import Crossings, Lines
 from xlriskadj.core.rates.exact.quantile_curve import LARGEST_LOG, TINY
-from xlriskadj.core.rates.models import LognormalSum
 from xlriskadj.core.rates.roots import solve
 
 # A pilot run has this many lines, and a plan takes at most this many runs. The seed is arbitrary.
@@ -34,6 +34,10 @@ _UNKNOWN_SCORE, _MOST_SCORE = 5.0, 7.0
 
 # A line goes on until the chance beyond it is exp(-6.5^2 / 2), or 7e-10, of that beyond the quantile.
 _LINE_MARGIN = 6.5
+
+# Crossings are bracketed on a grid of z. It has this many cells to a unit of z, or this many to a unit of the
+# log of the ratio of two terms if that is more; and half as many where the total can only rise.
+_CELLS_BY_Z, _CELLS_BY_LOG, _MOST_CELLS = 4.0, 1.5, 1000
 
 # Beyond this score the search starts from the design point, which takes this many steps to find.
 _TAIL_SCORE, _DESIGN_STEPS = 2.5, 6
@@ -91,32 +95,25 @@ class SamplingPlan:
 
 
 class PilotRuns:
-    """Makes sampling plans for a total whose terms other than 0 are signs[i] exp(logs[i] + Z[i])."""
+    """Makes sampling plans for a total."""
 
-    def __init__(self, total: LognormalSum) -> None:
-        self.total = total
-        self.paid = np.flatnonzero(total.amounts)
-        self.signs = np.sign(total.amounts[self.paid])
-        self.logs = np.log(np.abs(total.amounts[self.paid])) + total.log_medians[self.paid]
-        # A term's own direction is the likeliest way for it to become large.
-        some = self.paid[np.unique(np.linspace(0, len(self.paid) - 1, _SEARCHED_TERMS).astype(int))]
-        loadings = total.to_shocks((some[:, None] == np.arange(len(total.amounts))).astype(np.float64))
-        self._loadings = loadings[loadings.any(axis=1)]
-        gradient = direction(total, total.log_medians)
-        self._start = gradient if gradient.any() else _unit(self._loadings)[-1]
-
-    def to_terms(self, shocks: FloatArray) -> FloatArray:
-        logs = self.total.to_terms(shocks)
-        return logs if len(self.paid) == logs.shape[-1] else logs[..., self.paid]
+    def __init__(self, terms: Terms) -> None:
+        self.terms, self._loadings = terms, terms.own_loadings(_SEARCHED_TERMS)
+        gradient = direction(terms.total, terms.total.log_medians)
+        self._start = gradient if gradient.any() else unit_vectors(self._loadings)[-1]
 
     def lines(
         self, plan: SamplingPlan, shocks: FloatArray, score: float, measure: TailMeasure = "var"
     ) -> Lines:
         """A line through each row of `shocks`, long enough for the measure at the score."""
-        slopes, reach = self.to_terms(plan.direction), math.hypot(score, _LINE_MARGIN)
+        slopes, reach = self.terms.to_terms(plan.direction), math.hypot(score, _LINE_MARGIN)
+        least, most = min(slopes.min(), 0.0), max(slopes.max(), 0.0)
         # A term's mean lies about its slope, so a tail mean needs the crossings out there too.
-        low, high = (min(slopes.min(), 0.0), max(slopes.max(), 0.0)) if measure == "tvar" else (0.0, 0.0)
-        return Lines(self.signs, self.logs, slopes, self.to_terms(shocks), low - reach, high + reach)
+        low, high = (least - reach, most + reach) if measure == "tvar" else (-reach, reach)
+        rising = (self.terms.signs * slopes).min() >= 0
+        step = (2.0 if rising else 1.0) / max(_CELLS_BY_Z, _CELLS_BY_LOG * (most - least))
+        grid = np.linspace(low, high, min(math.ceil((high - low) / step), _MOST_CELLS) + 1)
+        return Lines(self.terms.signs, self.terms.logs, slopes, self.terms.to_terms(shocks), grid)
 
     @one_blas_thread()
     def for_score(self, score: float, start: SamplingPlan | None = None) -> tuple[SamplingPlan, float]:
@@ -159,14 +156,14 @@ class PilotRuns:
         across = self._loadings - np.outer(self._loadings @ plan.direction, plan.direction)
         # Of a term that lies along the lines, only rounding is left.
         across = across[np.linalg.norm(across, axis=1) > 1e-6 * np.linalg.norm(self._loadings, axis=1)]
-        places = np.vstack([steps.T @ axes, across, *(_unit(across) * step for step in _TERM_STEPS)])
+        places = np.vstack([steps.T @ axes, across, *(unit_vectors(across) * step for step in _TERM_STEPS)])
         lines = self.lines(plan, places, score, measure)
         crossings = lines.cross(amount)
         values, log_scales = crossings.chances(above=score >= 0 or measure == "tvar"), np.zeros(len(places))
         if measure == "tvar":
             parts = lines.exponents + lines.slopes**2 / 2 + np.log(np.abs(crossings.shares(lines.slopes)))
             log_scales = np.maximum(parts.max(axis=1), 0.0)
-            values = np.exp(parts - log_scales[:, None]) @ self.signs - amount * values * np.exp(-log_scales)
+            values = np.exp(parts - log_scales[:, None]) @ lines.signs - amount * values * np.exp(-log_scales)
         logs = np.where(values > 0, np.log(values) + log_scales, -np.inf)
         log_masses = logs - (places**2).sum(axis=1) / 2
         material = log_masses > log_masses.max() + _LOG_MATERIAL
@@ -182,20 +179,13 @@ class PilotRuns:
         points = generator.standard_normal((_PILOT_LINES // 2, len(plan.axes)))
         return self.lines(plan, plan.shocks(np.vstack([points, -points]), generator), score)
 
-    def _gradients(self, terms: FloatArray) -> FloatArray:
-        """Unit vectors along the total's gradient, from rows of its terms."""
-        weights = np.zeros((len(terms), len(self.total.amounts)))
-        weights[:, self.paid] = _unit(terms)
-        return _unit(self.total.to_shocks(weights))
-
     def _design_direction(self, score: float) -> FloatArray:
         """The direction in which shocks of a score's length move the total furthest, from many starts."""
-        directions = np.vstack([self._start, _unit(self._loadings), -_unit(self._loadings)])
+        directions = np.vstack([self._start, unit_vectors(self._loadings), -unit_vectors(self._loadings)])
         for _ in range(_DESIGN_STEPS):
-            logs = self.logs + score * self.to_terms(directions)
-            terms = self.signs * np.exp(logs - logs.max(axis=1, keepdims=True))
-            tried, directions = directions, _unit(directions + self._gradients(terms))
-        totals = terms.sum(axis=1) * np.exp(np.minimum(logs.max(axis=1), LARGEST_LOG))
+            logs = self.terms.logs + score * self.terms.to_terms(directions)
+            tried, directions = directions, self.terms.nearer_design_point(directions, logs)
+        totals = self.terms.relative(logs).sum(axis=1) * np.exp(np.minimum(logs.max(axis=1), LARGEST_LOG))
         best: FloatArray = tried[np.argmax(np.where(tried.any(axis=1), score * totals, -np.inf))]
         return best
 
@@ -204,7 +194,7 @@ class PilotRuns:
         if not crossings.lines.size:
             return plan
         weights = np.maximum(np.exp((np.min(crossings.places**2) - crossings.places**2) / 4), _LEAST_WEIGHT)
-        gradients = self._gradients(crossings.terms) * weights[:, None]
+        gradients = self.terms.steepest(crossings.terms) * weights[:, None]
         axes = np.linalg.svd(gradients, full_matrices=False)[2][: MOST_AXES + 1]
         # An arbitrary fixed vector settles each axis's sign, which would otherwise vary between machines.
         axes *= np.where(axes @ np.cos(np.arange(axes.shape[1])) < 0, -1.0, 1.0)[:, None]
@@ -213,16 +203,9 @@ class PilotRuns:
         )
 
 
-def _unit(rows: FloatArray) -> FloatArray:
-    """Each row at length 1, without overflow. A row of zeros stays so."""
-    rows = np.nan_to_num(rows / np.maximum(np.abs(rows).max(axis=1, keepdims=True), TINY))
-    units: FloatArray = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), TINY)
-    return units
-
-
 def _rough_quantile(lines: Lines, score: float) -> tuple[float, Crossings]:
     """The quantile of the total over these lines alone, and its crossings."""
-    totals = lines.totals().ravel()
+    totals = np.nan_to_num(lines.values * lines.scales).ravel()
     side = 1 if score < 0 else -1
     order = np.argsort(side * totals)
     tails = np.cumsum(normal.density(lines.grid)[order % len(lines.grid)])

@@ -11,8 +11,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.rates.bounds import direction
-from xlriskadj.core.rates.models import LognormalSum
+from xlriskadj.core.rates.exact.conditional.terms import Terms, unit_vectors
 
 # The smallest sparse grid in use samples this many axes.
 _MOST_AXES = 20
@@ -34,69 +33,78 @@ _SEARCHED_TERMS, _SEARCHED_AXES, _ON_THE_GRID = 6, 2, 1.5
 
 
 class Axes(NamedTuple):
-    """How the terms' logarithms move: `slopes` along the lines, and `loadings` as axes by terms.
+    """The lines' `direction` in the space of shocks, and how the terms' logarithms move: `slopes` along the
+    lines, and `loadings` as axes by terms.
 
     `effect` is how far a unit on the first axis moves a score, and `left_out` the share of the variance that
     lies on no axis.
     """
 
+    direction: FloatArray
     slopes: FloatArray
     loadings: FloatArray
     effect: float
     left_out: float
 
 
-def principal_axes(total: LognormalSum, aim: float) -> Axes:
+def principal_axes(terms: Terms, aim: float) -> Axes:
     """The axes for the quantile at the score `aim`."""
-    log_means = total.log_means
-    along = direction(total, log_means)
-    slopes = total.to_terms(along)
+
+    def logs_at_aim(slopes: FloatArray) -> FloatArray:
+        """The logarithm of each term's mean size across the lines, at z = `aim` along them."""
+        return terms.log_means + aim * slopes - slopes**2 / 2
+
+    along = terms.steepest(terms.relative(terms.log_means))
     for _ in range(_AIMING_STEPS if aim else 0):
-        along = along + direction(total, log_means + aim * slopes - slopes**2 / 2)
-        along /= np.linalg.norm(along) or 1.0
-        slopes = total.to_terms(along)
+        along = terms.nearer_design_point(along, logs_at_aim(terms.to_terms(along)))
+    slopes = terms.to_terms(along)
     if len(along) == 1:
-        return Axes(slopes, np.empty((0, len(slopes))), 0.0, 0.0)
-    terms = total.amounts * np.exp(log_means + aim * slopes - slopes**2 / 2)
+        return Axes(
+            direction=along, slopes=slopes, loadings=np.empty((0, len(slopes))), effect=0.0, left_out=0.0
+        )
+    values = terms.relative(logs_at_aim(slopes))
 
     def times_hessian(shocks: FloatArray) -> FloatArray:
-        return total.to_shocks(terms * total.to_terms(shocks))
+        return terms.to_shocks(values * terms.to_terms(shocks))
 
     # Two steps of subspace iteration find the leading eigenvectors, with no matrix of all the shocks.
     draws = _fixed_draws(len(along))
     spanning = np.vstack([along, times_hessian(along), times_hessian(times_hessian(draws[_PROBES:]))])
     basis = np.linalg.qr(spanning.T)[0].T[1:]
-    loadings = total.to_terms(basis)
-    curvatures, vectors = np.linalg.eigh((loadings * terms) @ loadings.T)
+    loadings = terms.to_terms(basis)
+    curvatures, vectors = np.linalg.eigh((loadings * values) @ loadings.T)
     # An axis matters by its curvature, and by the slope that it gains two scores along the lines.
-    effects = np.hypot(curvatures, 2 * (loadings @ (terms * slopes)) @ vectors) / abs(terms @ slopes)
+    effects = np.hypot(curvatures, 2 * (loadings @ (values * slopes)) @ vectors) / abs(values @ slopes)
     axes = vectors.T[np.argsort(-effects)[: np.count_nonzero(effects > _LEAST_EFFECT)]] @ basis
     # What the axes miss of the gradient's square bounds what they miss of the variance (Poincare).
     probes = draws[:_PROBES] + np.multiply.outer(np.arange(_PROBES) - (_PROBES - 1) / 2, along)
-    gradients = total.to_shocks(terms * np.exp(total.to_terms(probes)))
+    gradients = terms.to_shocks(values * np.exp(terms.to_terms(probes)))
     missed = gradients - gradients @ axes.T @ axes - np.outer(gradients @ along, along)
     left_out = _PROBE_MARGIN * np.max((missed**2).sum(axis=1) / (gradients**2).sum(axis=1))
-    return Axes(slopes, total.to_terms(axes), float(effects.max()), float(left_out))
+    return Axes(
+        direction=along,
+        slopes=slopes,
+        loadings=terms.to_terms(axes),
+        effect=float(effects.max()),
+        left_out=float(left_out),
+    )
 
 
-def unseen_outcomes(total: LognormalSum, axes: Axes) -> tuple[FloatArray, FloatArray]:
+def unseen_outcomes(terms: Terms, axes: Axes) -> tuple[FloatArray, FloatArray]:
     """Some losses that a sparse grid would not foresee, and roughly the chance of each.
 
     They lie off the grid, where the total falls along the lines. A tail may have a second cause there.
     """
-    if not len(axes.loadings):
+    if not len(axes.loadings) or (terms.signs * axes.slopes).min() >= 0:
         return np.empty(0), np.empty(0)
-    paid = np.flatnonzero(total.amounts * total.log_variances)
-    some = paid[np.arange(_SEARCHED_TERMS) * (len(paid) - 1) // (_SEARCHED_TERMS - 1)]
-    own = total.to_shocks((some[:, None] == np.arange(len(total.amounts))).astype(np.float64))
-    lengths = np.sqrt((own**2).sum(axis=1))
-    rays = np.vstack([total.to_terms(own / lengths[:, None]), axes.loadings[:_SEARCHED_AXES]])
+    own = unit_vectors(terms.own_loadings(_SEARCHED_TERMS))
+    rays = np.vstack([terms.to_terms(own), axes.loadings[:_SEARCHED_AXES]])
     across = np.ones(len(rays))
-    across[: len(some)] = np.sqrt(np.abs(1 - (axes.slopes[some] / lengths) ** 2))
-    gains = np.expm1(np.multiply.outer(_DISTANCES, rays) + total.log_medians)
+    across[: len(own)] = np.sqrt(np.abs(1 - (own @ axes.direction) ** 2))
+    sizes = np.exp(np.multiply.outer(_DISTANCES, rays) + terms.logs)
     distances = np.abs(_DISTANCES)[:, None]
-    unseen = ((gains + 1) @ (total.amounts * axes.slopes) < 0) & (distances * across > _ON_THE_GRID)
-    return (gains @ total.amounts)[unseen], ndtr(-distances)[unseen.nonzero()[0], 0]
+    unseen = (sizes @ (terms.signs * axes.slopes) < 0) & (distances * across > _ON_THE_GRID)
+    return (sizes @ terms.signs)[unseen] - terms.best_estimate, ndtr(-distances)[unseen.nonzero()[0], 0]
 
 
 @functools.lru_cache(maxsize=8)

@@ -5,6 +5,7 @@ import functools
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.rates.exact.conditional.terms import Terms
 from xlriskadj.core.rates.exact.conditional_quadrature.axes import principal_axes
 from xlriskadj.core.rates.exact.conditional_quadrature.grid_lines import GridLines
 from xlriskadj.core.rates.models import LognormalSum
@@ -25,8 +26,8 @@ class LineSets:
     """`std` is the total's standard deviation, or less."""
 
     def __init__(self, total: LognormalSum, std: float) -> None:
-        self.total, self.std = total, std
-        self.axes = functools.cache(functools.partial(principal_axes, total))
+        self.terms, self.std = Terms(total), std
+        self.axes = functools.cache(functools.partial(principal_axes, self.terms))
         self._nodes: dict[tuple[float, int], FloatArray] = {}
 
     def serve(self, aim: float) -> bool:
@@ -48,4 +49,4 @@ class LineSets:
 @functools.lru_cache(maxsize=8)
 def _recent_lines(sets: LineSets, aim: float, depth: int) -> GridLines:
     """Lines are too large to keep for each of a closing's thousands of rows, and are quickly made again."""
-    return GridLines(sets.total, sets.axes(aim), depth)
+    return GridLines(sets.terms, sets.axes(aim), depth)

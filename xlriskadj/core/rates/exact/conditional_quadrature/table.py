@@ -55,7 +55,7 @@ def quadrature_table(sets: LineSets, reach: float) -> QuantileCurve | None:
                 is_complete = side in ends
         if not is_complete:
             # What is left of this tail needs the general method.
-            if (rest := tail_nodes(sets.total, float((side * table[0]).max()), side, reach)) is None:
+            if (rest := tail_nodes(sets.terms.total, float((side * table[0]).max()), side, reach)) is None:
                 return None
             table = _joined(table, rest, side)
     return QuantileCurve.through(table[0], table[1], table[2])

@@ -1,0 +1,1 @@
+"""What conditional quadrature and conditional Monte Carlo share."""
