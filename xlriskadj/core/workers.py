@@ -1,7 +1,9 @@
 """Work that holds the interpreter lock, shared with worker processes.
 
 `multiprocessing` would not serve: its workers run the caller's main script again, which a user's may not
-survive, and its pool can hang when one of them dies.
+survive, and its pool can hang when one of them dies. loky 3.7 has neither fault, but its workers outlive a
+parent that is killed: for good, or by half a minute if they have an idle timeout. It also gives up every
+worker when one dies, and has no way to start them without a console window on Windows.
 """
 
 import os
