@@ -20,12 +20,13 @@ def lines():
     return Lines(np.array([1.0, -1.0]), np.log([2.0, 1.0]), SLOPES, offsets, np.linspace(-8.1, 7.9, 65))
 
 
+@pytest.mark.parametrize("curved_guess", [False, True])
 @pytest.mark.parametrize("amount", [0.1, 0.7, 0.9999, 2.0])
-def test_the_integrals_between_two_crossings(lines, amount):
+def test_the_integrals_between_two_crossings(lines, amount, curved_guess):
     """At 0.9999 both crossings of the first line lie inside one cell. No line reaches 2."""
     r = np.sqrt(np.maximum(1 - amount / PEAKS, 0.0))
     low, high = np.log1p(-r), np.log1p(r)
-    crossings = lines.cross(amount)
+    crossings = lines.cross(amount, curved_guess=curved_guess)
     assert crossings.chances() == pytest.approx(ndtr(high) - ndtr(low), abs=1e-8)
     assert crossings.chances(above=False) == pytest.approx(ndtr(low) + ndtr(-high), abs=1e-8)
     shares = ndtr(high[:, None] - SLOPES) - ndtr(low[:, None] - SLOPES)

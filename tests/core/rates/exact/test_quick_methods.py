@@ -40,6 +40,15 @@ def test_an_ordinary_row_needs_no_general_method(monkeypatch, flows, model, sigm
     assert meter.done < 1e8
 
 
+@pytest.mark.parametrize("flows", [0.93**YEARS, 0.93**YEARS * (YEARS - 9)])
+@pytest.mark.parametrize(("sigma", "released"), [(0.001, 1.97e6), (0.002, 2.0e6), (0.004, 2.1e6)])
+def test_an_ordinary_sticky_row_counts_no_more_work_than_in_release_0_2_0(flows, sigma, released):
+    """A cell near its limit of work would otherwise be refused."""
+    with metered() as meter:
+        rates_loss(flows, sigma, "sticky").quantile(0.75)
+    assert meter.done < released
+
+
 @pytest.mark.parametrize("model", ["lognormal", "sticky"])
 @pytest.mark.parametrize("seed", range(12))
 def test_awkward_flows_agree_with_the_general_methods(model, seed):

@@ -38,7 +38,7 @@ class Crossings:
 
     `starts_above` has an entry for each line, and the other arrays one for each crossing. `places` holds its
     z, `signs` is 1 if it is upwards and -1 if downwards, and `flatness` is 1 / |h'| there. `terms` has
-    a row of the terms there, over |h'|; it is empty for crossings that were only interpolated.
+    a row of the terms there, over |h'|; it has no columns unless the terms were asked for.
     """
 
     starts_above: NDArray[np.bool]
@@ -87,13 +87,13 @@ class Lines:
     """Lines on which term i is signs[i] exp(logs[i] + offsets[line, i] + slopes[i] z).
 
     Crossings are bracketed on `grid`, which holds evenly spaced values of z. `values` has a row for each
-    line, which times `scales` is h on the grid.
+    line, which times `scales` is h on the grid. The maker of the lines counts the work of laying them, since
+    that depends on how it finds the offsets.
     """
 
     def __init__(
         self, signs: FloatArray, logs: FloatArray, slopes: FloatArray, offsets: FloatArray, grid: FloatArray
     ) -> None:
-        spend(1e6 + len(offsets) * (50 * len(slopes) + len(grid) * (12 + len(slopes) / 4)))
         self.signs, self.slopes, self.grid = signs, slopes, grid
         self.exponents, self.factors = logs + offsets, np.exp(offsets)
         self._powers = (signs * slopes ** np.arange(3)[:, None]).T
@@ -113,21 +113,30 @@ class Lines:
         gradients: FloatArray = self.factors @ (self.slopes[:, None] * self._columns)
         return gradients
 
-    def cross(self, amount: float) -> Crossings:
-        """Every crossing of `amount`. A bracket is a column: line, left, right, guess, and if upwards."""
+    @functools.cached_property
+    def _turning_cells(self) -> tuple[Indices, Indices]:
+        return _changes(self.gradients > 0)
+
+    def cross(self, amount: float, *, with_terms: bool = False, curved_guess: bool = False) -> Crossings:
+        """Every crossing of `amount`. A bracket is a column: line, left, right, guess, and if upwards.
+
+        A curved guess mostly saves a step of Halley's method, but needs `gradients`.
+        """
         levels = np.sign(amount) * np.exp(np.minimum(_log_size(amount) - self._log_scales, _OVERFLOW_LOG))
         gaps = self.values - levels
         above = gaps > 0
         lines, cells = _changes(above)
         guesses = self._secant_roots(gaps, lines, cells)
+        if curved_guess:
+            guesses = self._parabola_roots(gaps, lines, cells, guesses)
         brackets = np.array([lines, self.grid[cells], self.grid[cells + 1], guesses, above[lines, cells + 1]])
-        if self._may_turn:
+        if self._may_turn and self._turning_cells[0].size:
             brackets = np.hstack([brackets, self._hidden(amount, gaps)])
-        return self._polish(amount, above[:, 0], brackets)
+        return self._polish(amount, above[:, 0], brackets, with_terms)
 
     def turns(self) -> tuple[Indices, FloatArray, FloatArray, NDArray[np.bool]]:
         """Every turn's line, z and h, and whether it is a peak. Each takes one step of Newton's method."""
-        lines, cells = _changes(self.gradients > 0)
+        lines, cells = self._turning_cells
         z = self._secant_roots(self.gradients, lines, cells)
         _, slope, bend = self._at(lines, z, 0.0)[0]
         z = np.clip(z - slope / bend, self.grid[cells], self.grid[cells + 1])
@@ -140,6 +149,13 @@ class Lines:
         after = values[lines, cells + 1] * np.exp(self._log_scales[cells + 1] - self._log_scales[cells])
         lefts, rights, shares = self.grid[cells], self.grid[cells + 1], before / (before - after)
         return lefts + (rights - lefts) * np.where(np.isnan(shares), 0.5, shares)
+
+    def _parabola_roots(self, gaps: FloatArray, lines: Indices, cells: Indices, z: FloatArray) -> FloatArray:
+        """The secants' roots `z`, corrected for the bend that h' at the left of each cell implies."""
+        lefts, rights = self.grid[cells], self.grid[cells + 1]
+        tangent_over_secant = (lefts - z) * self.gradients[lines, cells] / gaps[lines, cells]
+        moved = z + (z - lefts) * (rights - z) / (rights - lefts) * (1 - tangent_over_secant)
+        return np.where((moved > lefts) & (moved < rights), moved, z)
 
     def _at(self, lines: Indices, z: FloatArray, amount: float) -> tuple[FloatArray, FloatArray, FloatArray]:
         """h - amount and its two derivatives; the terms' sizes; and the factor that scales them all."""
@@ -155,7 +171,7 @@ class Lines:
 
     def _hidden(self, amount: float, gaps: FloatArray) -> FloatArray:
         """Brackets where h crosses and comes back inside one cell. It then turns there, near the amount."""
-        lines, cells = _changes(self.gradients > 0)
+        lines, cells = self._turning_cells
         before, after = gaps[lines, cells], gaps[lines, cells + 1]
         steps_away = -before / self.gradients[lines, cells] / (self.grid[1] - self.grid[0])
         close = ((before > 0) == (after > 0)) & (steps_away >= 0) & (steps_away < _HIDING_CELLS)
@@ -176,11 +192,13 @@ class Lines:
         crossed = (height > 0) == peaks
         return np.hstack([first[:, crossed], second[:, crossed]])
 
-    def _polish(self, amount: float, starts_above: NDArray[np.bool], brackets: FloatArray) -> Crossings:
+    def _polish(
+        self, amount: float, starts_above: NDArray[np.bool], brackets: FloatArray, with_terms: bool
+    ) -> Crossings:
         """Halley's method in each bracket. A crossing leaves the loop once its step is small."""
         lefts, rights, places = brackets[1:4]
         lines, upwards = brackets[0].astype(np.intp), brackets[4] > 0
-        terms, flatness = np.empty((len(lines), len(self.slopes))), np.empty(len(lines))
+        terms, flatness = np.empty((len(lines), len(self.slopes) if with_terms else 0)), np.empty(len(lines))
         active = np.arange(len(lines))
         for attempt in range(_MOST_STEPS):
             z = places[active]
@@ -194,7 +212,8 @@ class Lines:
             settled = np.abs(moved - z) * (_LEAST_BEND + np.abs(bend / slope)) < _LAST_STEP
             done = (inside & settled) | ~(high - low > _NARROWEST)
             steepness = np.maximum(np.abs(slope + (places[active] - z) * bend)[done], TINY)
-            terms[active[done]] = sizes[done] / steepness[:, None]
+            if with_terms:
+                terms[active[done]] = sizes[done] / steepness[:, None] * self.signs
             flatness[active[done]] = scales[done] / steepness
             active = active[~done]
             if not active.size:
@@ -205,7 +224,7 @@ class Lines:
             places=places,
             signs=2.0 * upwards - 1,
             flatness=flatness,
-            terms=terms * self.signs,
+            terms=terms,
         )
 
 

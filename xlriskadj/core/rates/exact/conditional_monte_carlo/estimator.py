@@ -161,7 +161,7 @@ class ConditionalMonteCarlo:
                 weights = np.exp(log_weights + plan.log_weights(shocks))
                 by_copy = (np.arange(COPIES)[:, None] == copies) * weights
                 lines = self.pilot.lines(plan, shocks, score, measure)
-                crossings = lines.cross(amount)
+                crossings = lines.cross(amount, with_terms=measure == "var")
                 weight += by_copy.sum(axis=1)
                 tail += by_copy @ crossings.chances(above=side > 0)
                 pdf += by_copy @ crossings.densities()

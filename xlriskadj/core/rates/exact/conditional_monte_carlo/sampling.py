@@ -22,6 +22,7 @@ from xlriskadj.core.rates.exact.conditional.terms import Terms, unit_vectors
 from xlriskadj.core.rates.exact.conditional_monte_carlo.lattice import MOST_AXES
 from xlriskadj.core.rates.exact.quantile_curve import LARGEST_LOG, TINY
 from xlriskadj.core.rates.roots import solve
+from xlriskadj.core.work import spend
 
 # A pilot run has this many lines, and a plan takes at most this many runs. The seed is arbitrary.
 _PILOT_LINES, _PILOT_RUNS, _PILOT_SEED = 128, 3, 29
@@ -113,6 +114,7 @@ class PilotRuns:
         rising = (self.terms.signs * slopes).min() >= 0
         step = (2.0 if rising else 1.0) / max(_CELLS_BY_Z, _CELLS_BY_LOG * (most - least))
         grid = np.linspace(low, high, min(math.ceil((high - low) / step), _MOST_CELLS) + 1)
+        spend(1e6 + len(shocks) * (50 * len(slopes) + len(grid) * (12 + len(slopes) / 4)))
         return Lines(self.terms.signs, self.terms.logs, slopes, self.terms.to_terms(shocks), grid)
 
     @one_blas_thread()
@@ -134,7 +136,7 @@ class PilotRuns:
         """A plan for the chance of exceeding an amount, and roughly that amount's score."""
         plan = SamplingPlan.along(self._start)
         for run in range(_PILOT_RUNS):
-            crossings = self._pilot_lines(plan, _UNKNOWN_SCORE).cross(amount)
+            crossings = self._pilot_lines(plan, _UNKNOWN_SCORE).cross(amount, with_terms=True)
             score = float(
                 np.clip(-ndtri(np.clip(crossings.chances().mean(), 0, 1)), -_MOST_SCORE, _MOST_SCORE)
             )
@@ -219,7 +221,7 @@ def _rough_quantile(lines: Lines, score: float) -> tuple[float, Crossings]:
     def miss(share: FloatArray) -> tuple[FloatArray, FloatArray]:
         height = low + share * (high - low)
         amount = float(unit * np.sinh(height[0]))
-        crossings = lines.cross(amount)
+        crossings = lines.cross(amount, with_terms=True)
         seen.append((amount, crossings))
         reached = side * ndtri(np.clip(crossings.chances(above=side < 0).mean(keepdims=True), 0, 1))
         slope = crossings.densities().mean() * unit * np.cosh(height) * (high - low) / normal.density(reached)

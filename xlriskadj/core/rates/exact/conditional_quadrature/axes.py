@@ -54,7 +54,7 @@ def principal_axes(terms: Terms, aim: float) -> Axes:
         """The logarithm of each term's mean size across the lines, at z = `aim` along them."""
         return terms.log_means + aim * slopes - slopes**2 / 2
 
-    along = terms.steepest(terms.relative(terms.log_means))
+    along = unit_vectors(terms.to_shocks(terms.relative(terms.log_means)))
     for _ in range(_AIMING_STEPS if aim else 0):
         along = terms.nearer_design_point(along, logs_at_aim(terms.to_terms(along)))
     slopes = terms.to_terms(along)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.arrays import FloatArray, Indices
 from xlriskadj.core.matrix_products import one_blas_thread
 from xlriskadj.core.rates import standard_normal as normal
 from xlriskadj.core.rates.exact.approximation import ROUNDING
@@ -19,6 +19,7 @@ from xlriskadj.core.rates.exact.conditional.terms import Terms
 from xlriskadj.core.rates.exact.conditional_quadrature.axes import Axes, unseen_outcomes
 from xlriskadj.core.rates.exact.conditional_quadrature.sparse_grid import sparse_grid
 from xlriskadj.core.rates.exact.quantile_curve import TINY
+from xlriskadj.core.work import spend
 
 # The lines end at this z, beyond which lies 1e-8 of the chance beyond the table's last score.
 _REACH = 10.0
@@ -56,6 +57,7 @@ class GridLines:
         grid = np.arange(-steps, steps + 1) * (_REACH / steps)
         # Each term is averaged exactly over the axes that a point does not sample.
         offsets = self._rule.design @ np.vstack([loadings, -(loadings**2) / 2])
+        spend(1e6 + offsets.size * (20 + len(grid) / 4))
         self._lines = lines = Lines(terms.signs, terms.log_means - slopes**2 / 2, slopes, offsets, grid)
         # The cubics' nodes, as lines by places on the grid: z, the loss, and the loss's gradient.
         self._z = np.tile(grid, (len(offsets), 1))
@@ -84,7 +86,7 @@ class GridLines:
     def at(self, loss: float, with_excess: bool = False) -> Integrals:
         """The integrals at one loss."""
         rule, amount, side = self._rule, loss + self._best, -1.0 if loss < self._median else 1.0
-        crossings = self._lines.cross(amount)
+        crossings = self._lines.cross(amount, curved_guess=True)
         tails = crossings.chances(above=side > 0)
         tail, error = rule.integrate_cautiously(tails)
         score = -side * float(ndtri(min(max(tail, 0.0), 1.0)))
@@ -119,9 +121,9 @@ class GridLines:
     def _doubts(self, losses: FloatArray, sides: FloatArray) -> FloatArray:
         """For each loss, the chance that may be wrong for reasons that the surpluses do not show."""
         unseen, chances = self._unseen
-        doubts: FloatArray = (chances * (sides[:, None] * (unseen - losses[:, None]) > 0)).max(
-            axis=1, initial=0.0
-        )
+        doubts = np.zeros(len(losses))
+        if unseen.size:
+            doubts += (chances * (sides[:, None] * (unseen - losses[:, None]) > 0)).max(axis=1)
         for low, high, chance in self._kinks:
             # The range is doubled, since lines beyond the grid turn at yet other losses.
             doubts += chance * (np.abs(losses - (low + high) / 2) < high - low)
@@ -129,37 +131,52 @@ class GridLines:
 
     def _interpolated_crossings(self, losses: FloatArray) -> Crossings:
         """The crossings of rising losses. Each line counts once for each loss, with the losses in turn."""
-        width = self._z.shape[1]
-        passed = losses.searchsorted(self._values)
-        counts = (passed[:, 1:] - passed[:, :-1]).ravel()
-        cells = np.flatnonzero(counts != 0)
-        counts = np.abs(counts.take(cells))
-        cells, firsts = cells.repeat(counts), (counts.cumsum() - counts).repeat(counts)
-        lines = cells // (width - 1)
-        left, right = cells + lines, cells + lines + 1
-        columns = np.minimum(passed.take(left), passed.take(right)) + np.arange(len(cells)) - firsts
-
-        # In a cell h is a cubic in t, from 0 at the flatter end to 1 at the other, scaled to rise by 1. The
-        # root of the parabola with the same first slope is a good start for Newton, even at a turn.
-        flipped = np.abs(self._gradients.take(left)) > np.abs(self._gradients.take(right))
-        start, end = left + flipped, right - flipped
-        origins, values = self._z.take(start), self._values.take(start)
-        spans, rises = self._z.take(end) - origins, self._values.take(end) - values
-        secants, targets = rises / spans, (losses.take(columns) - values) / rises
-        first, last = self._gradients.take(start) / secants, self._gradients.take(end) / secants
-        t = 2 * targets / (first + np.sqrt(np.abs(first**2 + 4 * (1 - first) * targets)) + TINY)
-        cube = first + last - 2
-        square = 1 - first - cube
-        t -= (t * (first + t * (square + t * cube)) - targets) / (
-            first + t * (2 * square + 3 * t * cube) + TINY
-        )
-        t = np.clip(t, 0.0, 1.0)
-        gradients = secants * np.maximum(first + t * (2 * square + 3 * t * cube), ROUNDING)
+        left, columns = self._cells_crossed(losses)
+        z, values, gradients = self._z.ravel(), self._values.ravel(), self._gradients.ravel()
+        # Each cell's cubic starts from its flatter end.
+        steepness = np.abs(gradients)
+        flipped = (steepness[:-1] > steepness[1:])[left]
+        start, end = left + flipped, left + ~flipped
+        origins, heights = z[start], values[start]
+        spans, rises = z[end] - origins, values[end] - heights
+        secants, targets = rises / spans, (losses[columns] - heights) / rises
+        t, slopes = _cubic_roots(gradients[start] / secants, gradients[end] / secants, targets)
         return Crossings(
             starts_above=(self._values[:, :1] > losses).ravel(),
-            lines=lines * len(losses) + columns,
+            lines=left // self._z.shape[1] * len(losses) + columns,
             places=origins + t * spans,
-            signs=np.sign(gradients),
-            flatness=1 / np.abs(gradients),
-            terms=np.empty(0),
+            signs=np.sign(secants),
+            flatness=1 / np.abs(secants * slopes),
+            terms=np.empty((len(left), 0)),
         )
+
+    def _cells_crossed(self, losses: FloatArray) -> tuple[Indices, Indices]:
+        """For each crossing, the flat index of the node on its left, and the index of its loss."""
+        passed, width = losses.searchsorted(self._values.ravel()), self._z.shape[1]
+        counts = np.abs(passed[1:] - passed[:-1])
+        # No cell joins the end of one line to the start of the next.
+        counts[width - 1 :: width] = 0
+        left = np.arange(len(counts)).repeat(counts)
+        # A cell's crossings are of consecutive losses, up to the last that either of its ends has passed.
+        shifts = np.maximum(passed[1:], passed[:-1]) - counts.cumsum()
+        return left, shifts[left] + np.arange(len(left))
+
+
+def _cubic_roots(first: FloatArray, last: FloatArray, targets: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Where cubics reach their targets, and their slopes there.
+
+    Each rises from 0 to 1 as t does, with the slopes `first` and `last` at its ends. The root of the parabola
+    with the same first slope is a good start for Newton's method, even at a turn.
+    """
+    bend = 1 - first
+    t = 2 * targets / (first + np.sqrt(np.abs(first**2 + 4 * bend * targets)) + TINY)
+    cube = first + last - 2
+    square = bend - cube
+    two_squares, three_cubes = 2 * square, 3 * cube
+
+    def slopes(t: FloatArray) -> FloatArray:
+        return first + t * (two_squares + t * three_cubes)
+
+    t -= (t * (first + t * (square + t * cube)) - targets) / (slopes(t) + TINY)
+    t = t.clip(0.0, 1.0)
+    return t, np.maximum(slopes(t), ROUNDING)

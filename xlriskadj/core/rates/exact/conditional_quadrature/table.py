@@ -89,7 +89,7 @@ def _accurate_run(table: FloatArray, allowed: FloatArray, aim: float) -> tuple[i
     scores, _, slopes, errors = table
     accurate = (errors < _MOST_SCORE_ERROR) & (errors * slopes <= allowed)
     joined = accurate[1:] & accurate[:-1] & (scores[1:] > scores[:-1])
-    middle = int(np.abs(np.nan_to_num(scores) - aim).argmin())
+    middle = int(np.abs(np.where(np.isnan(scores), 0.0, scores) - aim).argmin())
     starts = np.flatnonzero(~joined[:middle] | (scores[1 : middle + 1] <= -LAST_SCORE))
     stops = np.flatnonzero(~joined[middle:] | (scores[middle:-1] >= LAST_SCORE))
     return starts[-1] + 1 if starts.size else 0, middle + stops[0] if stops.size else len(joined)
