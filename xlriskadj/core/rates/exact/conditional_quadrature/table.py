@@ -55,7 +55,7 @@ def quadrature_table(sets: LineSets, reach: float) -> QuantileCurve | None:
                 is_complete = side in ends
         if not is_complete:
             # What is left of this tail needs the general method.
-            if (rest := tail_nodes(sets.total, float((side * table[0]).max()), side, reach)) is None:
+            if (rest := tail_nodes(sets.terms.total, float((side * table[0]).max()), side, reach)) is None:
                 return None
             table = _joined(table, rest, side)
     return QuantileCurve.through(table[0], table[1], table[2])
@@ -89,7 +89,7 @@ def _accurate_run(table: FloatArray, allowed: FloatArray, aim: float) -> tuple[i
     scores, _, slopes, errors = table
     accurate = (errors < _MOST_SCORE_ERROR) & (errors * slopes <= allowed)
     joined = accurate[1:] & accurate[:-1] & (scores[1:] > scores[:-1])
-    middle = int(np.abs(np.nan_to_num(scores) - aim).argmin())
+    middle = int(np.abs(np.where(np.isnan(scores), 0.0, scores) - aim).argmin())
     starts = np.flatnonzero(~joined[:middle] | (scores[1 : middle + 1] <= -LAST_SCORE))
     stops = np.flatnonzero(~joined[middle:] | (scores[middle:-1] >= LAST_SCORE))
     return starts[-1] + 1 if starts.size else 0, middle + stops[0] if stops.size else len(joined)
