@@ -7,7 +7,7 @@ from xlriskadj.core.progress import Progress
 from xlriskadj.core.work import metered
 from xlriskadj.errors import AccuracyError
 
-MOST_WORK = 3e10
+MOST_WORK = 3.1e10
 """About half a minute. Excel's Python server gives up near 90 seconds."""
 
 
