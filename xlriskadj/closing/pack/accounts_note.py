@@ -1,177 +1,204 @@
 """A draft of the note for the accounts (IFRS 17 paragraphs 117 and 119), from the closing's own figures."""
 
-from collections.abc import Iterator
+import datetime as dt
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from xlriskadj.closing.close import Results
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.movement.lines import CLOSING, LINES, OPENING, has_variable_fee
-from xlriskadj.closing.movement.roll_forward import total
+from xlriskadj.closing.movement.roll_forward import STEP_BY_KEY, Amounts, total
 from xlriskadj.closing.pack._style import money, sheet
+from xlriskadj.closing.pack.method_words import diversification_reach, portfolios_under
 from xlriskadj.closing.reading.prior_results import method_changed
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.reports.model import Notes, Sheet
 from xlriskadj.reports.styles import shown
 
+_CHANGE_OF_METHOD = STEP_BY_KEY["method"]
+_AGGREGATIONS = {
+    "correlation": "correlation matrices",
+    "gaussian copula": "a Gaussian copula",
+    "t copula": "a t copula",
+}
+
 
 def note_sheet(results: Results) -> Sheet:
     advice = "A draft. Fit it to your accounting policies, and complete anything in square brackets."
-    parts = [
-        Notes("", [advice], warning=True),
-        *(Notes(title, [text]) for title, text in note(results).items()),
-    ]
-    return sheet(results, "Note", "Note: risk adjustment for non-financial risk", parts)
+    parts = [Notes("", [advice], warning=True)]
+    parts += [Notes(heading, [text]) for heading, text in note(results).items()]
+    return sheet(results, name="Note", title="Note: risk adjustment for non-financial risk", parts=parts)
 
 
 def note(results: Results) -> dict[str, str]:
-    """The paragraphs, by heading."""
+    """The note's paragraphs, by heading. One that has nothing to say is left out."""
     paragraphs = {
-        "Amount": _amount(results),
-        "Method (paragraph 117)": _method(results),
-        "Confidence level (paragraph 119)": _level(results),
-        "Changes in the period": _changes(results),
+        "Amount": " ".join(_amount(results)),
+        "Method (paragraph 117)": " ".join(_method(results.closing)),
+        "Confidence level (paragraph 119)": " ".join(_confidence_level(results)),
+        "Changes in the period": " ".join(_changes(results)),
     }
-    return {title: text for title, sentences in paragraphs.items() if (text := " ".join(sentences))}
-
-
-def _money(results: Results, amount: float) -> str:
-    return shown(amount, money(results))
-
-
-def _percent(level: float) -> str:
-    return f"{level:.1%}" if level < 0.999 else f"{level:.2%}" if level < 0.9999 else "over 99.99%"
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return {heading: text for heading, text in paragraphs.items() if text}
 
 
 def _amount(results: Results) -> Iterator[str]:
     closing = results.closing
-    date, unit = closing.valuation_date, closing.settings["currency"]
     yield (
         "The risk adjustment is the compensation that the entity requires for bearing the uncertainty about "
         "the amount and timing of cash flows that arises from non-financial risk."
     )
-    yield (
-        f"At {date.day} {date:%B %Y} it was {_money(results, results.ra)}{f' ({unit})' * bool(unit)} for "
-        "contracts issued."
-    )
+    amount = _money(results, results.ra)
+    if closing.settings["currency"]:
+        amount += f" ({closing.settings['currency']})"
+    yield f"At {_date(closing.valuation_date)} it was {amount} for contracts issued."
     if closing.treaties:
         yield f"The risk transferred to reinsurers was {_money(results, results.ceded_ra)}."
 
 
-def _method(results: Results) -> Iterator[str]:
-    closing, method = results.closing, results.closing.method
+def _method(closing: Closing) -> Iterator[str]:
     for technique in closing.techniques:
-        portfolios = [
-            *dict.fromkeys(
-                g.portfolio or "other business" for g in closing.groups if method.technique(g) == technique
-            )
-        ]
-        yield (
-            f"{f'For {_listed(portfolios)} it' if len(closing.techniques) > 1 else 'It'} is determined by "
-            f"{technique.in_words()}."
-        )
+        if len(closing.techniques) == 1:
+            yield f"It is determined by {technique.in_words()}."
+        else:
+            portfolios = portfolios_under(closing, technique, unnamed="other business")
+            yield f"For {_listed(portfolios)} it is determined by {technique.in_words()}."
     yield f"The risks allowed for are {_listed([risk.label for risk in closing.risks])}."
     if any(technique.diversifies for technique in closing.techniques):
-        reach = (
-            "across the entity"
-            if method.diversification == "entity"
-            else f"within each {method.diversification}"
-        )
-        way = {
-            "correlation": "correlation matrices",
-            "gaussian copula": "a Gaussian copula",
-            "t copula": "a t copula",
-        }
-        key = "their marginal contribution to it" if method.allocation == "euler" else method.allocation
-        apart = ", but not between business under different techniques" * (len(closing.techniques) > 1)
-        yield f"Diversification is recognised {reach}, through {way[method.aggregation]}{apart}."
-        yield f"The total is allocated to groups of contracts by {key}."
-    split = {group.disaggregate_finance and not has_variable_fee(group, None) for group in closing.groups}
-    if split == {False}:
-        yield (
+        yield from _diversification(closing)
+    yield _presentation_of_finance(closing)
+
+
+def _diversification(closing: Closing) -> Iterator[str]:
+    method = closing.method
+    how = f"{diversification_reach(method)}, through {_AGGREGATIONS[method.aggregation]}"
+    if len(closing.techniques) > 1:
+        how += ", but not between business under different techniques"
+    yield f"Diversification is recognised {how}."
+    key = "their marginal contribution to it" if method.allocation == "euler" else method.allocation
+    yield f"The total is allocated to groups of contracts by {key}."
+
+
+def _presentation_of_finance(closing: Closing) -> str:
+    """Whether the change in the RA is split between the service result and finance (paragraph 81)."""
+    is_split = [group.disaggregate_finance and not has_variable_fee(group, None) for group in closing.groups]
+    if not any(is_split):
+        return (
             "No part of the change in the risk adjustment is presented as insurance finance income or "
             "expenses."
         )
-    else:
-        yield (
-            f"{'For some groups, the' if len(split) > 1 else 'The'} change in the risk adjustment is "
-            "disaggregated between the insurance service result and insurance finance income or expenses."
-        )
+    start = "The" if all(is_split) else "For some groups, the"
+    return (
+        f"{start} change in the risk adjustment is disaggregated between the insurance service result and "
+        "insurance finance income or expenses."
+    )
 
 
-def _level(results: Results) -> Iterator[str]:
+def _confidence_level(results: Results) -> Iterator[str]:
     levels = results.levels
     if levels.gross.level is None:
         yield "[The closing gives no confidence level. State it.]"
         return
-    if results.horizon == "one year" or results.horizon == "lifetime":
-        over = (
-            "over one year" if results.horizon == "one year" else "over the remaining life of the contracts"
-        )
-        yield (
-            "The risk adjustment for contracts issued corresponds to a confidence level of "
-            f"{_percent(levels.gross.level)} {over}."
-        )
-        if results.closing.treaties and levels.net.level is not None:
-            yield f"Net of reinsurance it is {_percent(levels.net.level)}."
-        other, name = (
-            (levels.lifetime, "their remaining life")
-            if results.horizon == "one year"
-            else (levels.one_year, "one year")
-        )
-        if other is not None:
-            yield f"Over {name}, the gross amount corresponds to {_percent(other)}."
+    start = "The risk adjustment for contracts issued corresponds to a confidence level of"
+    if results.horizon == "one year":
+        yield f"{start} {_percent(levels.gross.level)} over one year."
+        yield from _other_levels(results, other_horizon="their remaining life", other_level=levels.lifetime)
+    elif results.horizon == "lifetime":
+        yield f"{start} {_percent(levels.gross.level)} over the remaining life of the contracts."
+        yield from _other_levels(results, other_horizon="one year", other_level=levels.one_year)
     elif levels.one_year is not None and levels.lifetime is not None:
         yield (
-            "The risk adjustment for contracts issued corresponds to a confidence level of "
-            f"{_percent(levels.one_year)} over one year, and of {_percent(levels.lifetime)} over the "
+            f"{start} {_percent(levels.one_year)} over one year, and of {_percent(levels.lifetime)} over the "
             "remaining life of the contracts."
         )
     way = "correlation matrices" if levels.gross.found_by == "square-root formula" else "a copula"
     yield f"These levels are read from the distributions of the risks, combined through {way}."
 
 
+def _other_levels(results: Results, *, other_horizon: str, other_level: float | None) -> Iterator[str]:
+    """The net level, and the gross level over the horizon that is not the disclosed one."""
+    net_level = results.levels.net.level
+    if results.closing.treaties and net_level is not None:
+        yield f"Net of reinsurance it is {_percent(net_level)}."
+    if other_level is not None:
+        yield f"Over {other_horizon}, the gross amount corresponds to {_percent(other_level)}."
+
+
 def _changes(results: Results) -> Iterator[str]:
     movement, prior = results.movement, results.prior
     if movement is None or prior is None:
         return
-    issued, date = total(movement.issued), movement.opening_date
-    # The note names the changes that relate to services first.
-    changes = sorted(
-        (line for line in LINES if line not in (OPENING, CLOSING)), key=lambda line: not line.is_service
-    )
-    moves = [
-        f"{_money(results, abs(amount))} {'more' if amount > 0 else 'less'} from {line.in_words}"
-        for line in changes
-        if (amount := issued.lines[line.key])
-    ]
-    yield f"At {date.day} {date:%B %Y} the risk adjustment was {_money(results, issued.lines['opening'])}."
-    if moves:
-        yield f"The change comprises {_listed(moves)}."
-    if not method_changed(prior.closing, results.closing):
+    issued = total(movement.issued)
+    opening = _money(results, issued.lines[OPENING.key])
+    yield f"At {_date(movement.opening_date)} the risk adjustment was {opening}."
+    changes = _changes_by_line(results, issued)
+    if changes:
+        yield f"The change comprises {_listed(changes)}."
+    if method_changed(prior.closing, results.closing):
+        yield _change_of_method(results, issued.steps[_CHANGE_OF_METHOD.key])
+        yield "[State what changed, why, and for which contracts.]"
+    else:
         yield "The technique and its level have not changed."
         if _correlations_changed(prior.closing, results.closing):
             yield "The correlations have changed. [State what changed, and why.]"
-    else:
-        effect = issued.steps["method"]
-        size = f", which {'raised' if effect > 0 else 'lowered'} it by {_money(results, abs(effect))}" * bool(
-            effect
-        )
-        yield f"The method has changed{size}. [State what changed, why, and for which contracts.]"
+
+
+def _changes_by_line(results: Results, issued: Amounts) -> list[str]:
+    """A phrase for each line of the movement that is not zero. Those that relate to services come first."""
+    service = [line for line in LINES if line.is_service]
+    others = [line for line in LINES if not line.is_service and line not in (OPENING, CLOSING)]
+    phrases = []
+    for line in service + others:
+        amount = issued.lines[line.key]
+        if amount:
+            direction = "more" if amount > 0 else "less"
+            phrases.append(f"{_money(results, abs(amount))} {direction} from {line.in_words}")
+    return phrases
+
+
+def _change_of_method(results: Results, effect: float) -> str:
+    if not effect:
+        return "The method has changed."
+    direction = "raised" if effect > 0 else "lowered"
+    return f"The method has changed, which {direction} it by {_money(results, abs(effect))}."
 
 
 def _correlations_changed(last: Closing, today: Closing) -> bool:
     """Whether two risks of both closings have another correlation now."""
-    shared = {risk.label for risk in last.risks} & {risk.label for risk in today.risks}
+    shared = sorted({risk.label for risk in last.risks} & {risk.label for risk in today.risks})
+    if not shared:
+        return False
+    return not np.allclose(_correlations_among(last, shared), _correlations_among(today, shared))
 
-    def among_shared(closing: Closing) -> FloatArray:
-        labels, tiers = [risk.label for risk in closing.risks], closing.correlation
-        places = [labels.index(label) for label in sorted(shared)]
-        modules = tiers.module[places]
-        return np.stack([tiers.within[np.ix_(places, places)], tiers.between[np.ix_(modules, modules)]])
 
-    return bool(shared) and not np.allclose(among_shared(last), among_shared(today))
+def _correlations_among(closing: Closing, risks: Sequence[str]) -> FloatArray:
+    """Two matrices for the named risks: their own correlations, and those of their modules."""
+    tiers = closing.correlation
+    labels = [risk.label for risk in closing.risks]
+    places = [labels.index(risk) for risk in risks]
+    modules = tiers.module[places]
+    return np.stack([tiers.within[np.ix_(places, places)], tiers.between[np.ix_(modules, modules)]])
+
+
+def _money(results: Results, amount: float) -> str:
+    return shown(amount, money(results))
+
+
+def _date(date: dt.date) -> str:
+    return f"{date.day} {date:%B %Y}"
+
+
+def _percent(level: float) -> str:
+    """A level with enough decimals that it never reads as 100%."""
+    if level < 0.999:
+        return f"{level:.1%}"
+    if level < 0.9999:
+        return f"{level:.2%}"
+    return "over 99.99%"
+
+
+def _listed(names: Sequence[str]) -> str:
+    """Names as in a sentence: "a, b and c"."""
+    if len(names) <= 1:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} and {names[-1]}"

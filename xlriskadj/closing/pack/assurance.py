@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from xlriskadj.closing.close import Results
+from xlriskadj.closing.model.closing import Closing
+from xlriskadj.closing.model.technique import Technique
 from xlriskadj.closing.pack._style import sheet
 from xlriskadj.closing.techniques.cost_of_capital import CostOfCapital
 from xlriskadj.core.aggregation.copula_sum import POINTS, SEEDS
@@ -11,58 +13,70 @@ from xlriskadj.reports.model import Column, Fact, Facts, Notes, Part, Sheet, Tab
 
 
 def checks_sheet(results: Results) -> Sheet:
-    columns = [
-        *text_columns("Check", "Result"),
-        Column("Found", "decimal"),
-        Column("Compared with", "decimal"),
+    columns = text_columns("Check", "Result")
+    columns += [Column("Found", "decimal"), Column("Compared with", "decimal")]
+    rows = [
+        (check.name, "passed" if check.passed else "FAILED", check.found, check.expected)
+        for check in results.checks
     ]
-    rows = [(x.name, "passed" if x.passed else "FAILED", x.found, x.expected) for x in results.checks]
-    warnings = Notes("Warnings", results.warnings or ["None."], warning=bool(results.warnings))
-    return sheet(results, "Checks", "Checks and warnings", [Table("Checks", columns, rows), warnings])
+    if results.warnings:
+        warnings = Notes("Warnings", results.warnings, warning=True)
+    else:
+        warnings = Notes("Warnings", ["None."])
+    parts: list[Part] = [Table("Checks", columns, rows), warnings]
+    return sheet(results, name="Checks", title="Checks and warnings", parts=parts)
 
 
 def audit_parts(results: Results, sheets: Sequence[Sheet]) -> list[Part]:
-    closing = results.closing
-    settings = [
-        (name, _shown(value), "entered" if closing.settings.given(name) else "default")
-        for name, value in closing.settings.values.items()
-        if value not in (None, "")
+    """Who signed the closing off, how it was worked out, and the control totals of the `sheets`."""
+    purpose = "By these, verify tells an edited sheet from a corrected result."
+    return [
+        _sign_off(results.closing),
+        _numerics(results),
+        _settings(results.closing),
+        totals_table(CONTROL_TOTALS, sheets, purpose),
     ]
-    numerics = [
-        *(
-            Fact(
-                "Method applied",
-                f"{x}"
-                + (f", paid at each period's {x.charge.timing}" if isinstance(x, CostOfCapital) else ""),
-            )
-            for x in closing.techniques
-        ),
-        Fact(
-            "Correlations",
-            "the Correlation table" if len(closing.tables["Correlation"]) else "Solvency II life",
-        ),
+
+
+def _sign_off(closing: Closing) -> Facts:
+    roles = ("preparer", "reviewer")
+    names = [Fact(role.capitalize(), closing.settings[role] or "not given") for role in roles]
+    return Facts("Sign-off", names)
+
+
+def _numerics(results: Results) -> Facts:
+    closing = results.closing
+    correlations = "the Correlation table" if len(closing.tables["Correlation"]) else "Solvency II life"
+    facts = [Fact("Method applied", _terms(technique)) for technique in closing.techniques]
+    facts += [
+        Fact("Correlations", correlations),
         Fact("Numerical error, all rows", float(results.errors.sum()), "scientific"),
         Fact("Copula's standard error", results.booked.copula_error, "scientific"),
         Fact("Copula's Sobol points", POINTS, "count"),
         Fact("Copula's seeds", f"{SEEDS[0]} to {SEEDS[-1]}"),
     ]
-    return [
-        Facts(
-            "Sign-off",
-            [
-                Fact(role.capitalize(), closing.settings[role] or "not given")
-                for role in ("preparer", "reviewer")
-            ],
-        ),
-        Facts("Numerics", numerics),
-        Table("Settings", text_columns("Setting", "Value", "Source"), settings),
-        totals_table(
-            CONTROL_TOTALS, sheets, "By these, verify tells an edited sheet from a corrected result."
-        ),
+    return Facts("Numerics", facts)
+
+
+def _terms(technique: Technique) -> str:
+    if isinstance(technique, CostOfCapital):
+        return f"{technique}, paid at each period's {technique.charge.timing}"
+    return str(technique)
+
+
+def _settings(closing: Closing) -> Table:
+    """Every setting that has a value, and whether the user entered it."""
+    rows = [
+        (name, _as_text(value), "entered" if closing.settings.given(name) else "default")
+        for name, value in closing.settings.values.items()
+        if value not in (None, "")
     ]
+    return Table("Settings", text_columns("Setting", "Value", "Source"), rows)
 
 
-def _shown(value: object) -> str:
+def _as_text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return str(value)

@@ -1,6 +1,4 @@
-"""The cost of capital period by period, and the bridge from the risk margin."""
-
-import itertools
+"""The capital and its cost in each interval between the closing's dates, in the reporting currency."""
 
 import numpy as np
 
@@ -8,48 +6,44 @@ from xlriskadj.closing.close import Results
 from xlriskadj.closing.pack._style import capitalised, money_columns, sheet
 from xlriskadj.closing.techniques.cost_of_capital import CostOfCapital
 from xlriskadj.core.arrays import ratios
-from xlriskadj.reports.model import Chart, Column, Part, Sheet, Table, Value, text_columns
+from xlriskadj.reports.model import Chart, Column, Part, Sheet, Table, Value
+
+_YEARS = "Years ahead"
+_DIVERSIFIED = ("Diversified, gross", "Diversified, net")
 
 
 def capital_sheet(results: Results) -> Sheet:
-    closing, stand_alone = results.closing, results.valuation.gross
-    on_capital = results.valuation.under(CostOfCapital)[:, np.newaxis]
-    by_risk = closing.by_risk(stand_alone.amounts * on_capital)
-    gross, net = (side.parts * on_capital for side in results.booked.issued)
-    capital, cost = gross.sum(axis=0), (gross * stand_alone.weights).sum(axis=0)
-    # Where curves or rates differ, this is their average.
-    rate = np.where(
-        capital > 0, ratios(cost, capital), (stand_alone.weights * on_capital).max(axis=0, initial=0.0)
-    )
-    years = closing.months()[: len(capital)] / 12
-    risks = [f"{capitalised(risk.label)} capital" for risk in closing.risks]
+    """Only the rows under the cost of capital are counted."""
+    risks = [f"{capitalised(risk.label)} capital" for risk in results.closing.risks]
+    table = _capital_table(results, risks)
+    parts: list[Part] = [
+        Chart(title="Stand-alone capital by risk", kind="curve", table=table, x=_YEARS, y=risks),
+        Chart(title="Diversified capital", kind="curve", table=table, x=_YEARS, y=_DIVERSIFIED),
+        table,
+    ]
+    return sheet(results, name="Capital", title="Cost of capital", parts=parts)
+
+
+def _capital_table(results: Results, risk_headers: list[str]) -> Table:
+    closing, stand_alone, diversified = results.closing, results.valuation.gross, results.booked.issued
+    holds_capital = results.valuation.under(CostOfCapital)[:, np.newaxis]
+    by_risk = closing.by_risk(stand_alone.amounts * holds_capital)
+    gross_by_row = diversified.gross.parts * holds_capital
+    gross = gross_by_row.sum(axis=0)
+    net = (diversified.net.parts * holds_capital).sum(axis=0)
+    cost = (gross_by_row * stand_alone.weights).sum(axis=0)
+    # Where curves or rates differ, the rate shown is their average or, without capital, the highest.
+    highest_rate = (stand_alone.weights * holds_capital).max(axis=0, initial=0.0)
+    rate = np.where(gross > 0, ratios(cost, gross), highest_rate)
+    years = closing.months()[: len(gross)] / 12
+
     columns = [
-        Column("Years ahead", "decimal" if np.any(years % 1) else "whole"),
-        *money_columns(results, *risks, "Diversified, gross", "Diversified, net"),
+        Column(_YEARS, "decimal" if np.any(years % 1) else "whole"),
+        *money_columns(results, *risk_headers, *_DIVERSIFIED),
         Column("Discounted cost rate", "fine rate"),
         *money_columns(results, "Cost, gross"),
     ]
-    rows = np.column_stack([years, *by_risk, capital, net.sum(axis=0), rate, cost]).tolist()
-    table = Table(
-        "Capital and its cost", columns, rows, ["Total", *[None] * (len(columns) - 2), float(cost.sum())]
-    )
-    parts: list[Part] = [
-        Chart("Stand-alone capital by risk", "curve", table, "Years ahead", risks),
-        Chart(
-            "Diversified capital", "curve", table, "Years ahead", ["Diversified, gross", "Diversified, net"]
-        ),
-        table,
-    ]
-    return sheet(results, "Capital", "Cost of capital", parts)
-
-
-def bridge_table(results: Results) -> Table:
-    first = results.bridge.steps[0]
-    rows: list[list[Value]] = [[first.name, None, first.amount]]
-    rows += [[b.name, b.amount - a.amount, b.amount] for a, b in itertools.pairwise(results.bridge.steps)]
-    columns = text_columns("Step") + money_columns(results, "Change", "Margin")
-    note = "Each step is a full valuation. Its size depends on the order of the steps."
-    note = " ".join([note, *results.bridge.notes])
-    return Table(
-        "From the risk margin to the RA", columns, rows, ["Risk adjustment, gross", None, results.ra], note
-    )
+    rows = np.column_stack([years, *by_risk, gross, net, rate, cost]).tolist()
+    totals: dict[str, Value] = {_YEARS: "Total", "Cost, gross": float(cost.sum())}
+    total = [totals.get(column.header) for column in columns]
+    return Table(title="Capital and its cost", columns=columns, rows=rows, total=total)

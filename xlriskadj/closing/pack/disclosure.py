@@ -1,13 +1,16 @@
-"""The disclosures: confidence level, sensitivities, and what was left out."""
+"""The sheet of disclosures: the confidence level, the sensitivities, the bridge, and what was left out."""
 
-import numpy as np
+import itertools
+from collections import defaultdict
+
 from scipy.special import ndtri
 
 from xlriskadj.closing.close import Results
-from xlriskadj.closing.model.group import Group
-from xlriskadj.closing.pack._style import capitalised, money, money_columns, sheet
-from xlriskadj.closing.pack.balances import level_or_none, method_sentence
-from xlriskadj.closing.pack.capital import bridge_table
+from xlriskadj.closing.disclosure.confidence_level import Confidence
+from xlriskadj.closing.pack._style import capitalised, figure_or_none, money, money_columns, sheet
+from xlriskadj.closing.pack.left_out import left_out
+from xlriskadj.closing.pack.method_words import method_in_words
+from xlriskadj.closing.valuation.standalone import StandAlone
 from xlriskadj.core.aggregation.copula_sum import score_table
 from xlriskadj.reports.model import Column, Notes, Part, Sheet, Table, Value, text_columns
 from xlriskadj.reports.styles import shown
@@ -17,63 +20,56 @@ _FOUND_BY = {
     "gaussian copula": "Gaussian copula",
     "t copula": "t copula",
 }
-_ADVERSE = {"1 in 10": 0.9, "1 in 200": 0.995}
+_ADVERSE_LEVELS = {"1 in 10": 0.9, "1 in 200": 0.995}
 
 
 def disclosure_sheet(results: Results) -> Sheet:
     parts: list[Part] = [
-        Notes("Technique (paragraphs 117 and 119)", [method_sentence(results)]),
-        _confidence(results),
+        Notes("Technique (paragraphs 117 and 119)", [method_in_words(results)]),
+        _confidence_levels(results),
         _aggregations(results),
         _sensitivities(results),
         _adverse_outcomes(results),
-        *([bridge_table(results)] if results.bridge.steps else []),
     ]
-    if excluded := [group for group in results.closing.groups if group.exclusion]:
-        columns = [*text_columns("Group", "Periods"), Column("Undiscounted flows", money(results))]
-        for reason in dict.fromkeys(group.exclusion for group in excluded):
-            rows = [(group.name, *left_out(group)) for group in excluded if group.exclusion == reason]
-            parts.append(Table(f"Left out: {reason}", columns, rows))
-    return sheet(results, "Disclosure", "Disclosures", parts)
+    if results.bridge.steps:
+        parts.append(_bridge(results))
+    parts += _left_out_by_reason(results)
+    return sheet(results, name="Disclosure", title="Disclosures", parts=parts)
 
 
-def left_out(group: Group) -> tuple[str, float]:
-    """The periods that are out of scope, and their undiscounted flows."""
-    flows = float(group.runs["base"][group.periods_in_scope :].sum())
-    flows += 0.0 if group.issued_with_ra else group.flows.at_once.get("base", 0.0)
-    return (
-        f"{group.periods_in_scope + 1} to {group.periods}",
-        group.gross_up * group.currency.closing_rate * flows,
-    )
-
-
-def _confidence(results: Results) -> Table:
+def _confidence_levels(results: Results) -> Table:
+    """The disclosed level (paragraph 119), and the same level as found in other ways."""
     levels = results.levels
-    sides = (levels.gross, levels.net)
-    found = {
-        f"By the {_FOUND_BY[levels.gross.found_by]} (disclosed)": [side.level for side in sides],
-        "Shortcut: normal through the capital": [side.normal for side in sides],
-        "Shortcut: Cornish-Fisher with the skewness": [side.cornish_fisher for side in sides],
-    }
-    if levels.gross.found_by == "square-root formula":
-        found["By a Gaussian copula on the rows' own distributions"] = [side.by_copula for side in sides]
-    else:
-        found["By the square-root formula"] = [side.by_formula for side in sides]
-    rows: list[list[Value]] = [[name, *map(level_or_none, pair)] for name, pair in found.items()]
-    rows += [
-        ["As disclosed, with every row over one year", level_or_none(levels.one_year), None],
-        ["As disclosed, with every row over its lifetime", level_or_none(levels.lifetime), None],
+    gross, net = levels.gross, levels.net
+
+    def row(way: str, gross_level: float | None, net_level: float | None) -> list[Value]:
+        return [way, figure_or_none(gross_level), figure_or_none(net_level)]
+
+    rows = [
+        row(f"By the {_FOUND_BY[gross.found_by]} (disclosed)", gross.level, net.level),
+        row("Shortcut: normal through the capital", gross.normal, net.normal),
+        row("Shortcut: Cornish-Fisher with the skewness", gross.cornish_fisher, net.cornish_fisher),
     ]
-    inputs = "; ".join(
-        f"{name} {shown(side.capital, money(results))} with skewness {side.skewness or 0:z.3f}"
-        for name, side in zip(("gross", "net"), sides, strict=True)
-    )
+    if gross.found_by == "square-root formula":
+        way = "By a Gaussian copula on the rows' own distributions"
+        rows.append(row(way, gross.by_copula, net.by_copula))
+    else:
+        rows.append(row("By the square-root formula", gross.by_formula, net.by_formula))
+    rows += [
+        ["As disclosed, with every row over one year", figure_or_none(levels.one_year), None],
+        ["As disclosed, with every row over its lifetime", figure_or_none(levels.lifetime), None],
+    ]
     note = (
         f"Horizon: {results.horizon}. The shortcuts rest on the total's VaR at "
-        f"{100 * results.closing.settings['capital level']:g}%: {inputs}."
+        f"{100 * results.closing.settings['capital level']:g}%: "
+        f"gross {_shortcut_inputs(results, gross)}; net {_shortcut_inputs(results, net)}."
     )
     columns = [Column("Way of finding it", "text"), Column("Gross", "rate"), Column("Net", "rate")]
-    return Table("Confidence level (paragraph 119)", columns, rows, note=note)
+    return Table(title="Confidence level (paragraph 119)", columns=columns, rows=rows, note=note)
+
+
+def _shortcut_inputs(results: Results, confidence: Confidence) -> str:
+    return f"{shown(confidence.capital, money(results))} with skewness {confidence.skewness or 0:z.3f}"
 
 
 def _aggregations(results: Results) -> Table:
@@ -83,38 +79,85 @@ def _aggregations(results: Results) -> Table:
         "t copula": f"t copula, {results.closing.settings['copula degrees']:g} degrees of freedom",
     }
     rows = [
-        [names[x.aggregation], level_or_none(x.ra), x.standard_error, level_or_none(x.level_of_booked)]
-        for x in results.alternatives
+        [
+            names[alternative.aggregation],
+            figure_or_none(alternative.ra),
+            alternative.standard_error,
+            figure_or_none(alternative.level_of_booked),
+        ]
+        for alternative in results.alternatives
     ]
     columns = text_columns("Aggregation") + money_columns(results, "RA, gross", "Standard error")
+    columns.append(Column("Level of the booked RA", "rate"))
     note = "Each diversifies across the whole entity. A copula gives none where its sample is too thin."
-    return Table(
-        "Aggregations side by side", [*columns, Column("Level of the booked RA", "rate")], rows, note=note
-    )
+    return Table(title="Aggregations side by side", columns=columns, rows=rows, note=note)
 
 
 def _sensitivities(results: Results) -> Table:
-    net = results.ra - results.ceded_ra
-    rows = [(x.name, x.gross, x.gross - results.ra, x.net, x.net - net) for x in results.sensitivities]
-    columns = text_columns("Change") + money_columns(
-        results, "RA, gross", "Change, gross", "RA, net", "Change, net"
-    )
+    net_ra = results.ra - results.ceded_ra
+    rows = [
+        (changed.name, changed.gross, changed.gross - results.ra, changed.net, changed.net - net_ra)
+        for changed in results.sensitivities
+    ]
+    columns = text_columns("Change")
+    columns += money_columns(results, "RA, gross", "Change, gross", "RA, net", "Change, net")
     note = (
         "Under a shift of the curve each row's loss keeps its shape and moves with the row's exposure. That "
         "is exact for stresses, but rough for a very skewed rates row."
     )
-    return Table("Sensitivity of the RA (paragraph 128)", columns, rows, note=note)
+    return Table(title="Sensitivity of the RA (paragraph 128)", columns=columns, rows=rows, note=note)
 
 
 def _adverse_outcomes(results: Results) -> Table:
-    closing, scores = results.closing, ndtri(list(_ADVERSE.values()))
-    gross = score_table(results.valuation.gross.losses, scores).T
-    net = score_table(results.valuation.net.losses, scores).T if closing.treaties else gross
-    amounts = np.column_stack([closing.by_risk(side[i]) for i in range(len(scores)) for side in (gross, net)])
-    headers = [f"{odds}, {side}" for odds in _ADVERSE for side in ("gross", "net")]
-    rows = [
-        [capitalised(risk.label), *row] for risk, row in zip(closing.risks, amounts.tolist(), strict=True)
+    """Each risk's loss at 1 in 10 and at 1 in 200, summed over its rows (paragraph 128)."""
+    closing = results.closing
+    gross = _adverse_losses(results, results.valuation.gross)
+    net = _adverse_losses(results, results.valuation.net) if closing.treaties else gross
+    losses = {}
+    for odds in _ADVERSE_LEVELS:
+        losses[f"{odds}, gross"] = gross[odds]
+        losses[f"{odds}, net"] = net[odds]
+    rows: list[list[Value]] = [
+        [capitalised(risk.label), *(by_risk[place] for by_risk in losses.values())]
+        for place, risk in enumerate(closing.risks)
     ]
     note = "The rise in the present value of future cash flows from each risk alone, before the CSM and tax."
-    title = "Sensitivity of the cash flows to each risk (paragraph 128)"
-    return Table(title, text_columns("Risk") + money_columns(results, *headers), rows, note=note)
+    return Table(
+        title="Sensitivity of the cash flows to each risk (paragraph 128)",
+        columns=text_columns("Risk") + money_columns(results, *losses),
+        rows=rows,
+        note=note,
+    )
+
+
+def _adverse_losses(results: Results, rows: StandAlone) -> dict[str, list[float]]:
+    """For each of the adverse odds, the loss of each risk in the reporting currency."""
+    by_level = score_table(rows.losses, ndtri(list(_ADVERSE_LEVELS.values()))).T
+    return {
+        odds: results.closing.by_risk(by_row).tolist()
+        for odds, by_row in zip(_ADVERSE_LEVELS, by_level, strict=True)
+    }
+
+
+def _bridge(results: Results) -> Table:
+    """The steps from the regulatory risk margin to the RA."""
+    risk_margin = results.bridge.steps[0]
+    rows: list[list[Value]] = [[risk_margin.name, None, risk_margin.amount]]
+    for before, step in itertools.pairwise(results.bridge.steps):
+        rows.append([step.name, step.amount - before.amount, step.amount])
+    note = "Each step is a full valuation. Its size depends on the order of the steps."
+    return Table(
+        title="From the risk margin to the RA",
+        columns=text_columns("Step") + money_columns(results, "Change", "Margin"),
+        rows=rows,
+        total=["Risk adjustment, gross", None, results.ra],
+        note=" ".join([note, *results.bridge.notes]),
+    )
+
+
+def _left_out_by_reason(results: Results) -> list[Table]:
+    by_reason: dict[str, list[list[Value]]] = defaultdict(list)
+    for excluded in left_out(results.closing):
+        by_reason[excluded.reason].append([excluded.group, excluded.periods, excluded.flows])
+    columns = text_columns("Group", "Periods") + money_columns(results, "Undiscounted flows")
+    return [Table(f"Left out: {reason}", columns, rows) for reason, rows in by_reason.items()]

@@ -1,106 +1,147 @@
-"""What `close --json` prints. Keys are added, never renamed or removed."""
+"""What `close --json` prints. Keys are added, never renamed or removed.
+
+Amounts are in the reporting currency, except for a group's `local_ra`.
+"""
 
 from dataclasses import asdict
 from typing import Any
 
 from xlriskadj.closing.close import Results
+from xlriskadj.closing.movement.roll_forward import Movement
 from xlriskadj.closing.pack._style import currency_name
 from xlriskadj.closing.pack.accounts_note import note
-from xlriskadj.closing.pack.disclosure import left_out
-from xlriskadj.closing.pack.ledger import ledger_records
-from xlriskadj.closing.pack.movement import Labelled, by_treaty
-from xlriskadj.closing.pack.movement import by_group as movement_by_group
-from xlriskadj.closing.pack.reinsurance import by_treaty_and_group, ceded_sums
-from xlriskadj.closing.pack.run_off import by_year, run_off_records
+from xlriskadj.closing.pack.balances import ra_in_own_currency
+from xlriskadj.closing.pack.ledger import ledger_entries
+from xlriskadj.closing.pack.left_out import left_out
+from xlriskadj.closing.pack.movement import Totals, totals_by_group, totals_by_treaty
+from xlriskadj.closing.pack.reinsurance import by_treaty_and_group, ceded_total
+from xlriskadj.closing.pack.release import entity_by_year
+from xlriskadj.closing.pack.run_off import run_off_records
 from xlriskadj.closing.pack.step_order import ledger_order
+from xlriskadj.core.arrays import FloatArray
+
+Record = dict[str, Any]
 
 
-def json_summary(results: Results) -> dict[str, Any]:
-    closing, booked, gross = results.closing, results.booked, results.valuation.gross
-    by_row = {
-        "standalone_ra": gross.standalone,
-        "ra": booked.gross,
-        "ceded_ra": booked.ceded,
-        "net_ra": booked.net,
-    }
-    by_group = {"best_estimate": results.best_estimates} | {k: closing.by_group(v) for k, v in by_row.items()}
-    by_group["local_ra"] = by_group["ra"] / [group.currency.closing_rate for group in closing.groups]
-    levels, movement = results.levels, results.movement
+def json_summary(results: Results) -> Record:
+    closing, levels = results.closing, results.levels
     return {
         "valuation_date": closing.valuation_date.isoformat(),
         "method": " and ".join(dict.fromkeys(technique.name for technique in closing.techniques)),
-        "total": {
-            "best_estimate": float(results.best_estimates.sum()),
-            "standalone_ra": float(gross.standalone.sum()),
-            "ra": results.ra,
-            "ceded_ra": results.ceded_ra,
-            "net_ra": results.ra - results.ceded_ra,
-            "confidence_level": levels.gross.level,
-            "net_confidence_level": levels.net.level,
-            "one_year_confidence_level": levels.one_year,
-            "lifetime_confidence_level": levels.lifetime,
-            "horizon": results.horizon,
-            "numerical_error": float(results.errors.sum()) + booked.copula_error,
-        },
-        "groups": [
-            {"group": group.name, "portfolio": group.portfolio, "liability": group.liability}
-            | {"subsidiary": group.subsidiary, "currency": currency_name(closing, group)}
-            | {key: float(amounts[place]) for key, amounts in by_group.items()}
-            for place, group in enumerate(closing.groups)
-        ],
-        "risks": [
-            {"group": row.group.name, "risk": closing.risks[row.risk].name, "basis": row.basis}
-            | {
-                "liability": row.group.liability,
-                "module": closing.risks[row.risk].module,
-                "run_off_from": row.source.name,
-            }
-            | {key: float(amounts[place]) for key, amounts in by_row.items()}
-            for place, row in enumerate(closing.rows)
-        ],
-        "cessions": [
-            {"treaty": treaty, "group": group.name, "liability": group.liability}
-            | dict(zip(("ceded_ra", "diversification", "non_performance"), ceded_sums(parts), strict=True))
-            for treaty, groups in by_treaty_and_group(results).items()
-            for group, parts in groups.items()
-        ],
+        "total": _total(results),
+        "groups": _groups(results),
+        "risks": _risks(results),
+        "cessions": _cessions(results),
         "confidence": {"gross": asdict(levels.gross), "net": asdict(levels.net)},
-        "aggregations": [asdict(item) for item in results.alternatives],
-        "sensitivities": [asdict(item) for item in results.sensitivities],
+        "aggregations": [asdict(alternative) for alternative in results.alternatives],
+        "sensitivities": [asdict(sensitivity) for sensitivity in results.sensitivities],
         "bridge": [asdict(step) for step in results.bridge.steps],
-        "expected_release": [
-            {"year": year, "gross": -release, "net": -net}
-            for year, (release, net) in enumerate(by_year(results)[:, 2].T.tolist(), 1)
-        ],
+        "expected_release": _expected_release(results),
         "run_off": run_off_records(results),
-        "movement": movement
-        and {
-            "opening_date": movement.opening_date.isoformat(),
-            "gross": _movement("group", movement_by_group(movement.issued)),
-            "ceded": _movement("group", movement_by_group(movement.held)),
-            "treaties": _movement("treaty", by_treaty(movement)),
-        },
-        "ledger": list(ledger_records(results)),
-        "left_out": [
-            dict(
-                zip(("group", "reason", "periods", "flows"), (g.name, g.exclusion, *left_out(g)), strict=True)
-            )
-            for g in closing.groups
-            if g.exclusion
-        ],
+        "movement": _movement(results.movement) if results.movement else None,
+        "ledger": [entry._asdict() for entry in ledger_entries(results)],
+        "left_out": [asdict(excluded) for excluded in left_out(closing)],
         "note": note(results),
         "checks": [{"name": check.name, "passed": bool(check.passed)} for check in results.checks],
     }
 
 
-def _movement(label: str, found: Labelled) -> list[dict[str, Any]]:
+def _total(results: Results) -> Record:
+    levels = results.levels
+    return {
+        "best_estimate": float(results.best_estimates.sum()),
+        "standalone_ra": float(results.valuation.gross.standalone.sum()),
+        "ra": results.ra,
+        "ceded_ra": results.ceded_ra,
+        "net_ra": results.ra - results.ceded_ra,
+        "confidence_level": levels.gross.level,
+        "net_confidence_level": levels.net.level,
+        "one_year_confidence_level": levels.one_year,
+        "lifetime_confidence_level": levels.lifetime,
+        "horizon": results.horizon,
+        "numerical_error": float(results.errors.sum()) + results.booked.copula_error,
+    }
+
+
+def _ra_by_row(results: Results) -> dict[str, FloatArray]:
+    booked = results.booked
+    return {
+        "standalone_ra": results.valuation.gross.standalone,
+        "ra": booked.gross,
+        "ceded_ra": booked.ceded,
+        "net_ra": booked.net,
+    }
+
+
+def _groups(results: Results) -> list[Record]:
+    closing = results.closing
+    amounts = {"best_estimate": results.best_estimates}
+    for key, by_row in _ra_by_row(results).items():
+        amounts[key] = closing.by_group(by_row)
+    amounts["local_ra"] = ra_in_own_currency(results)
     return [
         {
-            label: name,
-            "liability": liability,
-            **x.lines,
-            "finance_oci": x.finance_oci,
-            "steps": {step.key: x.steps[step.key] for step in ledger_order()},
+            "group": group.name,
+            "portfolio": group.portfolio,
+            "liability": group.liability,
+            "subsidiary": group.subsidiary,
+            "currency": currency_name(closing, group),
+            **{key: float(by_group[place]) for key, by_group in amounts.items()},
         }
-        for (name, liability), x in found.items()
+        for place, group in enumerate(closing.groups)
+    ]
+
+
+def _risks(results: Results) -> list[Record]:
+    closing = results.closing
+    amounts = _ra_by_row(results)
+    return [
+        {
+            "group": row.group.name,
+            "risk": closing.risks[row.risk].name,
+            "basis": row.basis,
+            "liability": row.group.liability,
+            "module": closing.risks[row.risk].module,
+            "run_off_from": row.source.name,
+            **{key: float(by_row[place]) for key, by_row in amounts.items()},
+        }
+        for place, row in enumerate(closing.rows)
+    ]
+
+
+def _cessions(results: Results) -> list[Record]:
+    return [
+        {"treaty": treaty, "group": group.name, "liability": group.liability, **ceded_total(parts)._asdict()}
+        for treaty, groups in by_treaty_and_group(results).items()
+        for group, parts in groups.items()
+    ]
+
+
+def _expected_release(results: Results) -> list[Record]:
+    """Here a release is positive, whereas the sheet shows it as a fall in the RA."""
+    by_year = entity_by_year(results)
+    changes = zip(by_year.gross.release.tolist(), by_year.net.release.tolist(), strict=True)
+    return [{"year": year, "gross": -gross, "net": -net} for year, (gross, net) in enumerate(changes, 1)]
+
+
+def _movement(movement: Movement) -> Record:
+    return {
+        "opening_date": movement.opening_date.isoformat(),
+        "gross": _movement_records("group", totals_by_group(movement.issued)),
+        "ceded": _movement_records("group", totals_by_group(movement.held)),
+        "treaties": _movement_records("treaty", totals_by_treaty(movement)),
+    }
+
+
+def _movement_records(name_key: str, totals: Totals) -> list[Record]:
+    steps = ledger_order()
+    return [
+        {
+            name_key: name,
+            "liability": liability,
+            **amounts.lines,
+            "finance_oci": amounts.finance_oci,
+            "steps": {step.key: amounts.steps[step.key] for step in steps},
+        }
+        for (name, liability), amounts in totals.items()
     ]

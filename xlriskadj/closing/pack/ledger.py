@@ -1,47 +1,75 @@
 """The movement as one flat table, for a ledger."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from xlriskadj.closing.close import Results
-from xlriskadj.closing.movement.steps import CLOSING
+from xlriskadj.closing.movement.lines import FINANCE
+from xlriskadj.closing.movement.roll_forward import AccountMovement
+from xlriskadj.closing.movement.steps import CLOSING, Step
 from xlriskadj.closing.pack._style import capitalised, money, sheet
 from xlriskadj.closing.pack.step_order import ledger_order
-from xlriskadj.reports.model import Column, Sheet, Table, text_columns
-
-_LABELS = ("group", "portfolio", "subsidiary", "liability", "contracts", "treaty", "step", "line")
+from xlriskadj.reports.model import Column, Sheet, Table
 
 
-def ledger_records(results: Results) -> Iterator[dict[str, Any]]:
-    """A record for each step that is not zero. An account's records before `closing` add up to that one."""
-    steps = ledger_order()
-    for account in (*results.movement.issued, *results.movement.held) if results.movement else ():
-        group, contracts = account.group, "reinsurance held" if account.treaty else "issued"
-        entries = [
-            (step.key, account.line(step).key, account.steps[step.key])
-            for step in steps
-            if account.steps[step.key] or step is CLOSING
-        ]
-        if account.finance_oci:
-            entries[-1:-1] = [
-                ("oci", "finance", -account.finance_oci),
-                ("oci", "finance_oci", account.finance_oci),
-            ]
-        for step, line, amount in entries:
-            labels = (
-                group.name,
-                group.portfolio,
-                group.subsidiary,
-                group.liability,
-                contracts,
-                account.treaty,
-                step,
-                line,
-            )
-            yield dict(zip(_LABELS, labels, strict=True)) | {"amount": amount}
+class LedgerEntry(NamedTuple):
+    """One amount of one account. The attributes are also the sheet's columns and the JSON's keys.
+
+    Attributes:
+        contracts: Either "issued" or "reinsurance held".
+        step: The key of the movement's step.
+        line: The key of the line in which it is reported.
+        amount: In the reporting currency. A positive amount raises the RA.
+    """
+
+    group: str
+    portfolio: str | None
+    subsidiary: str | None
+    liability: str
+    contracts: str
+    treaty: str | None
+    step: str
+    line: str
+    amount: float
 
 
 def ledger_sheet(results: Results) -> Sheet:
-    columns = [*text_columns(*map(capitalised, _LABELS)), Column("Amount", money(results))]
-    rows = [list(record.values()) for record in ledger_records(results)]
-    return sheet(results, "Ledger", "The movement, for a ledger", [Table("", columns, rows)])
+    columns = [
+        Column(capitalised(name), money(results) if name == "amount" else "text")
+        for name in LedgerEntry._fields
+    ]
+    table = Table("", columns, list(ledger_entries(results)))
+    return sheet(results, name="Ledger", title="The movement, for a ledger", parts=[table])
+
+
+def ledger_entries(results: Results) -> Iterator[LedgerEntry]:
+    """An entry for each step that is not zero. An account's entries before `closing` add up to that one."""
+    if results.movement is None:
+        return
+    steps = [step for step in ledger_order() if step is not CLOSING]
+    for account in (*results.movement.issued, *results.movement.held):
+        yield from _entries(account, steps)
+
+
+def _entries(account: AccountMovement, steps: Sequence[Step]) -> Iterator[LedgerEntry]:
+    def entry(step: str, line: str, amount: float) -> LedgerEntry:
+        return LedgerEntry(
+            group=account.group.name,
+            portfolio=account.group.portfolio,
+            subsidiary=account.group.subsidiary,
+            liability=account.group.liability,
+            contracts="reinsurance held" if account.treaty else "issued",
+            treaty=account.treaty,
+            step=step,
+            line=line,
+            amount=amount,
+        )
+
+    for step in steps:
+        if account.steps[step.key]:
+            yield entry(step.key, account.line(step).key, account.steps[step.key])
+    if account.finance_oci:
+        # This pair moves a part of finance to other comprehensive income (paragraph 88(b)).
+        yield entry("oci", FINANCE.key, -account.finance_oci)
+        yield entry("oci", "finance_oci", account.finance_oci)
+    yield entry(CLOSING.key, account.line(CLOSING).key, account.steps[CLOSING.key])

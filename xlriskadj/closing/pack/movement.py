@@ -1,102 +1,128 @@
-"""The roll-forward."""
+"""The sheet of the movement since the last closing (IFRS 17 paragraphs 100 to 106)."""
 
 from collections.abc import Mapping, Sequence
 
 from xlriskadj.closing.close import Results
-from xlriskadj.closing.movement.lines import EXCHANGE, LINES, Line
-from xlriskadj.closing.movement.roll_forward import AccountMovement, Amounts, Movement, totals_by
+from xlriskadj.closing.movement.lines import CLOSING, EXCHANGE, FINANCE, LINES, Line
+from xlriskadj.closing.movement.roll_forward import AccountMovement, Amounts, Movement, total, totals_by
 from xlriskadj.closing.pack._style import money_columns, sheet, totalled
 from xlriskadj.closing.pack.step_order import first_columns, further_columns
 from xlriskadj.reports.model import Notes, Part, Sheet, Table, Value, text_columns
 
-_FINANCE_NOTES = {
-    (True, True): "Finance is shown apart from the service result (paragraph 81).",
-    (
-        True,
-        False,
-    ): "Finance is shown apart from the service result for the groups that say so (paragraph 81).",
-    (False, False): "Finance is not shown apart: the whole change is in the service result (paragraph 81).",
-}
-
-Labelled = Mapping[tuple[str, str], Amounts]
+Totals = Mapping[tuple[str, str], Amounts]
+"""Movements in the reporting currency, by the name of a group or a treaty and by liability."""
 
 
-def by_group(accounts: Sequence[AccountMovement]) -> Labelled:
+def totals_by_group(accounts: Sequence[AccountMovement]) -> Totals:
     return totals_by(accounts, lambda account: (account.group.name, account.group.liability))
 
 
-def by_treaty(movement: Movement) -> Labelled:
+def totals_by_treaty(movement: Movement) -> Totals:
     return totals_by(movement.held, lambda account: (account.treaty or "", account.group.liability))
 
 
-def movement_sheet(results: Results) -> Sheet:
-    movement, title = results.movement, "Movement in the risk adjustment"
-    if movement is None:
-        note = "Give the last closing's results (--prior) to roll the RA forward from them."
-        return sheet(results, "Movement", title, [Notes("", [note])])
-    split = {account.group.disaggregate_finance for account in movement.issued}
-    notes = [
-        f"From {movement.opening_date} to {results.closing.valuation_date}. A positive amount raises the RA. "
-        "Current service is the release, less the RA on claims newly incurred.",
-        _FINANCE_NOTES[any(split), all(split)],
-    ]
-    sides = {
-        "Contracts issued": movement.issued,
-        **({"Reinsurance held": movement.held} if movement.held else {}),
-    }
-    groups = {name: by_group(accounts) for name, accounts in sides.items()}
-    parts: list[Part] = [Notes("", notes)]
-    parts += [by_liability(results, name, accounts) for name, accounts in sides.items()]
-    parts += [_lines(results, f"{name}, by group", "Group", found) for name, found in groups.items()]
-    parts += [_steps(results, f"{name}, each calculated step", found) for name, found in groups.items()]
-    if movement.held:
-        parts.append(_lines(results, "Reinsurance held, by treaty", "Treaty", by_treaty(movement)))
-    parts += [_finance(results, name, found) for name, found in groups.items() if _is_split(found)]
-    return sheet(results, "Movement", title, parts)
-
-
 def shown_lines(results: Results) -> list[Line]:
-    """Exchange differences are shown only where there are other currencies."""
-    return [line for line in LINES if line is not EXCHANGE or results.closing.currencies]
+    """The lines of the reconciliation. Exchange differences are shown only with other currencies."""
+    if results.closing.currencies:
+        return list(LINES)
+    return [line for line in LINES if line is not EXCHANGE]
+
+
+def movement_sheet(results: Results) -> Sheet:
+    parts: list[Part]
+    if results.movement is None:
+        parts = [Notes("", ["Give the last closing's results (--prior) to roll the RA forward from them."])]
+    else:
+        parts = [_introduction(results, results.movement), *_tables(results, results.movement)]
+    return sheet(results, name="Movement", title="Movement in the risk adjustment", parts=parts)
+
+
+def _introduction(results: Results, movement: Movement) -> Notes:
+    signs = (
+        f"From {movement.opening_date} to {results.closing.valuation_date}. A positive amount raises the RA. "
+        "Current service is the release, less the RA on claims newly incurred."
+    )
+    shown_apart = [account.group.disaggregate_finance for account in movement.issued]
+    if all(shown_apart):
+        finance = "Finance is shown apart from the service result (paragraph 81)."
+    elif any(shown_apart):
+        finance = "Finance is shown apart from the service result for the groups that say so (paragraph 81)."
+    else:
+        finance = "Finance is not shown apart: the whole change is in the service result (paragraph 81)."
+    return Notes("", [signs, finance])
+
+
+def _tables(results: Results, movement: Movement) -> list[Table]:
+    """Each kind of table is given for the contracts issued, and then for any reinsurance held."""
+    accounts_of = {"Contracts issued": movement.issued}
+    if movement.held:
+        accounts_of["Reinsurance held"] = movement.held
+    groups_of = {contracts: totals_by_group(accounts) for contracts, accounts in accounts_of.items()}
+
+    tables = [by_liability(results, contracts, accounts) for contracts, accounts in accounts_of.items()]
+    for contracts, groups in groups_of.items():
+        tables.append(_by_line(results, groups, title=f"{contracts}, by group", header="Group"))
+    for contracts, groups in groups_of.items():
+        tables.append(_by_step(results, groups, title=f"{contracts}, each calculated step"))
+    if movement.held:
+        treaties = totals_by_treaty(movement)
+        tables.append(_by_line(results, treaties, title="Reinsurance held, by treaty", header="Treaty"))
+    for contracts, groups in groups_of.items():
+        if any(amounts.finance_oci is not None for amounts in groups.values()):
+            title = f"{contracts}, finance split at locked-in rates (paragraph 88)"
+            tables.append(_finance_split(results, groups, title=title))
+    return tables
 
 
 def by_liability(results: Results, title: str, accounts: Sequence[AccountMovement]) -> Table:
-    found, rows = totals_by(accounts, lambda account: str(account.group.liability)), []
-    for line in shown_lines(results):
-        lrc, lic = (found[kind].lines[line.key] if kind in found else 0.0 for kind in ("LRC", "LIC"))
-        rows.append((line.title, lrc, lic, lrc + lic))
-    columns = text_columns("Movement") + money_columns(results, "LRC", "LIC", "Total")
-    return Table(title, columns, rows[:-1], rows[-1])
+    """The reconciliation, with remaining coverage beside incurred claims."""
+    coverage = total([account for account in accounts if account.group.liability == "LRC"]).lines
+    claims = total([account for account in accounts if account.group.liability == "LIC"]).lines
 
+    def row(line: Line) -> list[Value]:
+        return [line.title, coverage[line.key], claims[line.key], coverage[line.key] + claims[line.key]]
 
-def _lines(results: Results, title: str, header: str, found: Labelled) -> Table:
-    lines = shown_lines(results)
-    rows: list[list[Value]] = [[*label, *(x.lines[line.key] for line in lines)] for label, x in found.items()]
-    columns = text_columns(header, "Liability") + money_columns(results, *(line.title for line in lines))
-    return totalled(title, columns, rows)
-
-
-def _steps(results: Results, title: str, found: Labelled) -> Table:
-    further = [step for step in further_columns() if any(x.steps[step.key] for x in found.values())]
-    steps = [*first_columns(), *further]
-    rows: list[list[Value]] = [[*label, *(x.steps[step.key] for step in steps)] for label, x in found.items()]
-    columns = text_columns("Group", "Liability") + money_columns(results, *(step.title for step in steps))
-    note = "The closing balance is the sum of all the other columns, those to its right included." * bool(
-        further
+    return Table(
+        title=title,
+        columns=text_columns("Movement") + money_columns(results, "LRC", "LIC", "Total"),
+        rows=[row(line) for line in shown_lines(results) if line is not CLOSING],
+        total=row(CLOSING),
     )
-    return totalled(title, columns, rows, note)
 
 
-def _is_split(found: Labelled) -> bool:
-    return any(amounts.finance_oci is not None for amounts in found.values())
-
-
-def _finance(results: Results, title: str, found: Labelled) -> Table:
+def _by_line(results: Results, totals: Totals, *, title: str, header: str) -> Table:
+    lines = shown_lines(results)
     rows: list[list[Value]] = [
-        [*label, x.lines["finance"], x.lines["finance"] - x.finance_oci, x.finance_oci]
-        for label, x in found.items()
-        if x.finance_oci is not None
+        [name, liability, *(amounts.lines[line.key] for line in lines)]
+        for (name, liability), amounts in totals.items()
     ]
+    columns = text_columns(header, "Liability") + money_columns(results, *(line.title for line in lines))
+    return totalled(columns, rows, title=title)
+
+
+def _by_step(results: Results, groups: Totals, *, title: str) -> Table:
+    further = [
+        step for step in further_columns() if any(amounts.steps[step.key] for amounts in groups.values())
+    ]
+    steps = first_columns() + further
+    rows: list[list[Value]] = [
+        [name, liability, *(amounts.steps[step.key] for step in steps)]
+        for (name, liability), amounts in groups.items()
+    ]
+    columns = text_columns("Group", "Liability") + money_columns(results, *(step.title for step in steps))
+    note = ""
+    if further:
+        note = "The closing balance is the sum of all the other columns, those to its right included."
+    return totalled(columns, rows, title=title, note=note)
+
+
+def _finance_split(results: Results, groups: Totals, *, title: str) -> Table:
+    """Finance at locked-in rates and in other comprehensive income (paragraph 88(b)), where it is split."""
+    rows: list[list[Value]] = []
+    for (name, liability), amounts in groups.items():
+        if amounts.finance_oci is not None:
+            finance = amounts.lines[FINANCE.key]
+            rows.append([name, liability, finance, finance - amounts.finance_oci, amounts.finance_oci])
     columns = text_columns("Group", "Liability")
-    columns += money_columns(results, "Finance", "At locked-in rates", "Other comprehensive income")
-    return totalled(f"{title}, finance split at locked-in rates (paragraph 88)", columns, rows)
+    columns += money_columns(results, FINANCE.title, "At locked-in rates", "Other comprehensive income")
+    return totalled(columns, rows, title=title)

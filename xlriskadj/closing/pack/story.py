@@ -1,12 +1,15 @@
-"""The first page's charts: where the RA lies in the distribution of the loss, and how it has moved."""
+"""The first page's story: where the RA lies in the distribution of the loss, and how it has moved."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from xlriskadj.closing.close import Results
 from xlriskadj.closing.model.levels import SOLVENCY_LEVEL
-from xlriskadj.closing.movement.lines import CLOSING, OPENING
-from xlriskadj.closing.movement.roll_forward import AccountMovement, total
+from xlriskadj.closing.movement import lines, steps
+from xlriskadj.closing.movement.roll_forward import AccountMovement, Movement, total
 from xlriskadj.closing.pack._style import money, money_columns
 from xlriskadj.closing.pack.movement import shown_lines
 from xlriskadj.core.aggregation.copula_sum import SCORES
@@ -14,78 +17,126 @@ from xlriskadj.reports import styles
 from xlriskadj.reports.model import Chart, Column, Table, Value, text_columns
 
 _BANDS = 50
-_SHOWN_LEVELS = (0.001, 0.999)
-_MARKS = ("Best estimate", "Booked RA", "1 in 200")
+_LOWEST_LEVEL_SHOWN = 0.001
+_HIGHEST_LEVEL_SHOWN = 0.999
 
 
-def distribution_chart(results: Results) -> Chart:
-    """The chance of each band of the gross loss, with three upright lines.
+class _Bar(NamedTuple):
+    """A column of the waterfall. A rise or a fall stands on a white part, which is `carried`."""
 
-    Without risk its table is empty.
-    """
-    quantiles = results.levels.quantiles
-    low, high, capital = np.interp(ndtri([*_SHOWN_LEVELS, SOLVENCY_LEVEL]), SCORES, quantiles).tolist()
-    rows: list[list[Value]] = []
-    if high > low:
-        edges = np.linspace(low - (high - low) * 1e-9, high, _BANDS + 1)
-        chances = np.diff(ndtr(np.interp(edges, quantiles, SCORES)))
-        middles = (edges[1:] + edges[:-1]) / 2
-        rows = [
-            [loss, chance, None, None, None] for loss, chance in np.column_stack([middles, chances]).tolist()
-        ]
-        for place, loss in enumerate((0.0, results.ra, capital)):
-            for height in (0.0, float(chances.max())):
-                rows.append([loss, None, *(height if mark == place else None for mark in range(len(_MARKS)))])
-    columns = [Column("Loss over the best estimate", money(results))]
-    columns += [Column(name, "percent") for name in ("Chance", *_MARKS)]
-    table = Table("The gross loss, in equal bands", columns, rows)
-    colours = (styles.NAVY, styles.GREY, styles.TEAL, styles.RED)
+    name: str
+    carried: float | None = None
+    balance: float | None = None
+    rise: float | None = None
+    fall: float | None = None
+
+
+class _Balance(NamedTuple):
+    last: float
+    now: float
+
+
+def story_charts(results: Results) -> list[Chart]:
+    """The distribution of the loss and, after a last closing, the waterfall of the movement."""
+    charts = [_distribution_chart(results)]
+    if results.movement:
+        charts.append(_waterfall_chart(results, results.movement))
+    return charts
+
+
+def _distribution_chart(results: Results) -> Chart:
+    """The chance of each band of the gross loss, with three upright lines. Without risk it is empty."""
+    marks = {"Best estimate": 0.0, "Booked RA": results.ra, "1 in 200": _loss_at(results, SOLVENCY_LEVEL)}
+    loss = Column("Loss over the best estimate", money(results))
+    series = ["Chance", *marks]
+
+    def point(name: str, amount: float, height: float) -> list[Value]:
+        return [amount, *(height if other == name else None for other in series)]
+
+    bands = _bands(results)
+    rows = [point("Chance", middle, chance) for middle, chance in bands]
+    if bands:
+        tallest = max(chance for _, chance in bands)
+        for name, amount in marks.items():
+            rows += [point(name, amount, 0.0), point(name, amount, tallest)]
+    columns = [loss, *(Column(name, "percent") for name in series)]
     return Chart(
-        "The loss, and where the RA lies", "curve", table, columns[0].header, ["Chance", *_MARKS], "", colours
+        title="The loss, and where the RA lies",
+        kind="curve",
+        table=Table("The gross loss, in equal bands", columns, rows),
+        x=loss.header,
+        y=series,
+        colours=(styles.NAVY, styles.GREY, styles.TEAL, styles.RED),
     )
 
 
-def waterfall_chart(results: Results) -> Chart | None:
-    """Each movement stands on a white column, which carries it to the running balance."""
-    if results.movement is None:
-        return None
-    lines, balance = total(results.movement.issued).lines, 0.0
-    rows: list[list[Value]] = []
+def _loss_at(results: Results, level: float) -> float:
+    """The VaR of the gross total at a level, in the reporting currency."""
+    return float(np.interp(ndtri(level), SCORES, results.levels.quantiles))
+
+
+def _bands(results: Results) -> list[tuple[float, float]]:
+    """The middle of each band of the gross loss, and the chance that the loss falls in that band."""
+    low, high = _loss_at(results, _LOWEST_LEVEL_SHOWN), _loss_at(results, _HIGHEST_LEVEL_SHOWN)
+    if high <= low:
+        return []
+    edges = np.linspace(low - (high - low) * 1e-9, high, _BANDS + 1)
+    chances = np.diff(ndtr(np.interp(edges, results.levels.quantiles, SCORES)))
+    middles = (edges[1:] + edges[:-1]) / 2
+    return list(zip(middles.tolist(), chances.tolist(), strict=True))
+
+
+def _waterfall_chart(results: Results, movement: Movement) -> Chart:
+    """The gross RA from opening to closing, with a column for each line that is not zero."""
+    amounts = total(movement.issued).lines
+    balance = 0.0
+    bars = []
     for line in shown_lines(results):
-        amount, name = lines[line.key], line.key.replace("_", " ").capitalize()
-        if line in (OPENING, CLOSING):
-            rows.append([line.title, None, balance := amount, None, None])
+        amount = amounts[line.key]
+        if line in (lines.OPENING, lines.CLOSING):
+            balance = amount
+            bars.append(_Bar(line.title, balance=balance))
         elif amount:
-            rows.append([name, min(balance, balance + amount), None, max(amount, 0.0), max(-amount, 0.0)])
+            short_title = line.key.replace("_", " ").capitalize()
+            carried = min(balance, balance + amount)
+            bars.append(_Bar(short_title, carried=carried, rise=max(amount, 0.0), fall=max(-amount, 0.0)))
             balance += amount
     series = ["Carried", "Balance", "Rise", "Fall"]
-    table = Table(
-        "From opening to closing, gross", text_columns("Movement") + money_columns(results, *series), rows
+    columns = text_columns("Movement") + money_columns(results, *series)
+    return Chart(
+        title="From opening to closing",
+        kind="stacked column",
+        table=Table("From opening to closing, gross", columns, bars),
+        x="Movement",
+        y=series,
+        colours=(styles.WHITE, styles.NAVY, styles.AMBER, styles.TEAL),
     )
-    colours = (styles.WHITE, styles.NAVY, styles.AMBER, styles.TEAL)
-    return Chart("From opening to closing", "stacked column", table, "Movement", series, "", colours)
 
 
-def change_table(results: Results) -> Table | None:
-    movement = results.movement
-    if movement is None:
-        return None
+def change_table(results: Results, movement: Movement) -> Table:
+    """The main balances at the last closing and now."""
+    balances = {}
+    for liability in ("LRC", "LIC"):
+        accounts = [account for account in movement.issued if account.group.liability == liability]
+        balances[f"{liability}, gross"] = _balance(accounts)
+    gross = _balance(movement.issued)
+    balances["Risk adjustment, gross"] = gross
+    if movement.held:
+        ceded = _balance(movement.held)
+        balances["Ceded"] = ceded
+        balances["Risk adjustment, net"] = _Balance(last=gross.last - ceded.last, now=gross.now - ceded.now)
 
-    def balances(accounts: list[AccountMovement]) -> np.ndarray:
-        return np.array([sum(account.steps[step] for account in accounts) for step in ("opening", "closing")])
-
-    gross, ceded = balances(movement.issued), balances(movement.held)
-    amounts = {
-        f"{liability}, gross": balances([x for x in movement.issued if x.group.liability == liability])
-        for liability in ("LRC", "LIC")
-    }
-    amounts |= {
-        "Risk adjustment, gross": gross,
-        **({"Ceded": ceded, "Risk adjustment, net": gross - ceded} if movement.held else {}),
-    }
-    rows: list[list[Value]] = [
-        [name, before, now, now - before, now / before - 1 if before > 0 else None]
-        for name, (before, now) in ((name, pair.astype(float).tolist()) for name, pair in amounts.items())
-    ]
+    rows: list[list[Value]] = []
+    for name, (last, now) in balances.items():
+        relative_change = now / last - 1 if last > 0 else None
+        rows.append([name, last, now, now - last, relative_change])
     columns = text_columns("Balance") + money_columns(results, "Last closing", "Now", "Change")
-    return Table(f"Since {movement.opening_date}", [*columns, Column("In percent", "percent")], rows)
+    columns.append(Column("In percent", "percent"))
+    return Table(f"Since {movement.opening_date}", columns, rows)
+
+
+def _balance(accounts: Sequence[AccountMovement]) -> _Balance:
+    return _Balance(
+        last=float(sum(account.steps[steps.OPENING.key] for account in accounts)),
+        now=float(sum(account.steps[steps.CLOSING.key] for account in accounts)),
+    )

@@ -1,0 +1,111 @@
+"""A closing's inputs, written in the input tables' own layout, so that reading them again gives the same."""
+
+import datetime as dt
+import math
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from xlriskadj.core.arrays import FloatArray, Indices
+from xlriskadj.inputs import values
+from xlriskadj.inputs.settings import Settings
+from xlriskadj.inputs.tables import Table as InputTable
+from xlriskadj.inputs.triangles.labels import Label
+from xlriskadj.reports.model import Column, Table, Value
+
+
+def settings_table(settings: Settings) -> Table:
+    """Only the settings that the user gave."""
+    rows = [[name, _cell(value)] for name, value in settings.values.items() if settings.given(name)]
+    return Table("", [Column("setting", "text"), Column("value", "general")], rows)
+
+
+def input_table(table: InputTable) -> Table:
+    """A table by numbered period has its periods across where it can. Any other has a row for each entry."""
+    if table.spec.wide:
+        period_header, amount_header = table.spec.wide
+        if isinstance(table[period_header][0], int):
+            wide = _wide(table, period_header, amount_header)
+            if wide is not None:
+                return wide
+    return _long(table)
+
+
+def _used_columns(table: InputTable) -> list[Column]:
+    """The columns that hold something, and those that the user named."""
+    formats = {field.name: field.format for field in table.spec.columns}
+    return [
+        Column(name, formats.get(name, "general"))
+        for name, cells in table.columns.items()
+        if name in table.other_columns or any(cell is not None for cell in cells)
+    ]
+
+
+def _long(table: InputTable) -> Table:
+    columns = _used_columns(table)
+    interest_rates = {field.name for field in table.spec.columns if field.parse is values.interest_rate}
+    by_column = []
+    for column in columns:
+        as_cell = _interest_rate_cell if column.header in interest_rates else _cell
+        by_column.append(map(as_cell, table[column.header]))
+    return Table("", columns, [list(row) for row in zip(*by_column, strict=True)])
+
+
+def _wide(table: InputTable, period_header: str, amount_header: str) -> Table | None:
+    """The table with a column for each period.
+
+    It is `None` if a table whose entries do not add up leaves a period out, since that gap must stay.
+    """
+    stand_ins = {field.name for field in table.spec.columns if field.instead_of}
+    laid_across = {period_header, amount_header, *stand_ins}
+    label_columns = [column for column in _used_columns(table) if column.header not in laid_across]
+    periods = np.array(table[period_header])
+    amounts = np.array(table[amount_header], dtype=np.float64)
+    first, last = int(periods.min()), int(periods.max())
+    period_columns = [Column(str(period)) for period in range(first, last + 1)]
+
+    rows: list[list[Value]] = []
+    for labels, entries in table.rows_by(*(column.header for column in label_columns)).items():
+        places = periods[entries] - first
+        if table.spec.key and len(entries) <= places.max():
+            return None
+        for by_period in _sums_by_period(places, amounts[entries]):
+            blanks = [None] * (len(period_columns) - len(by_period))
+            rows.append([*labels, *by_period, *blanks])
+    return Table("", label_columns + period_columns, rows)
+
+
+def _sums_by_period(places: Indices, amounts: FloatArray) -> list[list[float]]:
+    """One row of amounts by period or, where several entries share a period, a row for each sign.
+
+    The outflows are the positive entries, so they must not be netted against the negative ones.
+    """
+    # Adding in order of size gives the same sums in whatever order the entries were given.
+    order = np.argsort(amounts)
+    places, amounts = places[order], amounts[order]
+    if len(set(places.tolist())) == len(places):
+        return [np.bincount(places, amounts).tolist()]
+    positive = np.bincount(places, np.maximum(amounts, 0)).tolist()
+    negative = np.bincount(places, np.minimum(amounts, 0)).tolist()
+    return [positive, negative] if any(negative) else [positive]
+
+
+def _cell(value: Any) -> Any:
+    """A value that was read, as a user would enter it."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Label):
+        return value.text if float(value.position).is_integer() else value.position
+    if isinstance(value, float) and math.isnan(value):
+        return None
+    if isinstance(value, dt.date):
+        return value.isoformat()
+    return value
+
+
+def _interest_rate_cell(rate: float | None) -> Value:
+    """A rate so large that it looks like a percentage is read only with its percent sign."""
+    if rate is None or abs(rate) < 0.1:
+        return rate
+    return f"{Decimal(repr(rate)) * 100:f}%"
