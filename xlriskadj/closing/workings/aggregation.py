@@ -1,146 +1,144 @@
-"""The square-root formula and its Euler factors, in formulas."""
+"""The sheet `Aggregation`: the square-root formula in one unit, and the Euler factor of each of its risks.
 
-import functools
-from dataclasses import dataclass, replace
+With amounts a and correlations C, the total is √(a'Ca) and the Euler factor of a risk is (Ca)ᵢ / √(a'Ca).
+Under two tiers that is done within each module and then between the modules, and the two factors multiply.
+Each line has a cell for every interval.
+"""
 
-import numpy as np
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
-from xlriskadj.closing.close import Results
-from xlriskadj.closing.model.closing import Closing, unit_name
+from xlriskadj.closing.model.closing import unit_name
+from xlriskadj.closing.workings.amounts import AmountLines
 from xlriskadj.closing.workings.inputs import Inputs
-from xlriskadj.closing.workings.rows import Amounts
-from xlriskadj.closing.workings.sheets import Sheets
-from xlriskadj.core.arrays import Indices
-from xlriskadj.reports.formula_sheets import Cells, Entry, Marked
-from xlriskadj.reports.formulas import MAX, SQRT, SUMIF, SUMPRODUCT, Formula, added, formula, ratio
-
-_KEYS = 2  # The columns of `Amounts` before the first interval.
+from xlriskadj.core.arrays import FloatArray
+from xlriskadj.reports.formula_sheets import Cells
+from xlriskadj.reports.formulas import MAX, SQRT, SUMIF, Formula, added, ratio
 
 
-@dataclass(frozen=True)
-class Diversified:
-    """Columns of `Allocation`: each row's stand-alone RA and its Euler part, gross and then net."""
+@dataclass(frozen=True, kw_only=True)
+class _Tier:
+    """What one square-root formula combines: the risks of a module, or the modules.
 
-    alone: tuple[Cells, Cells]
-    euler: tuple[Cells, Cells]
+    Attributes:
+        name: The label of their total.
+        kind: Either "risks" or "modules".
+        names: The label of each member, by its place in `correlations`.
+        amounts: The amounts of each member, by the same place.
+    """
 
-
-def euler_amounts(sheets: Sheets, inputs: Inputs, results: Results, amounts: Amounts) -> list[Diversified]:
-    """One for each scope of the valuation."""
-    closing, valuation, found = results.closing, results.valuation, []
-    units = closing.units(closing.method.diversification)
-    scopes = [results.booked.issued]
-    if valuation.has_rows_only_to_cede:
-        scopes.append(results.booked.all_rows)
-    for scope, booked in enumerate(scopes):
-        counted = valuation.has_ra | bool(scope)
-        alone, euler = [], []
-        for side, lines in enumerate([amounts.gross, amounts.net] if closing.treaties else [amounts.gross]):
-            business = ("gross", "net")[side] + ", with all that is covered" * scope
-            weighted = [
-                _weighted(line, costs) if counted[i] else formula(0)
-                for i, (line, costs) in enumerate(zip(lines, amounts.costs, strict=True))
-            ]
-            alone.append(sheets.allocation.column(f"Stand-alone RA, {business}", weighted))
-            parts: list[Entry] = [Marked(x) for x in booked[side].euler.tolist()]
-            for members in units.members:
-                if not valuation.techniques[members[0]].diversifies:
-                    for row in members.tolist():
-                        parts[row] = alone[-1][row]
-                elif closing.method.aggregation == "correlation":
-                    factors = _factors(sheets, inputs, closing, members, lines, 1 - scope, business)
-                    for row in members.tolist():
-                        part = _weighted(lines[row], amounts.costs[row], factors[closing.rows[row].risk])
-                        parts[row] = part if counted[row] else formula(0)
-            euler.append(sheets.allocation.column(f"Euler part, {business}", parts))
-        found.append(Diversified((alone[0], alone[-1]), (euler[0], euler[-1])))
-    return found
+    name: str
+    kind: str
+    names: Mapping[int, str]
+    amounts: Mapping[int, Cells]
+    correlations: FloatArray
 
 
-def _weighted(line: Cells, costs: Cells | None, factors: Cells | None = None) -> Formula:
-    if costs is None:
-        return line[_KEYS] * factors[0] if factors else line[_KEYS]
-    return SUMPRODUCT(line.span(_KEYS), costs.span(), *([factors.span(0, len(costs))] if factors else []))
+@dataclass(frozen=True, kw_only=True)
+class _Combined:
+    """A tier's total, and the Euler factors of each of its members."""
+
+    total: Cells
+    factors: Mapping[int, Sequence[Formula]]
 
 
-def _factors(
-    sheets: Sheets,
-    inputs: Inputs,
-    closing: Closing,
-    members: Indices,
-    lines: list[Cells],
-    key: int,
-    business: str,
-) -> dict[int, Cells]:
-    """For each risk of a unit, what its amounts are multiplied by to give their part of the total."""
-    correlation, first = closing.correlation, closing.rows[members[0]].group
-    unit = f"{unit_name(first, closing.method.diversification)}, {closing.method.technique(first).name}"
-    intervals = range(max(len(lines[row]) for row in members) - _KEYS)
-    keys = {closing.rows[row].risk: float(lines[row].values[0]) for row in members.tolist()}
-    names = {risk: closing.risks[risk].label for risk in keys}
-    modules = {int(correlation.module[risk]): closing.risks[risk].module or "all" for risk in keys}
+class UnitAggregation:
+    """The lines of one unit.
 
-    def line(name: str, what: str, entries: list[Formula], format: str = "decimal") -> Cells:
-        return sheets.aggregation.line([unit, business, name, what], entries, format)
+    Args:
+        inputs: The closing and its sheets.
+        members: The places of the unit's rows.
+        lines: The gross or the net amounts of every row.
+        key_header: The column of `Amounts` by which the rows are added up.
+        business: What the amounts are, as the sheet's column "Business" says it.
+    """
 
-    def down(place: int) -> Formula:
-        """One column of all the lines."""
-        values = [x.values[place] if place < len(x) else 0.0 for x in lines]
-        return replace(lines[0], column=lines[0].column + place, values=np.array(values), across=False).span()
+    def __init__(
+        self, inputs: Inputs, members: Sequence[int], *, lines: AmountLines, key_header: str, business: str
+    ) -> None:
+        closing = inputs.closing
+        group = closing.rows[members[0]].group
+        unit = f"{unit_name(group, closing.method.diversification)}, {closing.method.technique(group).name}"
+        self._inputs = inputs
+        self._lines = lines
+        self._keys = lines.keys(key_header)
+        self._labels = [unit, business]
+        self._intervals = range(max(len(lines.of_row(row)) for row in members))
+        self._key_of_risk = {closing.rows[row].risk: lines.key_of_row(row) for row in members}
+        self._module_of_risk = {risk: int(closing.correlation.module[risk]) for risk in self._key_of_risk}
 
-    def correlated(
-        amounts: dict[int, Cells], labels: dict[int, str], matrix: np.ndarray, i: int, t: int
-    ) -> Formula:
-        pairs = ((j, " with ".join(sorted((labels[i], labels[j])))) for j in amounts if j != i)
-        return added(
-            [
-                amounts[i][t],
-                *(inputs.term("Correlation", name, matrix[i, j]) * amounts[j][t] for j, name in pairs),
-            ]
+    def write_euler_factors(self) -> dict[int, Cells]:
+        """For each risk of the unit, what its amounts are multiplied by to give their part of the total."""
+        closing = self._inputs.closing
+        modules = {
+            module: closing.risks[risk].module or "all" for risk, module in self._module_of_risk.items()
+        }
+        within = {module: self._combine(self._risks_of(module, name)) for module, name in modules.items()}
+        between = None
+        if len(modules) > 1:
+            tier = _Tier(
+                name="all",
+                kind="modules",
+                names=modules,
+                amounts={module: combined.total for module, combined in within.items()},
+                correlations=closing.correlation.between,
+            )
+            between = self._combine(tier)
+
+        euler_factors = {}
+        for risk, module in self._module_of_risk.items():
+            factors = within[module].factors[risk]
+            if between is not None:
+                of_module = between.factors[module]
+                factors = [factors[interval] * of_module[interval] for interval in self._intervals]
+            euler_factors[risk] = self._line(
+                closing.risks[risk].label, "Euler factor", factors, format="fine"
+            )
+        return euler_factors
+
+    def _risks_of(self, module: int, name: str) -> _Tier:
+        """Write the amount of each risk of a module, which is the sum over the unit's rows of that risk."""
+        closing = self._inputs.closing
+        names, amounts = {}, {}
+        for risk, key in self._key_of_risk.items():
+            if self._module_of_risk[risk] == module:
+                sums = [
+                    SUMIF(self._keys, key, self._lines.in_interval(interval)) for interval in self._intervals
+                ]
+                names[risk] = closing.risks[risk].label
+                amounts[risk] = self._line(names[risk], "amount", sums)
+        return _Tier(
+            name=name, kind="risks", names=names, amounts=amounts, correlations=closing.correlation.within
         )
 
-    def root(amounts: dict[int, Cells], with_others: dict[int, Cells], t: int) -> Formula:
-        return SQRT(MAX(added(amounts[i][t] * with_others[i][t] for i in amounts), 0))
+    def _combine(self, tier: _Tier) -> _Combined:
+        """Write Ca, with a line for each member, and then √(a'Ca)."""
+        correlated = {}
+        for member, name in tier.names.items():
+            sums = [self._with_correlated(tier, member, interval) for interval in self._intervals]
+            correlated[member] = self._line(name, f"with correlated {tier.kind}", sums)
+        roots = []
+        for interval in self._intervals:
+            products = [
+                tier.amounts[member][interval] * correlated[member][interval] for member in tier.names
+            ]
+            roots.append(SQRT(MAX(added(products), 0)))
+        total = self._line(tier.name, "total", roots)
+        factors = {
+            member: [ratio(line[interval], total[interval]) for interval in self._intervals]
+            for member, line in correlated.items()
+        }
+        return _Combined(total=total, factors=factors)
 
-    places = (key, *(t + _KEYS for t in intervals))
-    columns = {place: inputs.once((id(lines), place), functools.partial(down, place)) for place in places}
-    totals, inner = {}, dict[int, Cells]()
-    for module, module_name in modules.items():
-        own = {
-            risk: line(
-                names[risk], "amount", [SUMIF(columns[key], number, columns[t + _KEYS]) for t in intervals]
-            )
-            for risk, number in keys.items()
-            if correlation.module[risk] == module
-        }
-        with_others = {
-            risk: line(
-                names[risk],
-                "with correlated risks",
-                [correlated(own, names, correlation.within, risk, t) for t in intervals],
-            )
-            for risk in own
-        }
-        totals[module], inner = (
-            line(module_name, "total", [root(own, with_others, t) for t in intervals]),
-            inner | with_others,
-        )
-    outer = None
-    if len(modules) > 1:
-        with_modules = {
-            m: line(
-                name,
-                "with correlated modules",
-                [correlated(totals, modules, correlation.between, m, t) for t in intervals],
-            )
-            for m, name in modules.items()
-        }
-        total = line("all", "total", [root(totals, with_modules, t) for t in intervals])
-        outer = {m: [ratio(with_modules[m][t], total[t]) for t in intervals] for m in modules}
-    factors = {}
-    for risk in keys:
-        module = int(correlation.module[risk])
-        within = [ratio(inner[risk][t], totals[module][t]) for t in intervals]
-        both = [x * y for x, y in zip(within, outer[module], strict=True)] if outer else within
-        factors[risk] = line(names[risk], "Euler factor", both, "fine")
-    return factors
+    def _with_correlated(self, tier: _Tier, member: int, interval: int) -> Formula:
+        """A member's amount, plus each other member's amount times the correlation of the two."""
+        terms = [tier.amounts[member][interval]]
+        for other, amounts in tier.amounts.items():
+            if other != member:
+                pair = " with ".join(sorted([tier.names[member], tier.names[other]]))
+                correlation = self._inputs.terms.term("Correlation", pair, tier.correlations[member, other])
+                terms.append(correlation * amounts[interval])
+        return added(terms)
+
+    def _line(self, of: str, name: str, entries: Sequence[Formula], *, format: str = "decimal") -> Cells:
+        return self._inputs.sheets.aggregation.line([*self._labels, of, name], entries, format)

@@ -1,114 +1,120 @@
-"""Allocation keys, floors and the ceded RA, in formulas."""
+"""The columns of `Allocation` that give each row its gross RA, by any key and floor.
 
-from collections.abc import Hashable, Sequence
+They follow `valuation.allocation`. Amounts are in the reporting currency.
+"""
 
-from xlriskadj.closing.close import Results
-from xlriskadj.closing.model.row import Row
+from collections.abc import Sequence
+
+from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.units import Units
-from xlriskadj.closing.workings.aggregation import Diversified
+from xlriskadj.closing.valuation.allocation import key_owner
+from xlriskadj.closing.valuation.standalone import Valuation
+from xlriskadj.closing.workings.euler import RowColumns
 from xlriskadj.closing.workings.inputs import Inputs
-from xlriskadj.closing.workings.sheets import Sheets
-from xlriskadj.reports.formula_sheets import Cells
-from xlriskadj.reports.formulas import ABS, IF, SUMIF, SUMPRODUCT, Formula, formula, ratio
+from xlriskadj.core.arrays import Indices
+from xlriskadj.reports.formula_sheets import Cells, Entry
+from xlriskadj.reports.formulas import IF, SUMIF, SUMPRODUCT, Formula, formula, ratio
 
 
-class Allocation:
-    """The columns of `Allocation` after the Euler parts."""
+class AllocationSheet:
+    """The sheet after its Euler parts. It starts with the numbers by which its rows are added up.
 
-    def __init__(self, sheets: Sheets, inputs: Inputs, results: Results) -> None:
-        self._column, self._inputs, self._results = sheets.allocation.column, inputs, results
-        self._closing, self._method = results.closing, results.closing.method
-        self._rows = range(len(self._closing.rows))
-        self._units = self._numbers(
-            "Unit number", self._closing.units(self._method.diversification).of_row.tolist()
+    Attributes:
+        rows: The places of the closing's rows. Every column has a cell for each.
+        group_numbers: The column that numbers each row's group, from 1.
+    """
+
+    def __init__(self, inputs: Inputs, valuation: Valuation) -> None:
+        closing = inputs.closing
+        self.inputs = inputs
+        self.valuation = valuation
+        self.rows = range(len(closing.rows))
+        self._unit_numbers = self.numbers("Unit number", closing.units(closing.method.diversification).of_row)
+        self.group_numbers = self.numbers("Group number", closing.group_of_row)
+
+    def column(self, header: str, entries: Sequence[Entry], format: str = "decimal") -> Cells:
+        return self.inputs.sheets.allocation.column(header, entries, format)
+
+    def numbers(self, header: str, places: Indices) -> Cells:
+        """A column of `places`, counted from 1."""
+        return self.column(header, [formula(place + 1) for place in places.tolist()], "whole")
+
+    def unit_total(self, amounts: Cells, row: int) -> Formula:
+        """The sum of a column over the row's unit."""
+        return _total(amounts, row, by=self._unit_numbers)
+
+    def floored(self, name: str, amounts: Cells, *, kept: Sequence[Formula]) -> Cells:
+        """Zero for the rows that are not `kept`, and the rest scaled to their unit's total.
+
+        A unit whose total is negative is left as it is.
+        """
+        positive = self.column(
+            f"{name}, where positive", [IF(kept[row], amounts[row], 0) for row in self.rows]
         )
-        self.groups = self._column(
-            "Group number", [formula(x + 1) for x in self._closing.group_of_row.tolist()], "whole"
-        )
+        floored = []
+        for row in self.rows:
+            total = self.unit_total(amounts, row)
+            scaled = positive[row] * ratio(total, self.unit_total(positive, row))
+            floored.append(IF(total >= 0, scaled, amounts[row]))
+        return self.column(f"{name}, floored at zero", floored)
 
-    def gross(self, issued: Diversified) -> Cells:
-        gross = issued.euler[0]
-        if self._method.allocation != "euler":
-            keys = self._keys(issued.alone[0])
-            keyed = [self._total(gross, i) * keys[i] / self._total(keys, i) for i in self._rows]
-            gross = self._column(
-                "By the key", [IF(self._total(keys, i) > 0, keyed[i], gross[i]) for i in self._rows]
-            )
-        if self._method.floor_at_zero:
-            gross = self._floored("RA", gross, [self._total(gross, i, self.groups) > 0 for i in self._rows])
-        return gross
 
-    def ceded(self, scopes: Sequence[Diversified], gross: Cells) -> Cells:
-        if not self._closing.treaties:
-            return self._column("Ceded", [formula(0) for _ in self._rows])
-        ceded = self._ceded("", scopes[0], gross)
-        if len(scopes) > 1:
-            others, issued = (
-                self._ceded(", with all that is covered", scopes[1], scopes[1].euler[0]),
-                self._results.valuation.has_ra,
-            )
-            ceded = self._column(
-                "Ceded, on all rows", [(ceded if issued[i] else others)[i] for i in self._rows]
-            )
-        return (
-            self._floored("Ceded", ceded, [ceded[i] > 0 for i in self._rows])
-            if self._method.floor_at_zero
-            else ceded
-        )
+def allocated_gross(sheet: AllocationSheet, issued: RowColumns) -> Cells:
+    """The column of each row's booked gross RA. The units' totals stay as they are."""
+    method = sheet.valuation.method
+    gross = issued.euler
+    if method.allocation != "euler":
+        gross = _by_key(sheet, issued.euler, _keys(sheet, issued.standalone))
+    if method.floor_at_zero:
+        group_is_positive = [_total(gross, row, by=sheet.group_numbers) > 0 for row in sheet.rows]
+        gross = sheet.floored("RA", gross, kept=group_is_positive)
+    return gross
 
-    def _numbers(self, header: str, labels: Sequence[Hashable]) -> Cells:
-        return self._column(
-            header, [formula(number + 1) for number in Units(labels).of_row.tolist()], "whole"
-        )
 
-    def _total(self, amounts: Cells, row: int, numbers: Cells | None = None) -> Formula:
-        """The sum over the row's unit, or over the rows that share its place in `numbers`."""
-        numbers = numbers or self._units
-        return SUMIF(numbers.span(), numbers[row], amounts.span())
+def _total(amounts: Cells, row: int, *, by: Cells) -> Formula:
+    """The sum of a column over the rows that have this row's number in the column `by`."""
+    return SUMIF(by.span(), by[row], amounts.span())
 
-    def _key(self, row: Row) -> Formula:
-        group, inputs = row.group, self._inputs
-        if not group.periods_in_scope:
-            return formula(0)
-        if self._method.allocation == "premium":
-            return inputs.term(group.name, "premium", group.premium or 0.0, "decimal") * inputs.scale(group)
-        return SUMPRODUCT(inputs.outflows(group).span(), inputs.paid(group).span()) * inputs.scale(group)
 
-    def _keys(self, alone: Cells) -> Cells:
-        rows = self._closing.rows
-        keys = self._column("The group's key", [self._key(row) for row in rows])
-        if self._method.allocation == "risk intensity":
-            intensities = self._column("Intensity", [row.intensity or 0.0 for row in rows], "general")
-            return self._column("Key", [keys[i] * intensities[i] for i in self._rows])
-        owners = self.groups
-        if self._method.allocation == "premium":
-            owners = self._numbers("Row of Groups", [(row.group.name, row.group.where) for row in rows])
-        weights = [IF(self._total(alone, i, owners) > 0, alone[i], IF(keys[i] > 0, 1, 0)) for i in self._rows]
-        shares = self._column("Weight in the group", weights)
-        return self._column(
-            "Key", [keys[i] * ratio(shares[i], self._total(shares, i, owners)) for i in self._rows]
-        )
+def _by_key(sheet: AllocationSheet, euler: Cells, keys: Cells) -> Cells:
+    """Each unit's RA, shared out by the keys. A unit without any key keeps its Euler parts."""
+    allocated = []
+    for row in sheet.rows:
+        total_key = sheet.unit_total(keys, row)
+        allocated.append(IF(total_key > 0, sheet.unit_total(euler, row) * keys[row] / total_key, euler[row]))
+    return sheet.column("By the key", allocated)
 
-    def _floored(self, name: str, amounts: Cells, kept: Sequence[Formula]) -> Cells:
-        positive = self._column(f"{name}, where positive", [IF(kept[i], amounts[i], 0) for i in self._rows])
-        scaled = [positive[i] * ratio(self._total(amounts, i), self._total(positive, i)) for i in self._rows]
-        return self._column(
-            f"{name}, floored at zero",
-            [IF(self._total(amounts, i) >= 0, scaled[i], amounts[i]) for i in self._rows],
-        )
 
-    def _ceded(self, name: str, scope: Diversified, booked: Cells) -> Cells:
-        (gross, net), rows = scope.alone, self._rows
-        own = self._column(
-            f"Ceded in proportion{name}", [booked[i] * ratio(gross[i] - net[i], gross[i]) for i in rows]
-        )
-        if self._method.ceded_ra == "proportional":
-            return own
-        given_up = self._column(f"Stand-alone RA given up{name}", [ABS(gross[i] - net[i]) for i in rows])
-        rest = [
-            self._total(scope.euler[0], i) - self._total(scope.euler[1], i) - self._total(own, i)
-            for i in rows
-        ]
-        return self._column(
-            f"Ceded{name}", [own[i] + rest[i] * ratio(given_up[i], self._total(given_up, i)) for i in rows]
-        )
+def _keys(sheet: AllocationSheet, standalone: Cells) -> Cells:
+    """Each row's key. A group's key goes to its rows by their `standalone` RA, or by their intensities."""
+    rows, allocation = sheet.inputs.closing.rows, sheet.valuation.method.allocation
+    group_keys = sheet.column("The group's key", [_group_key(sheet.inputs, row.group) for row in rows])
+    if allocation == "risk intensity":
+        intensities = sheet.column("Intensity", [row.intensity or 0.0 for row in rows], "general")
+        return sheet.column("Key", [group_keys[row] * intensities[row] for row in sheet.rows])
+
+    owners = sheet.group_numbers
+    if allocation == "premium":
+        by_owner = Units([key_owner(sheet.valuation, row.group) for row in rows])
+        owners = sheet.numbers("Row of Groups", by_owner.of_row)
+    # The rows of a group without any stand-alone RA share its key alike.
+    weights = sheet.column(
+        "Weight in the group",
+        [
+            IF(_total(standalone, row, by=owners) > 0, standalone[row], IF(group_keys[row] > 0, 1, 0))
+            for row in sheet.rows
+        ],
+    )
+    keys = [group_keys[row] * ratio(weights[row], _total(weights, row, by=owners)) for row in sheet.rows]
+    return sheet.column("Key", keys)
+
+
+def _group_key(inputs: Inputs, group: Group) -> Formula:
+    """A group's premium, or the present value of its outflows."""
+    if not group.periods_in_scope:
+        return formula(0)
+    if inputs.closing.method.allocation == "premium":
+        key = inputs.terms.term(group.name, "premium", group.premium or 0.0, format="decimal")
+    else:
+        key = SUMPRODUCT(inputs.flows.outflows(group).span(), inputs.discounting.at_payments(group).span())
+    return key * inputs.terms.scale(group)

@@ -1,143 +1,170 @@
-"""A row's path in formulas: the size of its loss at the start of each period, as a present value."""
+"""The sheet `Paths`: the size of a row's loss at the start of each period, as a present value today.
 
+Amounts are as entered, in the group's currency. Here periods are counted from 0, so that a period's number is
+also the number of periods that have passed at its start.
+"""
+
+import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.drivers import Driver
 from xlriskadj.closing.model.expected_loss import ExpectedLoss
 from xlriskadj.closing.model.risks import FlowRisk, StressRisk
-from xlriskadj.closing.model.row import Row
+from xlriskadj.closing.model.row_loss import RowLoss
 from xlriskadj.closing.paths.in_force import InForce
 from xlriskadj.closing.paths.projections import Projections
 from xlriskadj.closing.workings.inputs import Inputs
-from xlriskadj.closing.workings.sheets import Sheets
-from xlriskadj.core.arrays import ratios
+from xlriskadj.closing.workings.sheets import row_labels
+from xlriskadj.core.arrays import FloatArray, ratios
 from xlriskadj.reports.formula_sheets import Cells, Entry, Marked
 from xlriskadj.reports.formulas import IF, MAX, SQRT, SUMPRODUCT, SUMSQ, Formula, ratio
 
 
-@dataclass(frozen=True)
-class PathWorkings:
-    """The path of one row. Its `size` today is its loss if it is a stress, and otherwise 1."""
+class RowPath:
+    """The lines of one row. They are written only if the RA needs them.
 
-    sheets: Sheets
-    inputs: Inputs
-    closing: Closing
-    row: Row
-    size: Formula
+    Attributes:
+        size: The cell on `Risks` at which the path starts. It is a margin or the loss of a stress, and 1 for
+            a risk that has a distribution of its own.
+    """
+
+    def __init__(self, inputs: Inputs, loss: RowLoss, size: Formula) -> None:
+        self.size = size
+        self._inputs = inputs
+        self._row = loss.row
+        self._group = loss.row.group
+        self._expected = loss.expected
+        self._periods = range(self._group.periods_valued)
 
     def line(self, name: str, entries: Sequence[Entry], format: str = "number") -> Cells:
-        group = self.row.group
-        labels = [group.name, group.liability, self.closing.risks[self.row.risk].label, name]
-        return self.sheets.paths.line(labels, entries, format)
+        labels = [*row_labels(self._inputs.closing, self._row), name]
+        return self._inputs.sheets.paths.line(labels, entries, format)
 
-    def is_converted(self, expected: ExpectedLoss) -> bool:
-        """Whether the booked horizon comes from the path, and not from the row's own model."""
-        model = self.row.model
-        return expected is not self.row.as_given and not (isinstance(model, FlowRisk) and model.one_year)
+    def marked_line(self, name: str, values: FloatArray) -> Cells:
+        """A line of the product's own values, which formulas cannot give."""
+        return self.line(name, [Marked(value) for value in values.tolist()])
 
-    def path(self, expected: ExpectedLoss) -> Cells:
-        """At the booked horizon."""
-        if not self.is_converted(expected):
-            return self._given(expected)
-        given, future = self._given(self.row.as_given), self.row.group.opening
-        later = [np.arange(month, future.months[-1], 12) for month in future.months[:-1]]
-        if all(np.isin(months, future.months).all() for months in later):
-            years = (np.searchsorted(future.months, months).tolist() for months in later)
-            summed: list[Entry] = [SQRT(SUMSQ(*(given[k] for k in some))) for some in years]
-            lifetime = self.line("root of the sum of each later year's square", summed)
-            if self.row.horizon == "one year":
-                return lifetime
-            return self.line(
-                "over one year", [given[k] * ratio(given[k], lifetime[k]) for k in range(len(given))]
-            )
-        return self._marked("over the other horizon", expected)
+    @property
+    def converts_horizon(self) -> bool:
+        """Whether the loss over the booked horizon comes from the path, and not from the row's own model."""
+        if self._expected is self._row.as_given:
+            return False
+        model = self._row.model
+        has_one_year_model = isinstance(model, FlowRisk) and model.one_year is not None
+        return not has_one_year_model
 
-    def stress(self, start: int, shares: Cells | None = None) -> Formula:
-        """The worst run's flows after `start` periods, less the base run's."""
-        model, group = self.row.model, self.row.group
-        assert isinstance(model, StressRisk)
-        worst = [self.inputs.value(group, run, start, shares) for run in model.runs]
-        return MAX(
-            (MAX(*worst) if len(worst) > 1 else worst[0]) - self.inputs.value(group, "base", start, shares), 0
-        )
+    def size_at_booked_horizon(self) -> Formula:
+        """Today's loss over the horizon that is booked."""
+        if self._group.periods_valued and self.converts_horizon:
+            return self.at_booked_horizon[0]
+        return self.size
 
-    def _given(self, expected: ExpectedLoss) -> Cells:
-        row, group, periods = self.row, self.row.group, range(self.row.group.periods_valued)
-        discount = self.inputs.discount(group)
-        if isinstance(row.source, Projections):
-            losses = self.inputs.series(
-                group, f"projected loss, {self.closing.risks[row.risk].label}", row.source.losses.tolist()
-            )
-            scale = IF(losses[0] > 0, self.size / losses[0], 1)
-            return self.line(
-                "projected", [self.size, *(MAX(losses[k], 0) * scale * discount[k] for k in periods[1:])]
-            )
-        if expected.driver and (values := self._driver(expected.driver)):
-            return self.line(
-                "by the driver", [self.size * MAX(ratio(values[k], values[0]), 0) for k in periods]
-            )
-        if (
-            isinstance(row.source, InForce)
-            and isinstance(row.model, StressRisk)
-            and {*row.model.runs} <= row.source.stressed.keys()
-        ):
-            counts = {
-                run: self.inputs.series(group, f"in force, {run}", x.tolist())
-                for run, x in {"base": row.source.base, **row.source.stressed}.items()
-            }
-            afresh: list[Entry] = [self.size]
-            for k in periods[1:]:
-                runs = (
-                    self.inputs.value(group, run, k)
-                    * IF(counts[run][k] > 0, counts["base"][k] / counts[run][k], 1)
-                    for run in row.model.runs
-                )
-                afresh.append(
-                    MAX(
-                        MAX(*runs, *[self.inputs.value(group, "base", k)])
-                        - self.inputs.value(group, "base", k),
-                        0,
-                    )
-                )
-            return self.line("stressed afresh", afresh)
-        return self._marked("as estimated", expected)
+    @functools.cached_property
+    def at_booked_horizon(self) -> Cells:
+        """The path over the horizon that is booked."""
+        if self.converts_horizon:
+            return self._over_other_horizon(self._from_source(self._row.as_given))
+        return self._from_source(self._expected)
 
-    def _driver(self, driver: Driver) -> Cells | None:
-        """Its present value today at each date; `None` for one that only stands in."""
-        group, periods = self.row.group, range(self.row.group.periods_valued)
-        paid = self.inputs.paid(group)
-        if driver.name in ("outflows", "present value"):
-            base, first = (
-                (self.inputs.outflows(group), 0)
-                if driver.name == "outflows"
-                else (self.inputs.run(group, "base"), 1)
-            )
-            return self.line(
-                f"driver: {driver.name}",
-                [SUMPRODUCT(base.span(k + first), paid.span(k)) for k in periods],
-                "decimal",
-            )
-        if driver.name not in self.closing.tables["Drivers"].other_columns:
-            return None
-        values = self.inputs.series(
-            group, f"driver: {driver.name}", driver.by_period[: len(periods)].tolist()
-        )
-        return self.line(
-            f"driver: {driver.name}", [values[k] * self.inputs.discount(group)[k] for k in periods], "decimal"
-        )
+    def _over_other_horizon(self, given: Cells) -> Cells:
+        """From one year to the lifetime, or back.
 
-    def _marked(self, name: str, expected: ExpectedLoss) -> Cells:
-        """The product's own path, as a multiple of today's size."""
-        future = self.row.group.opening
-        path = expected.path(future)
-        today = float((self.row.as_given if self.is_converted(expected) else expected).path(future)[0])
+        A loss over the lifetime is the root of the sum of the squares of each later year's loss. Formulas
+        can give that only if each of those years starts when some period does.
+        """
+        months = self._group.opening.months
+        later_years = [np.arange(month, months[-1], 12) for month in months[:-1]]
+        if not all(np.isin(year_starts, months).all() for year_starts in later_years):
+            return self._marked("over the other horizon", self._expected, today=self._row.as_given)
+        roots = []
+        for year_starts in later_years:
+            yearly_losses = [given[period] for period in np.searchsorted(months, year_starts).tolist()]
+            roots.append(SQRT(SUMSQ(*yearly_losses)))
+        summed = self.line("root of the sum of each later year's square", roots)
+        if self._row.horizon == "one year":
+            return summed
+        one_year = [given[period] * ratio(given[period], summed[period]) for period in self._periods]
+        return self.line("over one year", one_year)
+
+    def _from_source(self, expected: ExpectedLoss) -> Cells:
+        """The path in formulas where the user's inputs state it, and otherwise as marked values."""
+        source, model = self._row.source, self._row.model
+        discount = self._inputs.discounting.at_boundaries(self._group)
+        if isinstance(source, Projections):
+            return self._projected(source, discount)
         if expected.driver:
-            path, today = expected.driver.pattern(future) * future.discount[:-1], 1.0
-        if not today:
-            return self.line(name, [Marked(x) for x in path.tolist()])
-        multiples = self.line(f"{name}, over today's loss", [Marked(x) for x in ratios(path, today).tolist()])
-        return self.line(name, [self.size * multiples[k] for k in range(len(path))])
+            driver = self._driver(expected.driver, discount)
+            if driver is not None:
+                path = [self.size * MAX(ratio(driver[period], driver[0]), 0) for period in self._periods]
+                return self.line("by the driver", path)
+        if (
+            isinstance(source, InForce)
+            and isinstance(model, StressRisk)
+            and all(run in source.stressed for run in model.runs)
+        ):
+            return self._stressed_afresh(source, model)
+        return self._marked("as estimated", expected, today=expected)
+
+    def _projected(self, source: Projections, discount: Cells) -> Cells:
+        """The stated losses, scaled so that they start at the row's own."""
+        risk = self._inputs.closing.risks[self._row.risk].label
+        losses = self._inputs.flows.series(self._group, f"projected loss, {risk}", source.losses.tolist())
+        scale = IF(losses[0] > 0, self.size / losses[0], 1)
+        later = [MAX(losses[period], 0) * scale * discount[period] for period in self._periods[1:]]
+        return self.line("projected", [self.size, *later])
+
+    def _stressed_afresh(self, source: InForce, model: StressRisk) -> Cells:
+        """The worst stressed run from each date on, scaled back to the base run's policies, less the base."""
+        flows, group = self._inputs.flows, self._group
+        in_force = {
+            run: flows.series(group, f"in force, {run}", policies.tolist())
+            for run, policies in {"base": source.base, **source.stressed}.items()
+        }
+        path = [self.size]
+        for period in self._periods[1:]:
+            stressed = []
+            for run in model.runs:
+                policies = in_force[run][period]
+                scale_back = IF(policies > 0, in_force["base"][period] / policies, 1)
+                stressed.append(flows.present_value(group, run, after=period) * scale_back)
+            base = flows.present_value(group, "base", after=period)
+            path.append(MAX(MAX(*stressed, base) - base, 0))
+        return self.line("stressed afresh", path)
+
+    def _driver(self, driver: Driver, discount: Cells) -> Cells | None:
+        """A driver at the start of each period, discounted to today.
+
+        It is `None` for a driver that the product made up, and that is therefore no input.
+        """
+        flows, group, name = self._inputs.flows, self._group, f"driver: {driver.name}"
+        paid = self._inputs.discounting.at_payments(group)
+        if driver.name == "outflows":
+            outflows = flows.outflows(group)
+            values = [SUMPRODUCT(outflows.span(period), paid.span(period)) for period in self._periods]
+        elif driver.name == "present value":
+            base = flows.run(group, "base")  # Its first cell is the flow on the valuation date.
+            values = [SUMPRODUCT(base.span(period + 1), paid.span(period)) for period in self._periods]
+        elif driver.name in self._inputs.closing.tables["Drivers"].other_columns:
+            entered = flows.series(group, name, driver.by_period[: group.periods_valued].tolist())
+            values = [entered[period] * discount[period] for period in self._periods]
+        else:
+            return None
+        return self.line(name, values, "decimal")
+
+    def _marked(self, name: str, expected: ExpectedLoss, *, today: ExpectedLoss) -> Cells:
+        """The product's own path of `expected`, in multiples of the first loss of `today`.
+
+        That loss is `size`, so the whole path moves with a change to today's loss.
+        """
+        future = self._group.opening
+        if expected.driver:
+            multiples = expected.driver.pattern(future) * future.discount[:-1]
+        else:
+            todays_loss = float(today.path(future)[0])
+            if not todays_loss:
+                return self.marked_line(name, expected.path(future))
+            multiples = ratios(expected.path(future), todays_loss)
+        cells = self.marked_line(f"{name}, over today's loss", multiples)
+        return self.line(name, [self.size * cells[period] for period in range(len(cells))])
