@@ -4,9 +4,10 @@ Amounts are in the reporting currency, at today's exchange rates and in money of
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlriskadj.closing.close import Results
 from xlriskadj.closing.model.dates import months_after
@@ -16,16 +17,6 @@ from xlriskadj.closing.pack._style import money_columns, sheet
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.reports.model import Sheet, Table, Value, text_columns
 from xlriskadj.reports.records import Records
-
-
-class _ByPeriod(NamedTuple):
-    """A group's gross or ceded RA in each of its periods. The attributes are also keys of the JSON."""
-
-    opening: FloatArray
-    finance: FloatArray
-    release: FloatArray
-    reallocation: FloatArray
-    closing: FloatArray
 
 
 def run_off_sheet(results: Results) -> Sheet:
@@ -67,45 +58,50 @@ def _sheet_rows(group: Group, side: str, ra: ExpectedRA) -> list[list[Value]]:
 def run_off_records(results: Results) -> Records:
     """A record for each period of each group. They are kept by column, as there may be very many."""
     run_offs = list(_valued_groups(results))
-    labels = _labels(results, run_offs)
-    columns = {key: np.array(values, dtype=object) for key, values in labels.items()}
+    columns = _labels(results, run_offs)
     columns |= _amounts([run_off.gross for _, run_off in run_offs], prefix="")
     columns |= _amounts([run_off.ceded for _, run_off in run_offs], prefix="ceded_")
     return Records(columns)
 
 
-def _labels(results: Results, run_offs: list[tuple[Group, RunOff]]) -> dict[str, list[object]]:
+def _labels(results: Results, run_offs: list[tuple[Group, RunOff]]) -> dict[str, NDArray[Any]]:
     """The columns that say which group and period each record is for, and when that period ends."""
     today = results.closing.valuation_date
     date_of = {month: str(months_after(today, int(month))) for month in results.run_off.months.tolist()}
-    labels: dict[str, list[object]] = {"group": [], "liability": [], "period": [], "date": []}
+    periods: list[int] = []
+    dates: list[str] = []
     for group, run_off in run_offs:
-        periods = group.periods_valued
-        labels["group"] += [group.name] * periods
-        labels["liability"] += [group.liability] * periods
-        labels["period"] += range(1, periods + 1)
+        periods += range(1, group.periods_valued + 1)
         if group.flows.dates:
-            labels["date"] += map(str, group.flows.dates[:periods])
+            dates += [str(date) for date in group.flows.dates[: group.periods_valued]]
         else:
-            labels["date"] += map(date_of.get, run_off.months[1:].tolist())
-    return labels
+            dates += [date_of[month] for month in run_off.months[1:].tolist()]
+
+    groups = [group for group, _ in run_offs]
+    records_of_group = np.array([group.periods_valued for group in groups], dtype=np.intp)
+    return {
+        "group": np.array([group.name for group in groups], dtype=object).repeat(records_of_group),
+        "liability": np.array([group.liability for group in groups], dtype=object).repeat(records_of_group),
+        "period": np.array(periods, dtype=object),
+        "date": np.array(dates, dtype=object),
+    }
 
 
 def _amounts(by_group: list[ExpectedRA], *, prefix: str) -> dict[str, FloatArray]:
     """The columns of amounts, each with one group's periods after another's."""
-    pieces: dict[str, list[FloatArray]] = {line: [np.zeros(0)] for line in _ByPeriod._fields}
-    for ra in by_group:
-        by_period = _ByPeriod(
-            opening=ra.balances[:-1],
-            finance=ra.finance,
-            release=ra.release,
-            reallocation=ra.reallocation,
-            closing=ra.balances[1:],
-        )
-        for line, amounts in by_period._asdict().items():
-            pieces[line].append(amounts)
-    # Adding 0.0 turns -0.0 into 0.0.
-    return {prefix + line: np.concatenate(amounts) + 0.0 for line, amounts in pieces.items()}
+    lines = {
+        "opening": [ra.balances[:-1] for ra in by_group],
+        "finance": [ra.finance for ra in by_group],
+        "release": [ra.release for ra in by_group],
+        "reallocation": [ra.reallocation for ra in by_group],
+        "closing": [ra.balances[1:] for ra in by_group],
+    }
+    columns = {}
+    for line, pieces in lines.items():
+        column = np.concatenate(pieces) if pieces else np.zeros(0)
+        column += 0.0  # This turns -0.0 into 0.0.
+        columns[prefix + line] = column
+    return columns
 
 
 def _valued_groups(results: Results) -> Iterator[tuple[Group, RunOff]]:
