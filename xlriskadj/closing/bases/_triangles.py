@@ -11,6 +11,7 @@ from xlriskadj.core.claims.chain_ladder import ChainLadder
 from xlriskadj.core.claims.mack import Mack
 from xlriskadj.core.claims.triangle import Triangle
 from xlriskadj.errors import InputError, Problem
+from xlriskadj.inputs.calendar_labels import Span
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.tables import Record, Table, unknown_name
 from xlriskadj.inputs.triangles.labels import Label
@@ -165,7 +166,7 @@ def _check_date_of_diagonal(
     developments prove a mismatch, which is refused. Other labels only suggest one, which draws a warning.
     """
     eve = valuation_date - dt.timedelta(days=1)  # The first of a month stands for the end of the one before.
-    if 12 * eve.year + eve.month - 1 in diagonal_months:
+    if Span.month_of(eve).start in diagonal_months:
         return
     span = _year_and_month(diagonal_months[0])
     if len(diagonal_months) > 1:

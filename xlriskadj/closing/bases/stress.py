@@ -82,7 +82,6 @@ def _from_given_loss(record: Record, level: float, context: Context) -> GivenRis
 def _from_runs(record: Record, names: list[str], level: float, group: Group, context: Context) -> StressRisk:
     """A run's loss is the present value of its flows less the base flows, and the worst run counts."""
     runs = tuple(stressed_run(record, "runs", name, group) for name in names)
-    # The loss is the first of the tails. A group with no period to value has none, and so no loss.
     losses = [group.flows.stress_loss(run, group.opening) for run in runs]
     worst = int(np.argmax(losses))
     if losses[worst] < 0 and not group.key.addition:

@@ -71,6 +71,7 @@ class Flows:
 
     def stress_loss(self, run: str, future: FuturePeriods) -> float:
         """The present value of a run less the base run. A gain is negative."""
+        # The loss is the first of the tails. A group with no period left has none, and so no loss.
         return float(self.stress_tail(run, future)[:1].sum())
 
     def worst_run(self, runs: Sequence[str], future: FuturePeriods) -> str:

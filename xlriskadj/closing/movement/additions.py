@@ -31,6 +31,11 @@ class Additions:
         self._valuation = booked.valuation
         self._closing = booked.closing
 
+    @functools.cached_property
+    def as_booked(self) -> FloatArray:
+        """The whole RA of this booking, for the old business and the additions together."""
+        return self.accounts.of(self.booked)
+
     @property
     def new_business(self) -> FloatArray:
         """The part of `recognised` that is not claims incurred. It includes new treaties on old claims."""
@@ -64,10 +69,13 @@ class Additions:
         """The RA that would be booked today if the additions were not there to diversify with."""
         added, standalone = self._standalone_today, self._valuation.all_rows.gross.standalone
         old_part = np.where(self._is_all_new, 0.0, 1 - np.minimum(ratios(added, standalone), 1))
-        booked = self.booked if np.all(old_part == 1) else allocate(self._valuation, counted=old_part)
+        if np.all(old_part == 1):
+            alone = self.as_booked
+        else:
+            alone = self.accounts.of(allocate(self._valuation, counted=old_part))
         # An addition can be larger than all that its group now holds, if estimates have since fallen.
         excess = self._diversified(np.maximum(added - standalone, 0.0))
-        return np.where(self._is_new_cover, 0.0, self.accounts.of(booked) - excess)
+        return np.where(self._is_new_cover, 0.0, alone - excess)
 
     def _standalone(self, point: ValuationPoint) -> FloatArray:
         """The stand-alone RA of each of the additions' own rows, at a valuation point."""
@@ -126,7 +134,7 @@ class Additions:
         of_new_groups = self.accounts.of_rows(
             self._valuation, gross=booked.gross * is_new, ceded=booked.ceded * is_new
         )
-        return np.where(self._is_new_cover, self.accounts.of(booked), of_new_groups)
+        return np.where(self._is_new_cover, self.as_booked, of_new_groups)
 
     @functools.cached_property
     def _is_all_new(self) -> Mask:

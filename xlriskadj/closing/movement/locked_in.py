@@ -58,7 +58,8 @@ class LockedIn:
             return np.zeros(len(self.splits_finance))
         at_current_rates = self.today.old_diversified - self.last.expected_today
 
-        old_today = self._closing_ra - self._today_at_locked_in_rates.on_todays_curve
+        added = self._today_at_locked_in_rates
+        old_today = added.as_booked - added.on_todays_curve
         expected = self.last.value(self._accounts.last, self.last.today_on(self._curve_from_today))
         at_locked_in_rates = old_today - expected
 
@@ -73,7 +74,8 @@ class LockedIn:
         It adds up to zero over a group's life.
         """
         opening_ra = self.last.value(self._accounts.last, ValuationPoint(curve=self._curve_at_opening))
-        return (self.today.as_booked - self._closing_ra) - (self.last.valued_again - opening_ra)
+        closing_ra = self._today_at_locked_in_rates.as_booked
+        return (self.today.as_booked - closing_ra) - (self.last.valued_again - opening_ra)
 
     @property
     def _accounts(self) -> Accounts:
@@ -86,10 +88,6 @@ class LockedIn:
 
         booked = book(self._accounts.today, ValuationPoint(curve=curve), self.progress)
         return Additions(booked, self._accounts)
-
-    @functools.cached_property
-    def _closing_ra(self) -> FloatArray:
-        return self._accounts.of(self._today_at_locked_in_rates.booked)
 
     def _curve_at_opening(self, group: Group) -> Curve:
         """The curve of one of the last closing's groups. Today's locked-in curve serves if it gave none."""

@@ -50,10 +50,10 @@ class TodaysInputs:
         """The old business's part of the RA as booked, in which it diversifies with the additions."""
         return self.as_booked - self.added.on_todays_curve
 
-    @functools.cached_property
+    @property
     def as_booked(self) -> FloatArray:
         """The whole RA as booked."""
-        return self.added.accounts.of(self.added.booked)
+        return self.added.as_booked
 
     @functools.cached_property
     def at_closing_rates(self) -> FloatArray:

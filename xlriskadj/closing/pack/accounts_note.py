@@ -8,7 +8,7 @@ import numpy as np
 from xlriskadj.closing.close import Results
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.movement.lines import CLOSING, LINES, OPENING, has_variable_fee
-from xlriskadj.closing.movement.roll_forward import STEP_BY_KEY, Amounts, total
+from xlriskadj.closing.movement.roll_forward import Amounts, total
 from xlriskadj.closing.pack._style import money, sheet
 from xlriskadj.closing.pack.method_words import diversification_reach, portfolios_under
 from xlriskadj.closing.reading.prior_results import method_changed
@@ -16,7 +16,6 @@ from xlriskadj.core.arrays import FloatArray
 from xlriskadj.reports.model import Notes, Sheet
 from xlriskadj.reports.styles import shown
 
-_CHANGE_OF_METHOD = STEP_BY_KEY["method"]
 _AGGREGATIONS = {
     "correlation": "correlation matrices",
     "gaussian copula": "a Gaussian copula",
@@ -135,7 +134,7 @@ def _changes(results: Results) -> Iterator[str]:
     if changes:
         yield f"The change comprises {_listed(changes)}."
     if method_changed(prior.closing, results.closing):
-        yield _change_of_method(results, issued.steps[_CHANGE_OF_METHOD.key])
+        yield _change_of_method(results, issued.steps["method"])
         yield "[State what changed, why, and for which contracts.]"
     else:
         yield "The technique and its level have not changed."

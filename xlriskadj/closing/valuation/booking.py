@@ -1,5 +1,6 @@
 """Booking the risk adjustment: the gross and the ceded RA of each row, and nothing else."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -52,11 +53,11 @@ class BookedRA:
     def net(self) -> FloatArray:
         return self.gross - self.ceded
 
-    @property
+    @functools.cached_property
     def total_gross(self) -> float:
         return math.fsum(self.closing.by_group(self.gross))
 
-    @property
+    @functools.cached_property
     def total_ceded(self) -> float:
         return math.fsum(self.closing.by_group(self.ceded))
 

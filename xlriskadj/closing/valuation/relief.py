@@ -15,8 +15,6 @@ Relief = Mapping[Treaty, float]
 
 def relief_by_treaty(loss: RowLoss, measure: Measure, measurer: Measurer) -> Relief:
     """The relief from each treaty that counts. That from a layer can be negative."""
-    if not loss.cessions:
-        return {}
 
     def fall(before: LossDistribution, after: LossDistribution) -> float:
         return max(measurer(measure, before), 0.0) - max(measurer(measure, after), 0.0)

@@ -17,7 +17,7 @@ def ceded_ra(sheet: AllocationSheet, parts: EulerParts, gross: Cells) -> Cells:
         return sheet.column("Ceded", [formula(0) for _ in sheet.rows])
     ceded = _transferred(sheet, parts.issued, booked=gross, suffix="")
     if parts.all_rows is not None:
-        # A row with no RA of its own cedes what it would if it had one (paragraph 69).
+        # A row with no RA of its own cedes what it would if it had one.
         as_if = _transferred(sheet, parts.all_rows, booked=parts.all_rows.gross.euler, suffix=ALL_ROWS_SUFFIX)
         chosen = [ceded[row] if valuation.has_ra[row] else as_if[row] for row in sheet.rows]
         ceded = sheet.column("Ceded, on all rows", chosen)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Self
 
 from xlriskadj.core.distributions.loss import LossDistribution, TailMeasure
-from xlriskadj.core.distributions.transformed import ScaledLoss
+from xlriskadj.core.distributions.transformed import unscaled
 
 
 @dataclass(frozen=True)
@@ -137,9 +137,8 @@ class Measurer:
         self._known: dict[tuple[Measure, int], tuple[LossDistribution, float]] = {}
 
     def __call__(self, measure: Measure, loss: LossDistribution) -> float:
-        if isinstance(loss, ScaledLoss):
-            return loss.factor * self(measure, loss.base)
-        key = measure, id(loss)
+        base, factor = unscaled(loss)
+        key = measure, id(base)
         if key not in self._known:
-            self._known[key] = loss, measure.of(loss)
-        return self._known[key][1]
+            self._known[key] = base, measure.of(base)
+        return factor * self._known[key][1]

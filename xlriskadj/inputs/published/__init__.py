@@ -8,7 +8,7 @@ from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
 from xlriskadj.inputs.notation import written_number
 from xlriskadj.inputs.published import eiopa, government_curves, hmd, ons, plain, policies, soa
-from xlriskadj.inputs.published.source import Found, Imported, Options, Source, first_few
+from xlriskadj.inputs.published.source import Found, Imported, Options, Source
 
 __all__ = ["KINDS", "Imported", "Kind", "Options", "import_table"]
 
@@ -129,6 +129,6 @@ def _mortality_rates(path: Path, ages: set[Any]) -> Mapping[Any, Any]:
     rates = {age: rate for age, rate in import_table("mortality", path).rows if rate not in (0, 1)}
     missing = sorted(ages - rates.keys())
     if missing:
-        listed = first_few(missing, 5)
+        listed = values.first_few(missing, most=5)
         raise InputError(f"has no rate between 0 and 1 for age {listed}. Keep other ages with --age.")
     return rates

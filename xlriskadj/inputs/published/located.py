@@ -12,7 +12,7 @@ from xlriskadj.inputs.cells import Block, Cell, is_blank
 from xlriskadj.inputs.columns import REQUIRED, Column, review, settle
 from xlriskadj.inputs.headers import is_total, top_rows
 from xlriskadj.inputs.problems import Problems
-from xlriskadj.inputs.published.source import Source, choose, first_few, rows_below, sex_name
+from xlriskadj.inputs.published.source import Source, choose, rows_below, sex_name
 from xlriskadj.inputs.tables import list_faults
 from xlriskadj.inputs.unknown_columns import mentions
 
@@ -285,4 +285,4 @@ def _choice_of_rows(table: Located, *, place: int, fault: str, option: str | Non
         name = str(table.headers[place]).strip()
         value = choices[0] if choices else ""
         example = f'--where "{name}={value}"'
-    return InputError(f"{fault}: {first_few(choices, _MOST_LISTED)}. Pick one, as {example}.")
+    return InputError(f"{fault}: {values.first_few(choices, _MOST_LISTED)}. Pick one, as {example}.")

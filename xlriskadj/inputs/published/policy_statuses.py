@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from xlriskadj.errors import InputError
 from xlriskadj.inputs import values
-from xlriskadj.inputs.published.source import choose, first_few
+from xlriskadj.inputs.published.source import choose
 
 _IN_FORCE = {"inforce", "active", "alive", "censored", "live", "if"}
 _ENDED = r"death|dead|died|deceased|lapse|surrender|matured|^maturity$|expir|cancel|terminat|^claim$"
@@ -70,7 +70,7 @@ def _stem(status: str) -> str:
 def notes(statuses: Sequence[str], exits: Sequence[dt.date | None]) -> list[str]:
     """How many rows have each status, and which statuses were taken as in force without saying so."""
     tally = [f"{status or 'blank'} ({rows:,})" for status, rows in Counter(statuses).most_common()]
-    lines = [f"Statuses seen: {first_few(tally, _MOST_LISTED)}."]
+    lines = [f"Statuses seen: {values.first_few(tally, _MOST_LISTED)}."]
     undated = {status for status, day in zip(statuses, exits, strict=True) if day is None}
     assumed = sorted(status for status in undated if status and not is_in_force(status))
     if assumed:

@@ -138,14 +138,6 @@ def rows_below(block: Block, header: int) -> list[int]:
     return [row for row in range(header + 1, len(block.rows)) if not all(map(is_blank, block.rows[row]))]
 
 
-def first_few(items: Sequence[object], most: int) -> str:
-    """The items with commas between them, cut short with dots after the first `most`."""
-    listed = ", ".join(str(item) for item in items[:most])
-    if len(items) > most:
-        return f"{listed}, ..."
-    return listed
-
-
 def choose(option: str, given: str | None, choices: Sequence[str], what: str, listed: str = "") -> str:
     """The choice that an option names, or the only one there is. Otherwise the refusal lists them.
 

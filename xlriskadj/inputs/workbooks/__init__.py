@@ -17,6 +17,7 @@ from xml.parsers.expat import ExpatError
 
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.cells import Block, Cell, ErrorCell, Origin
+from xlriskadj.inputs.values import first_few
 from xlriskadj.inputs.workbooks import binary, ods, xlsx
 from xlriskadj.inputs.workbooks.package import Package, open_package
 from xlriskadj.inputs.workbooks.survey import Survey, Surveys
@@ -75,9 +76,7 @@ def _surveys(content: bytes) -> Surveys:
 
 def _not_a_workbook(package: Package) -> InputError:
     files = [name for name in package.names if not name.endswith("/")]
-    listed = ", ".join(files[:_MOST_LISTED])
-    if len(files) > _MOST_LISTED:
-        listed += ", ..."
+    listed = first_few(files, most=_MOST_LISTED)
     return InputError(f"is a zip archive, not a workbook. Unpack it, and give one of its files: {listed}.")
 
 
