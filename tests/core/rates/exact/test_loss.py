@@ -10,7 +10,7 @@ from tests.support.stepped_rates import assert_measure, awkward_flows, stepped_l
 from xlriskadj.core.rates import RateSum, lower_sum, rates_loss, upper_sum
 from xlriskadj.core.rates.exact.conditional_monte_carlo import estimator
 from xlriskadj.core.rates.exact.conditional_monte_carlo.estimator import ConditionalMonteCarlo
-from xlriskadj.core.rates.exact.conditional_monte_carlo.table import quantile_table
+from xlriskadj.core.rates.exact.conditional_monte_carlo.table import _Node, _rising_keys, quantile_table
 from xlriskadj.errors import AccuracyError
 from xlriskadj.udfs import RA_BOUNDS, RA_CONFIDENCE, RA_EXACT, RA_EXACT_PH
 
@@ -144,6 +144,14 @@ def test_the_quantile_curve_rises_and_meets_the_quantiles(model, sigma):
     scores = np.array([-3.3, -1.1, 0.4, 2.6])
     expected = [loss.quantile(level) for level in ndtr(scores)]
     np.testing.assert_allclose(loss.score_quantiles(scores), expected, rtol=1e-4)
+
+
+@pytest.mark.parametrize("stray", [(2.5, 5.0), (-0.5, 35.0)])
+def test_a_stray_node_of_a_sampled_table_takes_no_others_with_it(stray):
+    """By inspection: the pairs of score and amount rise, but for the second."""
+    pairs = [(0.0, 10.0), stray, (1.0, 20.0), (2.0, 30.0), (3.0, 40.0)]
+    nodes = {key: _Node(*pair, slope=1.0, plan=None) for key, pair in enumerate(pairs)}
+    assert _rising_keys(nodes) == [0, 2, 3, 4]
 
 
 @pytest.mark.parametrize("sigma", [0.002, 0.02])

@@ -15,7 +15,7 @@ from xlriskadj.core.rates.exact.conditional_monte_carlo.estimator import (
     sampling_error,
 )
 from xlriskadj.core.rates.exact.conditional_monte_carlo.sampling import SamplingPlan
-from xlriskadj.core.rates.exact.quantile_curve import QuantileCurve, rising_nodes
+from xlriskadj.core.rates.exact.quantile_curve import QuantileCurve
 from xlriskadj.core.rates.models import LognormalSum
 
 _UPWARDS = (0.0, 0.75, 1.5, 2.25, 3.0, 4.0, 5.0, 6.5, LAST_SCORE)
@@ -37,6 +37,18 @@ class _Node(NamedTuple):
     amount: float
     slope: float
     plan: SamplingPlan
+
+
+def _rising_keys(nodes: dict[float, _Node]) -> list[float]:
+    """The keys, in order, of the nodes whose score and amount are both above those of the last node kept.
+
+    A sampled node can be far out. Unlike in `rising_nodes`, one that is dropped has no say over later ones.
+    """
+    kept: list[float] = []
+    for key, node in sorted(nodes.items()):
+        if not kept or (node.score > nodes[kept[-1]].score and node.amount > nodes[kept[-1]].amount):
+            kept.append(key)
+    return kept
 
 
 def quantile_table(
@@ -64,12 +76,12 @@ def quantile_table(
             nodes[score] = _Node(found.score, amount, found.slope, plan)
 
     def spline() -> tuple[list[float], QuantileCurve]:
-        table = np.array([(x.score, x.amount, x.slope, key) for key, x in sorted(nodes.items())]).T
-        scores, amounts, slopes, keys = rising_nodes(table)
+        kept = _rising_keys(nodes)
+        scores, amounts, slopes = np.array([nodes[key][:3] for key in kept]).T
         # A total of one sign gets a unit so small that the heights are in effect its logarithms.
         changes_sign = amounts[0] <= 0 <= amounts[-1]
         unit = float(np.hypot(amounts, slopes).min() if changes_sign else np.abs(amounts).min() / 1e3)
-        return keys.tolist(), QuantileCurve.through(scores, amounts, slopes, -method.best_estimate, unit)
+        return kept, QuantileCurve.through(scores, amounts, slopes, -method.best_estimate, unit)
 
     for scores in outwards:
         for neighbour, score in zip([0.0, *scores], scores, strict=False):
