@@ -31,7 +31,7 @@ def figure(summary, path):
     for key, labels in re.findall(r"(\w+)(?:\[(.*?)\])?", path):
         summary = summary[key]
         if labels:
-            names = ("group", "liability", "period")
+            names = ("group", "liability", "period", "position")
             (summary,) = (
                 x for x in summary if set(labels.split(",")) <= {str(x.get(name)) for name in names}
             )

@@ -4,13 +4,22 @@ A caller that needs less can call `valuation.booking.book`, and then only the di
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from xlriskadj.closing.disclosure.alternatives import Alternative, alternatives
+from xlriskadj.closing.disclosure.approximations import RowFigures, figures_of_rows, with_movement
+from xlriskadj.closing.disclosure.back_test import (
+    BackTest,
+    back_test_warnings,
+    back_tests,
+    expected_position_warnings,
+)
 from xlriskadj.closing.disclosure.checks import Check, checks, numerical_errors
 from xlriskadj.closing.disclosure.confidence_level import Levels, disclosed_horizon, levels
+from xlriskadj.closing.disclosure.movement_checks import movement_checks
 from xlriskadj.closing.disclosure.movement_warnings import movement_warnings
 from xlriskadj.closing.disclosure.non_performance import CededPart, ceded_parts
 from xlriskadj.closing.disclosure.path_warnings import path_warnings
@@ -21,6 +30,7 @@ from xlriskadj.closing.model.closing import Closing, Prior
 from xlriskadj.closing.model.valuation_point import ValuationPoint
 from xlriskadj.closing.movement.roll_forward import Movement, roll_forward
 from xlriskadj.closing.movement.run_off import RunOff, run_off
+from xlriskadj.closing.movement.valuations import Valuations
 from xlriskadj.closing.valuation.booking import BookedRA, book
 from xlriskadj.closing.valuation.row_losses import prepare_rows, row_losses
 from xlriskadj.closing.valuation.standalone import Valuation
@@ -47,6 +57,8 @@ class Results:
         sensitivities: The RA under one change at a time (paragraph 128).
         bridge: The way from the regulatory risk margin to the RA.
         movement: The roll-forward from the last closing (paragraphs 100 to 106).
+        back_tests: What each of the last closing's paths foretold, against today's inputs.
+        row_figures: Each row's RA, release and finance, with what approximates them.
     """
 
     booked: BookedRA
@@ -62,6 +74,8 @@ class Results:
     sensitivities: list[Sensitivity]
     bridge: Bridge
     movement: Movement | None
+    back_tests: Sequence[BackTest]
+    row_figures: Sequence[RowFigures]
     checks: list[Check]
     warnings: list[str]
 
@@ -92,16 +106,15 @@ def close(closing: Closing, prior: Prior | None = None, progress: Progress = no_
     changes, changes_left_out = sensitivities(booked.valuation, stage(progress, 0.65, 0.8))
     from_risk_margin = bridge(booked.valuation, stage(progress, 0.8, 0.85))
     by_period, yearly = _run_offs(booked)
-    movement = roll_forward(prior, booked, stage(progress, 0.85, 1.0)) if prior else None
-    checked = list(checks(booked, errors, movement))
+    since = _since_last_closing(prior, booked, stage(progress, 0.85, 1.0))
+    checked = [*checks(booked, errors), *since.checks]
 
     warnings += level_warnings(confidence.gross)
     warnings += changes_left_out
     warnings += from_risk_margin.warnings
     warnings += [f"This check failed: {check.name}." for check in checked if not check.passed]
     warnings += from_risk_margin.notes
-    if prior and movement:
-        warnings += movement_warnings(prior, closing, movement)
+    warnings += since.warnings
     warnings += path_warnings(booked.valuation)
     return Results(
         booked=booked,
@@ -116,9 +129,44 @@ def close(closing: Closing, prior: Prior | None = None, progress: Progress = no_
         yearly=yearly,
         sensitivities=changes,
         bridge=from_risk_margin,
-        movement=movement,
+        movement=since.movement,
+        back_tests=since.back_tests,
+        row_figures=since.row_figures,
         checks=checked,
         warnings=list(dict.fromkeys(warnings)),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _SinceLastClosing:
+    """The results that depend on the last closing."""
+
+    row_figures: Sequence[RowFigures]
+    movement: Movement | None = None
+    back_tests: Sequence[BackTest] = ()
+    checks: Sequence[Check] = ()
+    warnings: Sequence[str] = ()
+
+
+def _since_last_closing(prior: Prior | None, booked: BookedRA, progress: Progress) -> _SinceLastClosing:
+    """These all read the same valuations, which are large and so are not kept."""
+    figures = figures_of_rows(booked)
+    if prior is None:
+        return _SinceLastClosing(row_figures=list(figures.values()))
+    valuations = Valuations(prior, booked, progress)
+    movement = roll_forward(valuations)
+    tests = back_tests(valuations)
+    row_figures = list(with_movement(figures, valuations, movement, tests).values())
+    return _SinceLastClosing(
+        row_figures=row_figures,
+        movement=movement,
+        back_tests=tests,
+        checks=list(movement_checks(valuations, movement, float(booked.issued.gross.euler.sum()))),
+        warnings=[
+            *movement_warnings(prior, booked.closing, movement, row_figures),
+            *expected_position_warnings(valuations),
+            *back_test_warnings(valuations, tests),
+        ],
     )
 
 

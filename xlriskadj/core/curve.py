@@ -47,6 +47,12 @@ class Curve:
         """The same curve, on a time axis whose zero lies `years` earlier."""
         return Curve(self.years + years, self.log_growth)
 
+    def forward(self, years: float) -> "Curve":
+        """The curve that this one implies at a later time, on a time axis whose zero lies then."""
+        times = np.append(years, self.years[self.years > years + _ROUNDING])
+        growth = self._growth(times)
+        return Curve(times - years, growth - growth[0])
+
     def shifted(self, change: float) -> "Curve":
         """The curve with `change` added to each spot rate."""
         maturities = self.years[1:] - self.years[0]

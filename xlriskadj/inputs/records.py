@@ -2,11 +2,13 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 from xlriskadj.inputs.cells import Block
 from xlriskadj.inputs.specs import TableSpec
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,21 @@ class Table:
 
     def records(self) -> list["Record"]:
         return [Record(self, index) for index in range(len(self))]
+
+    def only(self, indices: Sequence[int]) -> "Table":
+        """The table with only the records at these indices, each still knowing its cells."""
+
+        def kept(items: Sequence[T]) -> list[T]:
+            return [items[index] for index in indices] if items else []
+
+        return replace(
+            self,
+            columns={name: kept(column) for name, column in self.columns.items()},
+            currencies={name: kept(column) for name, column in self.currencies.items()},
+            layout=replace(
+                self.layout, rows=kept(self.layout.rows), wide_places=kept(self.layout.wide_places)
+            ),
+        )
 
     def rows_by(self, *columns: str) -> dict[tuple[Any, ...], list[int]]:
         """The indices of the records that share their values in these columns, by first appearance."""

@@ -48,6 +48,7 @@ class TableSpec:
         other_columns: The parser of columns that the user names, such as one for each risk. Without it,
             a column that is not declared is passed over or refused.
         wide: A column of labels and a column of values, which may instead be laid out as one column a label.
+        may_have_gaps: Whether a blank among a wide table's values means that none is given for that label.
     """
 
     name: str
@@ -57,3 +58,4 @@ class TableSpec:
     optional: bool = False
     other_columns: Parser[Any] | None = None
     wide: tuple[str, str] | None = None
+    may_have_gaps: bool = False

@@ -3,7 +3,6 @@
 import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 from xlriskadj.inputs import periods, values
 from xlriskadj.inputs.book import Book
@@ -18,8 +17,6 @@ from xlriskadj.inputs.stray_rows import remark_rows, totals_rows
 from xlriskadj.inputs.table_checks import pass_over_unknown, refuse_duplicates, warn_of_high_rates
 
 __all__ = ["Record", "Table", "list_faults", "read_table", "unknown_name"]
-
-T = TypeVar("T")
 
 _MOST_LISTED = 100
 
@@ -83,7 +80,7 @@ def _read(
     header = read_header(block, spec, problems=problems, calendar=calendar)
     if header is None:
         return _no_rows(spec, sound=False)
-    layout = _layout(header)
+    layout = _layout(header, spec)
     columns = _parse_columns(header, layout, calendar)
     left_out = _report_faults(header, columns, rows=layout.rows, book=book, problems=problems)
     table = Table(
@@ -96,7 +93,7 @@ def _read(
         layout=layout,
     )
     if left_out:
-        table = _without(table, left_out)
+        table = table.only([index for index in range(len(table)) if index not in left_out])
     if len(table) == 0 and not spec.optional and len(problems) == faults_before:
         where = header.block.where(header.row + 1, 0)
         problems.add(where, "the table has no rows. Fill it in below its header.")
@@ -121,7 +118,7 @@ def _misspelt(name: str, sheets: Sequence[str]) -> str | None:
     return None
 
 
-def _layout(header: Header) -> Layout:
+def _layout(header: Header, spec: TableSpec) -> Layout:
     """Where the records stand below a header. A row with nothing in the table's columns holds none."""
     cells = header.block.rows
     used = [*header.places.values(), *header.labels]
@@ -133,7 +130,7 @@ def _layout(header: Header) -> Layout:
     ]
     wide_places: list[int] = []
     if header.labels:
-        rows, wide_places = _wide_records(header, rows)
+        rows, wide_places = _wide_records(header, rows, may_have_gaps=spec.may_have_gaps)
     return Layout(
         block=header.block,
         header_row=header.row,
@@ -144,7 +141,9 @@ def _layout(header: Header) -> Layout:
     )
 
 
-def _wide_records(header: Header, filled_rows: Sequence[int]) -> tuple[list[int], list[int]]:
+def _wide_records(
+    header: Header, filled_rows: Sequence[int], *, may_have_gaps: bool
+) -> tuple[list[int], list[int]]:
     """The row and the place of each value in a wide table. A row may stop early."""
     cells = header.block.rows
     in_order = sorted(header.labels, key=header.labels.__getitem__)
@@ -154,8 +153,11 @@ def _wide_records(header: Header, filled_rows: Sequence[int]) -> tuple[list[int]
         length = len(in_order)
         while length > 1 and is_blank(cells[row][in_order[length - 1]]):
             length -= 1
-        rows += [row] * length
-        places += in_order[:length]
+        filled = in_order[:length]
+        if may_have_gaps:
+            filled = [place for place in filled if not is_blank(cells[row][place])] or filled
+        rows += [row] * len(filled)
+        places += filled
     return rows, places
 
 
@@ -234,19 +236,3 @@ def _header_currency(header: Header, name: str) -> str:
         return ""
     _, currency = split_currency(cell)
     return currency
-
-
-def _without(table: Table, left_out: set[int]) -> Table:
-    """The table less the records at these indices."""
-
-    def kept(items: Sequence[T]) -> list[T]:
-        return [item for index, item in enumerate(items) if index not in left_out]
-
-    return replace(
-        table,
-        columns={name: kept(column) for name, column in table.columns.items()},
-        currencies={name: kept(column) for name, column in table.currencies.items()},
-        layout=replace(
-            table.layout, rows=kept(table.layout.rows), wide_places=kept(table.layout.wide_places)
-        ),
-    )

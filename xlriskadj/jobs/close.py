@@ -3,7 +3,14 @@
 from xlriskadj.closing.close import close
 from xlriskadj.closing.model.closing import Closing, Prior
 from xlriskadj.closing.pack import close_pack
-from xlriskadj.closing.reading.prior_results import PREFIX, PRIOR_PREFIX, read_inputs, read_pack, stored
+from xlriskadj.closing.reading.prior_results import (
+    PREFIX,
+    PRIOR_PREFIX,
+    RUN_OFF_SHEET,
+    read_inputs,
+    read_pack,
+    stored,
+)
 from xlriskadj.core.progress import Progress
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.book import Book
@@ -25,9 +32,12 @@ def pack_format(results: Book) -> int:
 
 
 def last_closing(results: Book | None) -> Book | None:
-    if results is not None:
-        _check_pack(results, PREFIX)
-    return results and stored(results)
+    """The sheets of a pack that the next closing reads. Its run-off is among them unless it was edited."""
+    if results is None:
+        return None
+    _check_pack(results, PREFIX)
+    is_edited = edited_sheets(results, CLOSE.audit_sheet, lambda name: name == RUN_OFF_SHEET)
+    return stored(results, with_run_off=not is_edited)
 
 
 def _check_pack(results: Book, *prefixes: str) -> None:
@@ -64,6 +74,6 @@ CLOSE: Job[tuple[Closing, Prior | None]] = register(
         read=_read,
         compute=_compute,
         takes_prior=True,
-        format_version=2,
+        format_version=3,
     )
 )

@@ -106,16 +106,27 @@ def test_projections_give_a_rates_row_its_shape():
     assert summary["warnings"] == []
 
 
-def test_a_release_that_raises_the_ra_is_flagged():
-    tables = {"CashFlows": flows("A", [100, 100]), "Risks": [stress("A", "lapse", 50)]}
-    last = report(Projections=projections([50, 80]), **tables)
-    assert 'release raises the RA of "A"' in close(NEXT_YEAR, last, **tables)["warnings"][0]
+def test_a_release_that_raises_the_ra_is_flagged_only_on_a_path_that_is_approximated():
+    def warnings(**path):
+        tables = {"CashFlows": flows("A", [100, 100]), "Risks": [stress("A", "lapse", 50, driver="size")]}
+        last = report(**tables | path)
+        summary = close(NEXT_YEAR, last, CashFlows=flows("A", [100]), Risks=[stress("A", "lapse", 80)])
+        assert summary["movement"]["gross"][0]["current_service"] == pytest.approx(30 * RATIO)
+        return summary["warnings"]
+
+    assert warnings(Projections=projections([50, 80])) == []
+    drivers = [{"group": "A", "period": 1, "size": 5}, {"group": "A", "period": 2, "size": 8}]
+    assert 'release raises the RA of "A"' in warnings(Drivers=drivers)[0]
 
 
 @pytest.mark.parametrize(
     ("tables", "cell", "words"),
     [
-        ({"Projections": projections([30])}, "Projections!A2", "period 2 to 3"),
+        (
+            {"InForce": [{"group": "A", "run": x, 1: 3} for x in ("base", "up")]},
+            "InForce!A2",
+            "period 2 to 3",
+        ),
         ({"Projections": projections([30, 20, 10, 5])}, "Projections!A2", "runs past the 3 periods"),
         ({"Projections": projections([0, 20, 10])}, "Projections!A2", "period 1 is not above zero"),
         (

@@ -187,7 +187,7 @@ def test_an_edited_opening_is_shown_as_a_restatement():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"RA Audit": [["Format version", 3]]}, "by a later release"),
+        ({"RA Audit": [["Format version", 4]]}, "by a later release"),
         ({"RA Audit": [[None]]}, "holds no results"),
         ({"RA Stored Curve": [[None]]}, "RA Stored Curve. has been changed"),
     ],
@@ -216,7 +216,7 @@ def test_a_renewed_shock_runs_off_by_its_driver(column, capital):
         return {"CashFlows": cash, "Risks": [row | more]}
 
     chosen = {"method": "cost of capital", "coc rate": 0.06}
-    assert "name a driver" in close(chosen, **tables(10))["warnings"][0]
+    assert "is an estimate" in close(chosen, **tables(10))["warnings"][0]
     later = {key: 0.9 * value if key == "capital" else value for key, value in column.items()}
     last = report(chosen, **tables(10, **column))
     (found,) = close(chosen | NEXT_YEAR, last, **tables(9, **later))["movement"]["gross"]

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -40,6 +40,7 @@ class Context:
         periods_per_year: 1, 4 or 12, from the setting "period length".
         tables: Every input table, by name.
         warnings: The closing's warnings, to which a basis adds its own.
+        position_risks: The rows of `Risks` that have a position, and so are not among `tables`.
         shared: Whatever several rows use, so that it is worked out once. Each basis chooses its own keys.
     """
 
@@ -48,6 +49,7 @@ class Context:
     periods_per_year: int
     tables: Mapping[str, Table]
     warnings: list[str]
+    position_risks: Sequence[Record] = ()
     shared: dict[Any, Any] = field(default_factory=dict)
 
 

@@ -130,7 +130,8 @@ def _report_unused(
     lookalikes = [other for other in sorted(used) if _bare_name(other) == _bare_name(name)]
     if lookalikes:
         problems.add(where, f'"{name}" looks like "{lookalikes[0]}". Spell it so, or give it another name.')
-    context.warnings.append(f'{where}: no row of Risks uses "{name}".')
+    if not any(name in (record["triangle"], record["net triangle"]) for record in context.position_risks):
+        context.warnings.append(f'{where}: no row of Risks uses "{name}".')
 
 
 def _bare_name(name: str) -> str:

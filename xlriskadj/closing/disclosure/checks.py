@@ -5,23 +5,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlriskadj.closing.movement.roll_forward import Movement
-from xlriskadj.closing.movement.steps import STEPS
 from xlriskadj.closing.techniques.confidence_level import ConfidenceLevel
 from xlriskadj.closing.valuation.booking import BookedRA
 from xlriskadj.closing.valuation.standalone import Valuation
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.rates.exact.accuracy import ACCURACY
 
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
-    """Two amounts that must agree to rounding; or, with `at_most`, the first must not pass the second."""
+    """Two amounts that must agree to rounding; or, with `at_most`, the first must not pass the second.
+
+    One that `is_identity` holds by construction, and so shows nothing about whether its amounts are right.
+    """
 
     name: str
     found: float
     expected: float
     at_most: bool = False
+    is_identity: bool = False
+
+    @property
+    def kind(self) -> str:
+        return "identity" if self.is_identity else "test"
 
     @property
     def passed(self) -> bool:
@@ -41,14 +46,15 @@ def numerical_errors(valuation: Valuation) -> FloatArray:
     return np.array(errors) * gross.ra_of(gross.scales)
 
 
-def checks(booked: BookedRA, errors: FloatArray, movement: Movement | None) -> Iterator[Check]:
-    """The checks that apply to this closing. `errors` are the rows' `numerical_errors`."""
+def checks(booked: BookedRA, errors: FloatArray) -> Iterator[Check]:
+    """The checks that apply to this closing's balances. `errors` are the rows' `numerical_errors`."""
     valuation, closing, method = booked.valuation, booked.closing, booked.valuation.method
     total = float(booked.issued.gross.euler.sum())
     yield Check(
         name="The groups' RAs add up to the diversified total",
         found=float(closing.by_group(booked.gross).sum()),
         expected=total,
+        is_identity=True,
     )
     if method.aggregation == "correlation":  # Under a copula, VaR need not be subadditive.
         yield Check(
@@ -56,6 +62,7 @@ def checks(booked: BookedRA, errors: FloatArray, movement: Movement | None) -> I
             found=total,
             expected=float(valuation.gross.standalone.sum()),
             at_most=True,
+            is_identity=True,
         )
     yield Check(
         name="The numerical error is within 0.5% of the RA",
@@ -69,25 +76,8 @@ def checks(booked: BookedRA, errors: FloatArray, movement: Movement | None) -> I
             name="Gross less ceded is the RA of the net business",
             found=float(booked.net.sum()) + ceded_without_gross,
             expected=float(booked.issued.net.euler.sum()),
+            is_identity=True,
         )
-    if movement:
-        yield from _movement_checks(movement, total)
-
-
-def _movement_checks(movement: Movement, closing_ra: float) -> Iterator[Check]:
-    yield Check(
-        name="The opening RA and its movements add up to the closing RA",
-        found=sum(account.steps[step.key] for account in movement.issued for step in STEPS),
-        expected=closing_ra,
-    )
-    # Another release or machine may differ by the accuracy of the exact distribution, in each valuation.
-    opening = sum(abs(account.steps["opening"]) for account in movement.issued)
-    yield Check(
-        name="The last closing's inputs still give its booked RA",
-        found=sum(abs(account.steps["restatement"]) for account in movement.accounts),
-        expected=2 * ACCURACY * opening,
-        at_most=True,
-    )
 
 
 def _yardstick(valuation: Valuation) -> float:

@@ -1,10 +1,11 @@
 """What a reviewer should know about the movement since the last closing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from xlriskadj.closing.disclosure.path_warnings import REMEDIES, estimated_rows
+from xlriskadj.closing.disclosure.approximations import RowFigures
+from xlriskadj.closing.disclosure.path_warnings import estimated_rows
 from xlriskadj.closing.disclosure.warnings import listed
 from xlriskadj.closing.model.closing import Closing, Prior
 from xlriskadj.closing.model.dates import months_between
@@ -15,46 +16,51 @@ from xlriskadj.closing.reading.prior_results import method_changed
 _TOO_LARGE = 4 / 3  # An addition is flagged if its RA is more than this times its group's closing RA.
 
 
-def movement_warnings(prior: Prior, today: Closing, movement: Movement) -> Iterator[str]:
+def movement_warnings(
+    prior: Prior, today: Closing, movement: Movement, rows: Sequence[RowFigures]
+) -> Iterator[str]:
     """The warnings about the release, about inputs that look stale, and about a change of method."""
     last = prior.closing
-    yield from _estimated_release(last, today)
-    yield from _unexpected_release(movement)
-    yield from _periods_too_long(last, today)
+    yield from _estimated_release(prior, today)
+    yield from _unexpected_release(movement, rows)
+    if not prior.expected or len(prior.expected.measured) < len(last.rows):
+        yield from _periods_too_long(last, today)
     yield from _unchanged_flows(last, today)
     yield from _additions_beyond_their_groups(today, movement)
     if method_changed(last, today):
         yield _change_of_method(prior)
 
 
-def _estimated_release(last: Closing, today: Closing) -> Iterator[str]:
-    if names := estimated_rows(last, last.rows):
+def _estimated_release(prior: Prior, today: Closing) -> Iterator[str]:
+    last, stated = prior.closing, prior.expected.measured if prior.expected else frozenset()
+    if names := estimated_rows(last, [row for place, row in enumerate(last.rows) if place not in stated]):
         yield (
             "The release of these rows is an estimate, and its error is in the change in estimates: "
-            f"{listed(names)}. To state it, run the last closing again and {REMEDIES}."
+            f'{listed(names)}. To compute it, give their runs at the position "expected".'
         )
     added = today.additions.rows if today.additions else ()
     recognised_earlier = [row for row in added if row.group.flows.months[0] < 0]
     if names := estimated_rows(today, recognised_earlier):
         yield (
             f"The release of this new business since its recognition is an estimate: {listed(names)}. "
-            f"To state it, {REMEDIES}, with the step."
+            "To compute it, give Projections with the step."
         )
 
 
-def _unexpected_release(movement: Movement) -> Iterator[str]:
-    """A release that raises the RA, or that the loss of diversification cancels."""
+def _unexpected_release(movement: Movement, rows: Sequence[RowFigures]) -> Iterator[str]:
+    """An approximated release that raises the RA, or one that the loss of diversification cancels."""
+    rises = {row.group for row in rows if row.release.approximation and row.release.amount > 0}
     steps_of = {account.group.key: account.steps for account in movement.issued}
     rounding = 1e-9 * sum(abs(steps["opening"]) for steps in steps_of.values())
     raised = [
         f"{group} by {steps['release']:,.6g}"
         for group, steps in steps_of.items()
-        if steps["release"] > rounding and steps["opening"] >= 0
+        if steps["release"] > rounding and steps["opening"] >= 0 and group in rises
     ]
     if raised:
         yield (
-            f"The expected release raises the RA of {listed(raised)}. Check the last closing's Projections, "
-            "InForce or drivers. A cost of capital also rises where its taper starts afresh."
+            f"The expected release raises the RA of {listed(raised)}, on a path that is approximated. Check "
+            'the last closing\'s InForce or drivers, or give the position "expected".'
         )
     had_ra = {group: steps for group, steps in steps_of.items() if steps["opening"] > 0}
     nil = [

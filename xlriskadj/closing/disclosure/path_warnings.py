@@ -13,34 +13,35 @@ from xlriskadj.closing.model.technique import Technique
 from xlriskadj.closing.paths.estimate import estimated_path
 from xlriskadj.closing.paths.in_force import InForce
 from xlriskadj.closing.paths.own_flows import OwnFlows
+from xlriskadj.closing.paths.projections import Projections
 from xlriskadj.closing.techniques.cost_of_capital import CostOfCapital
 from xlriskadj.closing.valuation.standalone import Valuation
 from xlriskadj.core.arrays import FloatArray
 
-REMEDIES = "give the row Projections, name a driver on it, or add InForce for its runs"
-
 _UNLIKE = 4 / 3  # Two run-offs are unlike if the cost of one is more than this times the other's.
+_RISES = 1e-3  # A rise in capital counts if it makes more than this part of the RA.
 _SUDDEN_FALL = 0.25  # A path falls suddenly if a year leaves less than this of what it leaves of the flows.
 
 
 def path_warnings(valuation: Valuation) -> Iterator[str]:
-    """The warnings about drivers that do not fit, about renewed shocks, and about estimated paths."""
+    """The warnings about approximated paths that look wrong, and about those that are only estimated."""
     closing = valuation.closing
     yield from _unlike_drivers(valuation)
+    yield from _rising_capital(valuation)
     for row in closing.rows:
         if isinstance(row.source, InForce) and _is_spent_in_a_year(row):
             yield (
                 f"{row.where}: {closing.about(row)} has nearly all of its stress in the first year, so "
                 "the next roll-forward will release it. If the shock is renewed at each closing, as a "
-                "catastrophe is, name a driver on the row or give it Projections."
+                "catastrophe is, give the row Projections."
             )
     if names := estimated_rows(closing, closing.rows):
         uses = "the expected release and the level over the other horizon"
         if any(technique.path_moves_ra for technique in closing.techniques):
             uses = f"the booked RA, {uses}"
         yield (
-            f"The run-off of these rows is an estimate: {listed(names)}. It bears on {uses}. To state it, "
-            f"{REMEDIES}."
+            f"The run-off of these rows is an estimate: {listed(names)}. It bears on {uses}. To compute it, "
+            'give the rows Projections. The next release can also come from the position "expected".'
         )
 
 
@@ -71,6 +72,32 @@ def _is_spent_in_a_year(row: Row) -> bool:
     return bool(future.at(path, a_year_on) * flows[0] < _SUDDEN_FALL * path[0] * future.at(flows, a_year_on))
 
 
+def _rising_capital(valuation: Valuation) -> Iterator[str]:
+    """A warning for each row whose capital rises above today's along a path that is approximated."""
+    gross, costs_and_warnings = valuation.gross, []
+    excess = np.maximum(gross.amounts - gross.amounts[:, :1], 0.0)
+    costs = gross.ra_of(excess)
+    for place in np.flatnonzero(costs > _RISES * gross.standalone).tolist():
+        row = valuation.closing.rows[place]
+        if row.source.approximation() and not isinstance(row.source, Projections):
+            warning = (
+                f"{row.where}: the capital for {valuation.closing.about(row)} rises from "
+                f"{gross.amounts[place, 0]:,.6g} today to {gross.amounts[place].max():,.6g}, along a path "
+                f"that is approximated ({row.source.name}). The rise makes {costs[place]:,.6g} of its "
+                f"stand-alone RA of {gross.standalone[place]:,.6g}. Give the row Projections."
+            )
+            costs_and_warnings.append((float(costs[place]), warning))
+    yield from _largest(costs_and_warnings, "Capital rises along an approximated path")
+
+
+def _largest(sizes_and_warnings: Sequence[tuple[float, str]], rest: str) -> Iterator[str]:
+    """The warnings about the largest amounts, and then a sentence that starts with `rest` for the others."""
+    for _, warning in sorted(sizes_and_warnings, reverse=True)[:MOST_LISTED]:
+        yield warning
+    if len(sizes_and_warnings) > MOST_LISTED:
+        yield f"{rest} in {len(sizes_and_warnings) - MOST_LISTED:,} more rows."
+
+
 def _unlike_drivers(valuation: Valuation) -> Iterator[str]:
     """A warning for each row whose cost of capital by its driver is far from that by its own run-off."""
     closing, gaps_and_warnings = valuation.closing, []
@@ -85,13 +112,10 @@ def _unlike_drivers(valuation: Valuation) -> Iterator[str]:
             warning = (
                 f'{row.where}: the driver "{driver.name}" runs off unlike {closing.about(row)}. Its '
                 f"stand-alone RA is {ra:,.0f} by the driver, and about {ra * ratio:,.0f} by the row's own "
-                "run-off. Give the row Projections or InForce, or a driver that follows its risk."
+                "run-off. Give the row Projections, or a driver that follows its risk."
             )
             gaps_and_warnings.append((abs(ra * (ratio - 1)), warning))
-    for _, warning in sorted(gaps_and_warnings, reverse=True)[:MOST_LISTED]:
-        yield warning
-    if len(gaps_and_warnings) > MOST_LISTED:
-        yield f"The driver runs off unlike the risk in {len(gaps_and_warnings) - MOST_LISTED:,} more rows."
+    yield from _largest(gaps_and_warnings, "The driver runs off unlike the risk")
 
 
 def _own_over_driven_cost(loss: RowLoss, technique: Technique) -> float | None:

@@ -132,9 +132,9 @@ def _on_shifted_curves(valuation: Valuation, sign: int) -> Valuation:
     closing = valuation.closing
     curves = {name: curve.shifted(sign * _RATE_SHIFT) for name, curve in closing.curves.items()}
     point = ValuationPoint(curve=lambda group: curves[group.discounting.name])
-    if closing.treaties or not all(
-        isinstance(technique, ConfidenceLevel) for technique in closing.techniques
-    ):
+    at_a_level = all(isinstance(technique, ConfidenceLevel) for technique in closing.techniques)
+    may_turn_to_loss = any(loss.expected.unit is not None and not loss.gross.std for loss in valuation.losses)
+    if closing.treaties or may_turn_to_loss or not at_a_level:
         return _measured_again(valuation, np.ones(len(closing.rows)), point)
     factors = [
         curve_effect(loss.expected, loss.future, point.future(loss.row.group)) for loss in valuation.losses

@@ -19,6 +19,15 @@ from xlriskadj.core.arrays import FloatArray, Indices, sums_by
 from xlriskadj.core.curve import Curve
 from xlriskadj.inputs.settings import Settings
 from xlriskadj.inputs.tables import Table
+from xlriskadj.inputs.values import fold
+
+RowKey = tuple[GroupKey, str]
+"""A group, or an addition to one, and the folded name of a risk."""
+
+EXPECTED = "expected"
+"""The position in which the last closing's policies have moved on as was then assumed."""
+OTHER = "other"
+"""What the analysis of change calls the rest of the way from its last position to the closing position."""
 
 
 class RiskName(NamedTuple):
@@ -38,7 +47,8 @@ class Closing:
         risks: The distinct risks, in the order of `correlation`.
         curves: The curves at the valuation date, by folded name.
         currencies: The currencies other than the reporting one, by folded name.
-        tables: The input tables as they were read, which the results store.
+        tables: The input tables, with the rows of the closing position and its additions.
+        entered: The input tables as they were read, with every position. The results store these.
         additions: The period's new business and newly incurred claims, as groups and rows of their own. They
             are what the column `step` marks, and are already included in `groups` and `rows`.
         warnings: What the reading found doubtful.
@@ -54,6 +64,7 @@ class Closing:
     currencies: Mapping[str, Currency]
     treaties: tuple[Treaty, ...]
     tables: Mapping[str, Table]
+    entered: Mapping[str, Table]
     additions: "Closing | None" = None
     warnings: list[str] = field(default_factory=list)
     _units: dict[tuple[DiversificationLevel, bool], Units] = field(default_factory=dict, init=False)
@@ -75,8 +86,17 @@ class Closing:
     @functools.cached_property
     def group_of_row(self) -> Indices:
         """The place of each row's group among `groups`."""
-        places = {group: place for place, group in enumerate(self.groups)}
-        return np.array([places[row.group] for row in self.rows], dtype=np.intp)
+        places = {group.key: place for place, group in enumerate(self.groups)}
+        return np.array([places[row.group.key] for row in self.rows], dtype=np.intp)
+
+    @functools.cached_property
+    def row_places(self) -> dict[RowKey, int]:
+        """The place of each row, by its `row_key`."""
+        return {self.row_key(row): place for place, row in enumerate(self.rows)}
+
+    def row_key(self, row: Row) -> RowKey:
+        """What finds a row again in another closing, or in the closing position that it is an addition to."""
+        return row.group.key.whole, fold(self.risks[row.risk].name)
 
     @functools.cached_property
     def risk_of_row(self) -> Indices:
@@ -97,7 +117,8 @@ class Closing:
     def months(self, *, all_flows: bool = False) -> FloatArray:
         """Every date on which some group's period starts or ends, in months from the valuation date."""
         boundaries = []
-        for group in self.groups:
+        # At a position, a row that stays as it was keeps the periods that it had.
+        for group in {*self.groups, *(row.group for row in self.rows)}:
             periods = group.periods if all_flows else group.periods_valued
             boundaries.append(group.flows.months[: periods + 1])
         return np.unique(np.concatenate(boundaries))
@@ -131,18 +152,46 @@ class Account(NamedTuple):
     treaty: str | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Position:
+    """The old business at today's date, in one step of the user's analysis of change.
+
+    Attributes:
+        closing: The last closing with this position's flows and rows in place of its own, which keep their
+            order. It is on the last closing's time axis, and is valued at today's date.
+        measured: The places of the rows that this position measures afresh.
+    """
+
+    name: str
+    closing: Closing
+    measured: frozenset[int]
+
+
+class Foretold(NamedTuple):
+    """What the last closing's run-off gave for a group's gross RA, at its own exchange rates.
+
+    Attributes:
+        with_interest: The opening RA, with interest up to today.
+        balance: The RA at today's date.
+    """
+
+    with_interest: float
+    balance: float
+
+
 @dataclass(frozen=True)
 class Prior:
     """The last closing: its inputs, and the RA that it booked, in the reporting currency.
-
-    If the method has changed, one of the last two attributes is set, provided that the inputs suffice.
 
     Attributes:
         gross: The gross RA of each group.
         ceded: The RA that each group ceded.
         ceded_by_treaty: The same by treaty. It is empty where the results did not store it.
-        today_on_last_method: Today's inputs, read under the last closing's method.
-        last_on_todays_method: The last closing's inputs, read under today's method.
+        today_on_last_method: Today's inputs, read under the last closing's method if that differs.
+        last_on_todays_method: The last inputs under today's method, if today's cannot serve the last one.
+        expected: The position `expected`, if today's inputs give it.
+        analysis: Their other positions, in order.
+        run_off: What the last results foretold for today, for the groups that have a period ending then.
     """
 
     closing: Closing
@@ -151,3 +200,6 @@ class Prior:
     ceded_by_treaty: Mapping[Account, float]
     today_on_last_method: Closing | None = None
     last_on_todays_method: Closing | None = None
+    expected: Position | None = None
+    analysis: tuple[Position, ...] = ()
+    run_off: Mapping[GroupKey, Foretold] = field(default_factory=dict)

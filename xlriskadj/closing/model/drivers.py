@@ -20,11 +20,13 @@ class Driver:
         by_period: A value for each of the periods 1, 2, ...
         discounted: If true, those values are cash flows, and the driver is the present value of the ones that
             remain. If not, they are the driver itself.
+        stands_in: Whether it takes the place of a driver that cannot serve the group.
     """
 
     name: str
     by_period: FloatArray
     discounted: bool
+    stands_in: bool = False
 
     def values(self, future: FuturePeriods) -> FloatArray:
         """The driver at the start of each of the periods, in money of that date.

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from xlriskadj.closing.model.drivers import Driver
 from xlriskadj.closing.model.future_periods import FuturePeriods
-from xlriskadj.closing.model.group import Flows
+from xlriskadj.closing.model.group import Flows, Group
 from xlriskadj.closing.model.risks import Risk
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.distributions.loss import LossDistribution
@@ -38,6 +38,10 @@ class ExpectedLoss(ABC):
         For a stress it is the stressed loss. For other risks only its ratios have a meaning.
         """
 
+    def size(self, future: FuturePeriods) -> float:
+        """The size of the loss at the date of `future`, in money of that date."""
+        return future.now(self.path(future))
+
     def exposure(self, future: FuturePeriods) -> FloatArray:
         """Like `path`, the size of that part of today's risk which lies in each period or later.
 
@@ -51,12 +55,15 @@ class PathSource(ABC):
     """Where a row's expected path comes from.
 
     Attributes:
-        flows: The flows of the row's group.
-        opening: The periods to which the row's amounts belong, on the group's own curve.
+        opening: The periods to which the row's amounts belong, on the curve on which they are stated.
     """
 
-    flows: Flows
+    group: Group
     opening: FuturePeriods
+
+    @property
+    def flows(self) -> Flows:
+        return self.group.flows
 
     @property
     @abstractmethod
@@ -66,7 +73,11 @@ class PathSource(ABC):
     @property
     def is_estimate(self) -> bool:
         """Whether the user has said nothing of the path, so that the closing warns of it."""
-        return False
+        return self.name == "estimate"
+
+    def approximation(self, month: float | None = None) -> str | None:
+        """What approximates the loss at a `month`, or by default anywhere on the path; `None` if nothing."""
+        return self.name
 
     @abstractmethod
     def follow(self, risk: Risk) -> ExpectedLoss:

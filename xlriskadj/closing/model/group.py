@@ -15,6 +15,7 @@ from xlriskadj.core.curve import Curve
 Liability = Literal["LRC", "LIC"]
 Addition = Literal["new business", "incurred"]
 """What the period added to a group. The input column `step` holds it."""
+Service = Literal["current service", "past service"]
 Timing = Literal["end", "middle", "start"]
 
 PAID_AFTER: dict[Timing, float] = {"end": 1.0, "middle": 0.5, "start": 0.0}
@@ -121,6 +122,7 @@ class Group:
         issued_with_ra: False for PAA coverage that is not onerous, which has no RA of its own (paragraph 55).
         premium: The key for allocation by premium, in the group's currency.
         disaggregate_finance: Whether finance is shown apart from the service result (paragraph 81).
+        claims_release: The service to which the release on claims of earlier periods relates.
         covered: Whether such PAA coverage is still valued, since a treaty under the general model covers it.
         gross_up: What turns the amounts of a group that was entered net of reinsurance into gross ones.
     """
@@ -137,6 +139,7 @@ class Group:
     issued_with_ra: bool
     premium: float | None
     disaggregate_finance: bool
+    claims_release: Service = "current service"
     covered: bool = False
     gross_up: float = 1.0
 

@@ -30,6 +30,8 @@ class Row:
         cessions: The treaties that cover the row.
         sign: -1 for a row that is taken away from an addition. A triangle's new claims are its whole row
             less the row without them.
+        takes_a_share: Whether a loss, capital or margin of the row is only a share of one that was given:
+            an addition's share of its group's, or what is left of the last closing's at a position.
     """
 
     group: Group
@@ -48,6 +50,7 @@ class Row:
     intensity: float | None
     cessions: tuple[Cession, ...]
     sign: int = 1
+    takes_a_share: bool = False
 
     def over(self, horizon: BookedHorizon) -> ExpectedLoss:
         """The row's loss over a horizon."""

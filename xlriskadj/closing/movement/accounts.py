@@ -1,11 +1,13 @@
 """The accounts of a roll-forward, and any valuation as an amount for each of them."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
-from xlriskadj.closing.model.closing import Account, Closing, Prior
+from xlriskadj.closing.model.closing import Account, Prior
 from xlriskadj.closing.model.group import Currency, GroupKey
+from xlriskadj.closing.model.reporting_period import ReportingPeriod
 from xlriskadj.closing.valuation.booking import BookedRA
 from xlriskadj.closing.valuation.standalone import Valuation
 from xlriskadj.core.arrays import FloatArray
@@ -23,14 +25,21 @@ class Accounts:
         gross_of: For each account, the place of its group's gross RA.
     """
 
-    def __init__(self, *, last: Closing, today: Closing) -> None:
-        self.last = last
-        self.today = today
+    def __init__(self, period: ReportingPeriod) -> None:
+        self.last = last = period.last
+        self.today = today = period.today
         listed = [Account(group.key) for group in (*today.groups, *last.groups)]
         for row in (*today.rows, *last.rows):
             listed += [Account(row.group.key, cession.treaty.name) for cession in row.cessions]
         self.places = {account: place for place, account in enumerate(dict.fromkeys(listed))}
-        groups = last.by_key | today.by_key
+        # The line for the release on claims is today's policy, even for a group that has ended.
+        policy = today.settings["claims release"]
+        ended = {
+            key: replace(group, claims_release=policy)
+            for key, group in last.by_key.items()
+            if key not in today.by_key
+        }
+        groups = ended | today.by_key
         self.groups = [groups[account.group] for account in self.places]
         self.gross_of = np.array([self.places[Account(group.key)] for group in self.groups], dtype=np.intp)
 
@@ -49,11 +58,15 @@ class Accounts:
 
     def of_rows(self, valuation: Valuation, *, gross: FloatArray, ceded: FloatArray) -> FloatArray:
         """The accounts' amounts, from amounts by row that are at the valuation's own exchange rates."""
+        to_average = self.to_average_rate(valuation)
+        return self._added_up(valuation, gross=to_average * gross, ceded=to_average * ceded)
+
+    def to_average_rate(self, valuation: Valuation) -> FloatArray:
+        """For each row, the average exchange rate over that of the valuation."""
         currencies = [row.group.currency for row in valuation.closing.rows]
-        to_average = np.array(
+        return np.array(
             [self.average_rate(currency) / valuation.point.exchange_rate(currency) for currency in currencies]
         )
-        return self._added_up(valuation, gross=to_average * gross, ceded=to_average * ceded)
 
     def of_last_groups(self, by_group: FloatArray, default: float = 0.0) -> FloatArray:
         """A figure for each of the last closing's groups, repeated for each of that group's accounts."""

@@ -7,6 +7,7 @@ Those enter at their closing RA, and do not move within the period.
 """
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,14 @@ from xlriskadj.closing.valuation.booking import BookedRA, allocate
 from xlriskadj.closing.valuation.standalone import revalue
 from xlriskadj.core.arrays import FloatArray, Mask, ratios
 from xlriskadj.core.curve import Curve
+
+
+class RowChanges(NamedTuple):
+    """Three steps of the gross RA, by row and at the period's average exchange rate."""
+
+    accretion: FloatArray
+    release: FloatArray
+    rates: FloatArray
 
 
 class Additions:
@@ -43,6 +52,20 @@ class Additions:
         return np.where(is_lic & ~self._is_new_cover, 0.0, self.recognised)
 
     @functools.cached_property
+    def by_row(self) -> RowChanges:
+        """What moves the gross RA of the marked additions after their recognition, by the closing's rows."""
+        recognised = self._by_closing_row(self._at_recognition)
+        stages = np.array([recognised, self._with_interest, self._moved_on, self._standalone_today])
+        changes = np.diff(stages, axis=0) * self._gross_ratio * self.accounts.to_average_rate(self._valuation)
+        return RowChanges(*changes)
+
+    @property
+    def old_standalone(self) -> FloatArray:
+        """Each row's gross stand-alone RA without its additions, at the booking's exchange rates."""
+        standalone = self._valuation.all_rows.gross.standalone
+        return np.where(self._is_all_new, 0.0, standalone - self._standalone_today)
+
+    @functools.cached_property
     def recognised(self) -> FloatArray:
         """The RA of each addition on the date of its recognition, on the latest curve known then."""
         return self._with_all_new(self._by_closing_row(self._at_recognition))
@@ -50,14 +73,12 @@ class Additions:
     @functools.cached_property
     def with_interest(self) -> FloatArray:
         """That RA with interest up to today, on the same curve."""
-        rows = self._closing.additions.rows if self._closing.additions else ()
-        interest = np.array([row.group.interest(0.0) for row in rows])
-        return self._with_all_new(self._by_closing_row(self._at_recognition * interest))
+        return self._with_all_new(self._with_interest)
 
     @functools.cached_property
     def moved_on(self) -> FloatArray:
         """The RA that each addition's expected path gives for today, still on that curve."""
-        return self._with_all_new(self._by_closing_row(self._standalone(ValuationPoint(month=0.0))))
+        return self._with_all_new(self._moved_on)
 
     @functools.cached_property
     def on_todays_curve(self) -> FloatArray:
@@ -88,6 +109,17 @@ class Additions:
         return self._standalone(ValuationPoint())
 
     @functools.cached_property
+    def _with_interest(self) -> FloatArray:
+        rows = self._closing.additions.rows if self._closing.additions else ()
+        return self._by_closing_row(
+            self._at_recognition * np.array([row.group.interest(0.0) for row in rows])
+        )
+
+    @functools.cached_property
+    def _moved_on(self) -> FloatArray:
+        return self._by_closing_row(self._standalone(ValuationPoint(month=0.0)))
+
+    @functools.cached_property
     def _standalone_today(self) -> FloatArray:
         """By the closing's rows: the additions' stand-alone RA today, on the curves of this booking."""
 
@@ -104,9 +136,8 @@ class Additions:
         """
         by_row = np.zeros(len(self._closing.rows))
         if self._closing.additions is not None:
-            places = {(row.group.key, row.risk): place for place, row in enumerate(self._closing.rows)}
             for row, amount in zip(self._closing.additions.rows, amounts, strict=True):
-                by_row[places[row.group.key.whole, row.risk]] += row.sign * amount
+                by_row[self._closing.row_places[self._closing.row_key(row)]] += row.sign * amount
         return by_row
 
     def _with_all_new(self, standalone: FloatArray) -> FloatArray:
@@ -115,17 +146,21 @@ class Additions:
 
     def _diversified(self, standalone: FloatArray) -> FloatArray:
         """The accounts' RA, for stand-alone amounts that are parts of the closing's rows."""
+        ceded_ratio = ratios(self.booked.ceded, self._valuation.all_rows.gross.standalone)
+        amounts = self.accounts.of_rows(
+            self._valuation, gross=standalone * self._gross_ratio, ceded=standalone * ceded_ratio
+        )
+        return np.where(self._is_new_cover, 0.0, amounts)
+
+    @functools.cached_property
+    def _gross_ratio(self) -> FloatArray:
+        """Each row's booked RA over its stand-alone RA. A row with none left takes the ratio of its unit."""
         valuation, booked = self._valuation, self.booked
         whole = valuation.all_rows.gross.standalone
-        # A row with no RA left has no ratio of its own, and takes that of its whole unit.
         units = self._closing.units(valuation.method.diversification)
         unit_standalone = units.total(valuation.gross.standalone)
         unit_ratio = np.where(unit_standalone > 0, ratios(units.total(booked.gross), unit_standalone), 1.0)
-        gross_ratio = np.where(whole > 0, ratios(booked.gross, whole), unit_ratio * valuation.has_ra)
-        amounts = self.accounts.of_rows(
-            valuation, gross=standalone * gross_ratio, ceded=standalone * ratios(booked.ceded, whole)
-        )
-        return np.where(self._is_new_cover, 0.0, amounts)
+        return np.where(whole > 0, ratios(booked.gross, whole), unit_ratio * valuation.has_ra)
 
     @functools.cached_property
     def _all_new(self) -> FloatArray:

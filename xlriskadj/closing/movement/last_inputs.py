@@ -6,36 +6,62 @@ ceded afresh. So the ceded RA moves by the same steps as the gross. The time axi
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from xlriskadj.closing.model.closing import Account, Closing, Prior
-from xlriskadj.closing.model.dates import months_between
-from xlriskadj.closing.model.group import Currency, Group
-from xlriskadj.closing.model.valuation_point import ValuationPoint
+from xlriskadj.closing.model.group import Group
+from xlriskadj.closing.model.reporting_period import ReportingPeriod
+from xlriskadj.closing.model.valuation_point import ValuationPoint, closing_rate
 from xlriskadj.closing.movement.accounts import Accounts
+from xlriskadj.closing.movement.old_business import OldBusiness
 from xlriskadj.closing.movement.reallocation import RowBalances, ceded_reallocation, reallocation
+from xlriskadj.closing.movement.todays_runs import TodaysRuns
 from xlriskadj.closing.valuation.booking import BookedRA, book
+from xlriskadj.closing.valuation.standalone import revalue
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.curve import Curve
 from xlriskadj.core.progress import Progress
 
 
-class LastInputs:
-    """Each valuation is an amount for each account, at the period's average exchange rate."""
+class Booking(NamedTuple):
+    """What is kept of one valuation.
 
-    def __init__(self, prior: Prior, accounts: Accounts, progress: Progress) -> None:
+    Attributes:
+        accounts: The RA of each account, at the average exchange rate.
+        gross: The gross RA of each of the last closing's rows, at that rate.
+        standalone: Each row's gross stand-alone RA, at the valuation's own exchange rates.
+    """
+
+    accounts: FloatArray
+    gross: FloatArray
+    standalone: FloatArray
+
+
+class LastInputs:
+    """Each valuation is an amount for each account, at the period's average exchange rate.
+
+    Attributes:
+        todays_runs: What moves the last closing's stresses to another curve.
+    """
+
+    def __init__(
+        self, prior: Prior, period: ReportingPeriod, accounts: Accounts, old: OldBusiness, progress: Progress
+    ) -> None:
+        self.period = period
+        self.todays_runs = TodaysRuns(period, old)
         self._prior = prior
         self._accounts = accounts
         self._progress = progress
-        self._last = accounts.last
-        self._today = accounts.today
-        self.months_passed = months_between(self._last.valuation_date, self._today.valuation_date)
+        self._last = period.last
+        self._expected = prior.expected.closing if prior.expected else period.last
 
     @functools.cached_property
     def as_booked(self) -> FloatArray:
         """The RA that the last results store."""
-        return self._stored * self._to_average_rate
+        return self._stored * self.to_average_rate
 
     @property
     def translation(self) -> FloatArray:
@@ -45,30 +71,26 @@ class LastInputs:
     @functools.cached_property
     def valued_again(self) -> FloatArray:
         """The RA that the last inputs give now, at their own date."""
-        return self._accounts.of(self._at_own_date)
+        return self._accounts.of(self.booked_at_own_date)
 
     @functools.cached_property
     def with_interest(self) -> FloatArray:
         """That RA with interest up to today, at the forward rates of the group's last curve."""
-        return self.valued_again * self._accounts.of_last_groups(self._interest, default=1.0)
+        return self.valued_again * self._accounts.of_last_groups(self.interest, default=1.0)
 
     @functools.cached_property
     def moved_on(self) -> FloatArray:
-        """The RA that the last inputs give at today's date, on the last curve and exchange rates.
+        """The RA that was expected for today, on the last exchange rates and the last curve's forward rates.
 
-        The periods that have passed are dropped, and each row's loss is the one that its expected path gives
-        for today. The rest is discounted at the forward rates of the last curve.
+        A row's loss is that of the position `expected`. Without one, the periods that have passed are
+        dropped, and its loss is the one that its expected path gives for today.
         """
-        return self._accounts.of(self._moved_on)
+        return self._accounts.of(self.booked_as_expected)
 
     @functools.cached_property
     def on_todays_curve(self) -> FloatArray:
-        """The same, with each row's path carried to today's curve, as the package `paths` describes."""
-        currencies = self._last.currencies.values()
-        if all(self._todays_rate(currency) == currency.closing_rate for currency in currencies):
-            return self.expected_today
-        point = ValuationPoint(month=self.months_passed, curve=self._switching_to(self.todays_curve))
-        return self.value(self._last, point)
+        """The same on today's curve, to which `paths` and `todays_runs` carry each path."""
+        return self.booking_on_todays_curve.accounts
 
     @functools.cached_property
     def expected_today(self) -> FloatArray:
@@ -76,7 +98,20 @@ class LastInputs:
 
         It is what today's inputs would give for the old business if no estimate had changed.
         """
-        return self.value(self._last, self.today_on(self.todays_curve))
+        return self.booking_today.accounts
+
+    def expected_on(self, curve: Callable[[Group], Curve]) -> FloatArray:
+        """The same again, but with each group on another curve from today."""
+        return self._booking(self._expected, self.today_on(curve)).accounts
+
+    @functools.cached_property
+    def positions(self) -> dict[str, FloatArray]:
+        """The RA of each position of `Analysis`, by its name, on today's curve and exchange rates."""
+        today = self.today_on(self.period.todays_curve)
+        return {
+            position.name: self._booking(position.closing, today).accounts
+            for position in self._prior.analysis
+        }
 
     @functools.cached_property
     def foreign_layers(self) -> FloatArray:
@@ -101,13 +136,13 @@ class LastInputs:
         """The part of `moved_on` that an account has taken over from other groups. It is no release."""
         accounts = self._accounts
         moves = reallocation(
-            self._moved_on.valuation,
-            before=RowBalances.of(self._at_own_date).times(
-                self._interest[self._last.group_of_row, np.newaxis]
+            self.booked_as_expected.valuation,
+            before=RowBalances.of(self.booked_at_own_date).times(
+                self.interest[self._last.group_of_row, np.newaxis]
             ),
-            after=RowBalances.of(self._moved_on),
+            after=RowBalances.of(self.booked_as_expected),
         )
-        gross = accounts.of_last_groups(moves.gross[:, 0]) * self._to_average_rate
+        gross = accounts.of_last_groups(moves.gross[:, 0]) * self.to_average_rate
         ceded = ceded_reallocation(
             gross_reallocation=gross,
             gross_before=self.with_interest[accounts.gross_of],
@@ -123,51 +158,66 @@ class LastInputs:
 
     def today_on(self, curve: Callable[[Group], Curve]) -> ValuationPoint:
         """Today, at today's exchange rates, with each of the last closing's groups on some `curve`."""
+        period = self.period
         return ValuationPoint(
-            month=self.months_passed, curve=self._switching_to(curve), exchange_rate=self._todays_rate
+            month=period.months,
+            curve=lambda group: period.switched(group, curve(group)),
+            exchange_rate=period.todays_rate,
         )
 
-    def todays_curve(self, group: Group) -> Curve:
-        """Today's curve for one of the last closing's groups.
-
-        A group that has ended takes today's curve of the same name, or else keeps its own.
-        """
-        if same_group := self._today.by_key.get(group.key):
-            return self.from_today(same_group.discounting.current)
-        if same_name := self._today.curves.get(group.discounting.name):
-            return self.from_today(same_name)
-        return group.discounting.current
-
-    def from_today(self, curve: Curve) -> Curve:
-        """One of today's curves, on the last closing's time axis."""
-        return curve.moved(self.months_passed / 12)
-
-    def _switching_to(self, curve: Callable[[Group], Curve]) -> Callable[[Group], Curve]:
-        """Each group's last curve up to today, and `curve` from then on."""
-        return lambda group: group.discounting.current.then(curve(group), self.months_passed / 12)
-
-    def _todays_rate(self, currency: Currency) -> float:
-        return self._today.currencies.get(currency.name, currency).closing_rate
-
     @functools.cached_property
-    def _at_own_date(self) -> BookedRA:
+    def booked_at_own_date(self) -> BookedRA:
+        """The booking behind `valued_again`."""
         return book(self._last, progress=self._progress)
 
     @functools.cached_property
-    def _moved_on(self) -> BookedRA:
-        return book(self._last, ValuationPoint(month=self.months_passed), self._progress)
+    def booked_as_expected(self) -> BookedRA:
+        """The booking behind `moved_on`."""
+        return book(self._expected, ValuationPoint(month=self.period.months), self._progress)
+
+    @functools.cached_property
+    def booking_on_todays_curve(self) -> Booking:
+        """The booking behind `on_todays_curve`."""
+        currencies = self._last.currencies.values()
+        if all(self.period.todays_rate(currency) == currency.closing_rate for currency in currencies):
+            return self.booking_today
+        point = replace(self.today_on(self.period.todays_curve), exchange_rate=closing_rate)
+        return self._booking(self._expected, point)
+
+    @functools.cached_property
+    def booking_today(self) -> Booking:
+        """The booking behind `expected_today`."""
+        return self._booking(self._expected, self.today_on(self.period.todays_curve))
+
+    @functools.cached_property
+    def foretold(self) -> FloatArray:
+        """Each row's stand-alone RA today by its last path alone, on today's curve and exchange rates."""
+        if self._prior.expected is None:
+            return self.booking_today.standalone
+        point = self.today_on(self.period.todays_curve)
+        return revalue(self.todays_runs.applied_to(self._last), point).all_rows.gross.standalone
+
+    def _booking(self, closing: Closing, point: ValuationPoint) -> Booking:
+        booked = book(self.todays_runs.applied_to(closing), point, self._progress)
+        return Booking(
+            accounts=self._accounts.of(booked),
+            gross=booked.gross * self._accounts.to_average_rate(booked.valuation),
+            standalone=booked.valuation.all_rows.gross.standalone,
+        )
 
     @functools.cached_property
     def _stored(self) -> FloatArray:
-        return self._accounts.stored_balances(self._prior, self._accounts.at_closing_rates(self._at_own_date))
+        return self._accounts.stored_balances(
+            self._prior, self._accounts.at_closing_rates(self.booked_at_own_date)
+        )
 
     @functools.cached_property
-    def _interest(self) -> FloatArray:
+    def interest(self) -> FloatArray:
         """For each of the last closing's groups, what 1 has grown to by today."""
-        return np.array([group.interest(self.months_passed) for group in self._last.groups])
+        return np.array([group.interest(self.period.months) for group in self._last.groups])
 
     @functools.cached_property
-    def _to_average_rate(self) -> FloatArray:
+    def to_average_rate(self) -> FloatArray:
         """For each account, the average exchange rate over the last closing rate."""
         currencies = [group.currency for group in self._last.groups]
         factors = [self._accounts.average_rate(currency) / currency.closing_rate for currency in currencies]

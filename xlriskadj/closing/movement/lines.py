@@ -38,10 +38,10 @@ NEW_BUSINESS = Line(
     is_service=True,
 )
 FINANCE = Line(key="finance", title="Finance", paragraph="105(c)", in_words="insurance finance")
-# Its released title says "release", but the RA on newly incurred claims is set against that.
+# It holds the release, and the RA on newly incurred claims. Without any LIC the pack calls it a release.
 CURRENT_SERVICE = Line(
     key="current_service",
-    title="Release for current service",
+    title="Current service",
     paragraph="104(b)(ii)",
     in_words="current service",
     is_service=True,
@@ -101,6 +101,17 @@ class FutureOrPastService(Reporting):
 
     def __str__(self) -> str:
         return "future service (LRC) or past service (LIC)"
+
+
+class Release(Reporting):
+    """Risk that expires relates to current service. On earlier claims, it may be called past service."""
+
+    def line(self, group: Group, treaty: str | None) -> Line:
+        is_past = group.liability == "LIC" and group.claims_release == "past service"
+        return PAST_SERVICE if is_past else CURRENT_SERVICE
+
+    def __str__(self) -> str:
+        return "current service or, in the LIC, as the setting `claims release` says"
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ class LockedIn:
 
         added = self._today_at_locked_in_rates
         old_today = added.as_booked - added.on_todays_curve
-        expected = self.last.value(self._accounts.last, self.last.today_on(self._curve_from_today))
+        expected = self.last.expected_on(self._curve_from_today)
         at_locked_in_rates = old_today - expected
 
         accounts = zip(self._accounts.groups, self._accounts.places, strict=True)
@@ -94,7 +94,7 @@ class LockedIn:
         return _switched(group, group.discounting.locked_in or self._todays_locked_in(group))
 
     def _curve_from_today(self, group: Group) -> Curve:
-        return self._todays_locked_in(group) or self.last.todays_curve(group)
+        return self._todays_locked_in(group) or self.last.period.todays_curve(group)
 
     def _todays_locked_in(self, group: Group) -> Curve | None:
         """What today's inputs give as the locked-in curve of one of the last closing's groups."""
@@ -103,7 +103,7 @@ class LockedIn:
             return group.discounting.locked_in
         if same_group.discounting.locked_in is None:
             return None
-        return self.last.from_today(same_group.discounting.locked_in)
+        return self.last.period.from_today(same_group.discounting.locked_in)
 
 
 def _switched(group: Group, locked_in: Curve | None) -> Curve:

@@ -5,19 +5,17 @@ import functools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
 
-from xlriskadj.closing.model.closing import Prior
+from xlriskadj.closing.model.closing import OTHER
 from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.movement.lines import LINES, Line
 from xlriskadj.closing.movement.steps import CLOSING, STEPS, Step
 from xlriskadj.closing.movement.valuations import Valuations
-from xlriskadj.closing.valuation.booking import BookedRA
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.progress import Progress, no_progress
 
 Label = TypeVar("Label", bound=Hashable)
 
@@ -34,6 +32,7 @@ class AccountMovement:
         group: Today's group, or the last closing's if it has ended.
         steps: The amount of each step and the closing balance, by key, in the reporting currency. A positive
             amount raises the RA.
+        analysis: The steps `estimates` and `locked_in`, split by the user's positions and then `other`.
         finance_oci: The part of finance that goes to other comprehensive income (paragraph 88(b)). It is
             `None` where finance is not split at locked-in rates.
     """
@@ -42,6 +41,7 @@ class AccountMovement:
     treaty: str | None
     steps: Mapping[str, float]
     finance_oci: float | None
+    analysis: Mapping[str, float] = field(default_factory=dict)
 
     def line(self, step: Step) -> Line:
         """The line in which this account reports a step."""
@@ -75,12 +75,13 @@ class Movement:
         return [account for account in self.accounts if account.treaty and any(account.steps.values())]
 
 
-def roll_forward(prior: Prior, booked: BookedRA, progress: Progress = no_progress) -> Movement:
-    """The movement from the RA that the `prior` closing booked to today's."""
-    valuations = Valuations(prior, booked, progress)
+def roll_forward(valuations: Valuations) -> Movement:
+    """The movement from the RA that the last closing booked to today's."""
     table = np.array([*_step_amounts(valuations), valuations.today.at_closing_rates])
-    changes = table[1:-1]
-    changes[abs(changes) <= _ROUNDING * abs(table).max(axis=0)] = 0.0
+    by_position = _position_amounts(valuations)
+    analysis = np.array(list(by_position.values()))
+    for changes in (table[1:-1], analysis):
+        changes[abs(changes) <= _ROUNDING * abs(table).max(axis=0)] = 0.0
     table += 0.0  # This turns -0.0 into 0.0.
 
     accounts, locked_in = valuations.accounts, valuations.locked_in
@@ -89,11 +90,12 @@ def roll_forward(prior: Prior, booked: BookedRA, progress: Progress = no_progres
             group=accounts.groups[place],
             treaty=account.treaty,
             steps=dict(zip(STEP_BY_KEY, table[:, place].tolist(), strict=True)),
+            analysis=dict(zip(by_position, analysis[:, place].tolist(), strict=True)),
             finance_oci=float(locked_in.finance_oci[place]) if locked_in.splits_finance[place] else None,
         )
         for account, place in accounts.places.items()
     ]
-    return Movement(prior.closing.valuation_date, movements)
+    return Movement(valuations.period.last.valuation_date, movements)
 
 
 def _step_amounts(valuations: Valuations) -> list[FloatArray]:
@@ -109,6 +111,14 @@ def _step_amounts(valuations: Valuations) -> list[FloatArray]:
                 amount = amount + (valued - balance[part])
                 balance[part] = valued
         amounts.append(amount)
+    return amounts
+
+
+def _position_amounts(valuations: Valuations) -> dict[str, FloatArray]:
+    """Each position's change from the one before, on the way from the expected RA to today's."""
+    before, amounts = valuations.last.expected_today, {}
+    for name, ra in {**valuations.last.positions, OTHER: valuations.today.old_on_last_method}.items():
+        amounts[name], before = ra - before, ra
     return amounts
 
 

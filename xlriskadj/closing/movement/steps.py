@@ -19,7 +19,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from xlriskadj.closing.movement import lines
-from xlriskadj.closing.movement.lines import Always, Finance, FutureOrPastService, Reporting
+from xlriskadj.closing.movement.lines import Always, Finance, FutureOrPastService, Release, Reporting
 from xlriskadj.closing.movement.valuations import Valuations
 from xlriskadj.core.arrays import FloatArray
 
@@ -94,7 +94,7 @@ STEPS = (
         paragraph="81, 87(a)",
         about="All of these, with interest up to today: on the last closing's curve or, for new business, on "
         "the curve of its recognition.",
-        reported=Finance(otherwise=Always(lines.CURRENT_SERVICE)),
+        reported=Finance(otherwise=Release()),
         old=lambda ra: ra.last.with_interest,
         added=lambda ra: ra.added.with_interest,
     ),
@@ -102,10 +102,10 @@ STEPS = (
         key="release",
         title="Expected release",
         paragraph="104(b)(ii), and 106(a)(ii) for revenue",
-        about="The last inputs and the new business, moved on to today along their expected paths and the "
-        "forward rates of those curves. What a group takes over from others is left out. The release on "
-        "earlier claims is taken as current service too.",
-        reported=Always(lines.CURRENT_SERVICE),
+        about="The position `expected`, on the last method and the forward rates of those curves. A row "
+        "without one, and the new business, move on to today along their expected paths. What a group takes "
+        "over from others is left out.",
+        reported=Release(),
         old=lambda ra: ra.last.moved_on - ra.last.taken_over,
         added=lambda ra: ra.added.moved_on,
     ),
@@ -113,7 +113,7 @@ STEPS = (
         key="rates",
         title="Change in discount rates",
         paragraph="81, 87(a)",
-        about="The same, on today's curve.",
+        about="The same, on today's curve. A stress that followed its path moves as today's runs do.",
         reported=Finance(otherwise=FutureOrPastService()),
         old=lambda ra: ra.last.on_todays_curve - ra.last.taken_over,
         added=lambda ra: ra.added.on_todays_curve,
@@ -142,7 +142,8 @@ STEPS = (
         title="Change in estimates",
         paragraph="104(a), 104(c), B96(d)",
         about="Today's inputs without what the period added, on the last method. Where a group has "
-        "locked-in rates, the next step's amount is left out.",
+        "locked-in rates, the next step's amount is left out. The positions of `Analysis` split the sum "
+        "of the two.",
         reported=FutureOrPastService(),
         old=lambda ra: ra.today.old_on_last_method - ra.locked_in.gap_in_changes,
     ),

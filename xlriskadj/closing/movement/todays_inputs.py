@@ -31,14 +31,21 @@ class TodaysInputs:
         then measured on the last inputs instead. If those cannot serve today's method either, it is not shown
         apart.
         """
-        if self.prior.today_on_last_method:
-            booked = self._book_on_last_method(self.prior.today_on_last_method)
-            return Additions(booked, self.added.accounts).old_business_alone
         if self.prior.last_on_todays_method:
-            today = self.last.today_on(self.last.todays_curve)
-            effect = self.last.value(self.prior.last_on_todays_method, today) - self.last.expected_today
-            return self.old_alone - effect
-        return self.old_alone
+            today = self.last.today_on(self.last.period.todays_curve)
+            before, after = (
+                self.last.value(closing, today)
+                for closing in (self.prior.closing, self.prior.last_on_todays_method)
+            )
+            return self.old_alone - (after - before)
+        return self.on_last_method.old_business_alone
+
+    @functools.cached_property
+    def on_last_method(self) -> Additions:
+        """Today's inputs under the last closing's method if they can serve it, and otherwise as booked."""
+        if self.prior.today_on_last_method is None:
+            return self.added
+        return Additions(self._book_on_last_method(self.prior.today_on_last_method), self.added.accounts)
 
     @property
     def old_alone(self) -> FloatArray:

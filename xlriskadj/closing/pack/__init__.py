@@ -3,6 +3,8 @@
 from xlriskadj.closing.close import Results
 from xlriskadj.closing.pack._style import sheet
 from xlriskadj.closing.pack.accounts_note import note_sheet
+from xlriskadj.closing.pack.analysis import analysis_sheet
+from xlriskadj.closing.pack.approximations import approximations_sheet
 from xlriskadj.closing.pack.assurance import audit_parts, checks_sheet
 from xlriskadj.closing.pack.balances import groups_sheet, risks_sheet
 from xlriskadj.closing.pack.capital import capital_sheet
@@ -43,8 +45,9 @@ def _result_sheets(results: Results) -> list[Sheet]:
         sheets.append(capital_sheet(results))
     sheets += [reinsurance_sheet(results), movement_sheet(results)]
     if results.movement:
-        sheets.append(ledger_sheet(results))
+        sheets += [ledger_sheet(results), analysis_sheet(results)]
     sheets += [
+        approximations_sheet(results),
         disclosure_sheet(results),
         note_sheet(results),
         release_sheet(results, release),

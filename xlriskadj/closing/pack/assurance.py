@@ -11,19 +11,23 @@ from xlriskadj.core.aggregation.copula_sum import POINTS, SEEDS
 from xlriskadj.reports.control_totals import CONTROL_TOTALS, totals_table
 from xlriskadj.reports.model import Column, Fact, Facts, Notes, Part, Sheet, Table, text_columns
 
+_KINDS = (
+    "An identity holds by construction. A test holds a figure against one that is worked out apart from it."
+)
+
 
 def checks_sheet(results: Results) -> Sheet:
     columns = text_columns("Check", "Result")
-    columns += [Column("Found", "decimal"), Column("Compared with", "decimal")]
+    columns += [Column("Found", "decimal"), Column("Compared with", "decimal"), *text_columns("Kind")]
     rows = [
-        (check.name, "passed" if check.passed else "FAILED", check.found, check.expected)
+        (check.name, "passed" if check.passed else "FAILED", check.found, check.expected, check.kind)
         for check in results.checks
     ]
     if results.warnings:
         warnings = Notes("Warnings", results.warnings, warning=True)
     else:
         warnings = Notes("Warnings", ["None."])
-    parts: list[Part] = [Table("Checks", columns, rows), warnings]
+    parts: list[Part] = [Table("Checks", columns, rows, note=_KINDS), warnings]
     return sheet(results, name="Checks", title="Checks and warnings", parts=parts)
 
 

@@ -103,7 +103,8 @@ def _sensitivities(results: Results) -> Table:
     columns += money_columns(results, "RA, gross", "Change, gross", "RA, net", "Change, net")
     note = (
         "Under a shift of the curve each row's loss keeps its shape and moves with the row's exposure. That "
-        "is exact for stresses, but rough for a very skewed rates row."
+        "is rough for a very skewed rates row. Stressed runs are discounted again. A loss that is given, and "
+        "the later losses of Projections, move by an approximation."
     )
     return Table(title="Sensitivity of the RA (paragraph 128)", columns=columns, rows=rows, note=note)
 

@@ -3,11 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from xlriskadj.closing.close import Results
-from xlriskadj.closing.movement.lines import CLOSING, EXCHANGE, FINANCE, LINES, Line
+from xlriskadj.closing.movement.lines import CLOSING, CURRENT_SERVICE, EXCHANGE, FINANCE, LINES, Line
 from xlriskadj.closing.movement.roll_forward import AccountMovement, Amounts, Movement, total, totals_by
 from xlriskadj.closing.pack._style import money_columns, sheet, totalled
+from xlriskadj.closing.pack.approximations import approximate_lines_by_account
 from xlriskadj.closing.pack.step_order import first_columns, further_columns
 from xlriskadj.reports.model import Notes, Part, Sheet, Table, Value, text_columns
+
+RELEASE_TITLE = "Release for current service"
 
 Totals = Mapping[tuple[str, str], Amounts]
 """Movements in the reporting currency, by the name of a group or a treaty and by liability."""
@@ -28,20 +31,38 @@ def shown_lines(results: Results) -> list[Line]:
     return [line for line in LINES if line is not EXCHANGE]
 
 
+def _title(results: Results, line: Line) -> str:
+    """A line's heading. Current service is only a release where there are no incurred claims."""
+    accounts = results.movement.issued if results.movement else ()
+    if line is CURRENT_SERVICE and all(account.group.liability == "LRC" for account in accounts):
+        return RELEASE_TITLE
+    return line.title
+
+
 def movement_sheet(results: Results) -> Sheet:
     parts: list[Part]
     if results.movement is None:
         parts = [Notes("", ["Give the last closing's results (--prior) to roll the RA forward from them."])]
     else:
         parts = [_introduction(results, results.movement), *_tables(results, results.movement)]
+        if any(approximate_lines_by_account(results).values()):
+            parts.append(
+                Notes(
+                    "",
+                    ["Some of these amounts are approximated. RA Approximations says which."],
+                    warning=True,
+                )
+            )
     return sheet(results, name="Movement", title="Movement in the risk adjustment", parts=parts)
 
 
 def _introduction(results: Results, movement: Movement) -> Notes:
     signs = (
         f"From {movement.opening_date} to {results.closing.valuation_date}. A positive amount raises the RA. "
-        "Current service is the release, less the RA on claims newly incurred."
+        "Current service is the RA on claims newly incurred, less the release."
     )
+    if results.closing.settings["claims release"] == "past service":
+        signs += " The release on earlier claims is past service."
     shown_apart = [account.group.disaggregate_finance for account in movement.issued]
     if all(shown_apart):
         finance = "Finance is shown apart from the service result (paragraph 81)."
@@ -80,7 +101,12 @@ def by_liability(results: Results, title: str, accounts: Sequence[AccountMovemen
     claims = total([account for account in accounts if account.group.liability == "LIC"]).lines
 
     def row(line: Line) -> list[Value]:
-        return [line.title, coverage[line.key], claims[line.key], coverage[line.key] + claims[line.key]]
+        return [
+            _title(results, line),
+            coverage[line.key],
+            claims[line.key],
+            coverage[line.key] + claims[line.key],
+        ]
 
     return Table(
         title=title,
@@ -96,8 +122,16 @@ def _by_line(results: Results, totals: Totals, *, title: str, header: str) -> Ta
         [name, liability, *(amounts.lines[line.key] for line in lines)]
         for (name, liability), amounts in totals.items()
     ]
-    columns = text_columns(header, "Liability") + money_columns(results, *(line.title for line in lines))
-    return totalled(columns, rows, title=title)
+    headers, note = {line: _title(results, line) for line in lines}, ""
+    # Programs find this column by its released header. No released workbook has the setting.
+    if headers[CURRENT_SERVICE] != RELEASE_TITLE and not results.closing.settings.given("claims release"):
+        headers[CURRENT_SERVICE] = RELEASE_TITLE
+        note = (
+            f'The column "{RELEASE_TITLE}" is all of current service, with any claims newly incurred. It '
+            'keeps that header for workbooks that look it up, until you enter the setting "claims release".'
+        )
+    columns = text_columns(header, "Liability") + money_columns(results, *headers.values())
+    return totalled(columns, rows, title=title, note=note)
 
 
 def _by_step(results: Results, groups: Totals, *, title: str) -> Table:

@@ -7,6 +7,7 @@ from xlriskadj.closing.model.closing import Account, Prior
 from xlriskadj.closing.pack.reinsurance import by_treaty_and_group, ceded_total
 from xlriskadj.closing.pack.stored_inputs import input_table, settings_table
 from xlriskadj.closing.reading.prior_results import BALANCES, BY_TREATY, PREFIX, PRIOR_PREFIX
+from xlriskadj.closing.reading.stored_run_off import FORETOLD
 from xlriskadj.inputs.specs import TableSpec
 from xlriskadj.reports.model import Column, Sheet, Table, Value
 
@@ -49,8 +50,13 @@ def _tables(booked: Prior) -> Iterator[tuple[str, Table]]:
             for account, ceded in booked.ceded_by_treaty.items()
         ]
         yield BY_TREATY.name, Table("", _columns(BY_TREATY), by_treaty)
+    if booked.run_off:
+        foretold: list[list[Value]] = [
+            [key.name, key.liability, *amounts] for key, amounts in booked.run_off.items()
+        ]
+        yield FORETOLD.name, Table("", _columns(FORETOLD), foretold)
     yield "Settings", settings_table(booked.closing.settings)
-    for name, table in booked.closing.tables.items():
+    for name, table in booked.closing.entered.items():
         if len(table):
             yield name, input_table(table)
 

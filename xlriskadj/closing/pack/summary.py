@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from xlriskadj.closing.close import Results
 from xlriskadj.closing.pack._style import figure_or_none, money, sheet, totalled
+from xlriskadj.closing.pack.approximations import by_approximation, has_approximations
 from xlriskadj.closing.pack.balances import groups_table, summed_by
 from xlriskadj.closing.pack.method_words import method_in_words
 from xlriskadj.closing.pack.movement import by_liability
@@ -33,16 +34,19 @@ def summary_sheet(results: Results, release: Table, story: Sequence[Chart]) -> S
         Chart(title="Expected run-off", kind="curve", table=release, x="Year", y=run_off_series),
         by_risk,
         *_by_part_of_the_business(results),
+        by_approximation(results),
     ]
     summary = sheet(results, name="Summary", title="IFRS 17 risk adjustment", parts=parts)
     return replace(summary, portrait=True)
 
 
 def headline(results: Results) -> list[Table | Facts]:
-    """What the terminal shows: the RA by group, the totals and, after a last closing, the movement."""
+    """What the terminal shows: the RA by group, the totals, any movement, and what is approximated."""
     parts: list[Table | Facts] = [_groups_in_brief(results), _totals(results)]
     if results.movement:
         parts.append(by_liability(results, "Movement, gross", results.movement.issued))
+    if has_approximations(results):
+        parts.append(by_approximation(results))
     return parts
 
 

@@ -11,13 +11,14 @@ each source. A row takes the first of these that it has:
 
 Under the cost of capital, the method's driver also takes the place of `Estimate`.
 
-A source fixes the path on the group's own curve. How the path moves to another curve, and so the movement's
-step `rates`, depends on the kind of risk, whose classes are in `losses`:
+A source fixes the path on the group's own curve. How the path moves to another curve depends on the kind of
+risk, whose classes are in `losses`:
 
-- Stressed runs are discounted again, whatever the source. `FreshStress.through` splits the path into the
-  run's tail and a multiple of the stressed flows, and values both on the new curve.
+- Today's stressed runs are discounted again. An approximated path is then worked out again from them.
+  `Projections` cannot be, so `FreshStress.through` splits them into flows that can be discounted.
 - A loss that is given moves with its driver. A column of `Drivers` is not discounted, so it does not move.
+  With `Projections` it moves as if each period's fall were a cash flow.
 - A risk that can be measured again moves with its own flows.
 
-So one path gives another change in rates for stressed runs than for the same loss given as an amount.
+In the movement, the next closing's runs correct this for a stress (`movement.todays_runs`).
 """

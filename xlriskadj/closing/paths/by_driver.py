@@ -17,10 +17,9 @@ from xlriskadj.core.arrays import FloatArray
 
 @dataclass(frozen=True, eq=False)
 class ByDriver(StressSource):
-    """On the group's own curve: today's loss, times the driver at each date over the driver today.
+    """Today's loss, times the driver at each date over the driver today.
 
-    On another curve, only a given loss moves with the driver. Other risks move with their own flows. Unless
-    the user has `chosen` the driver, the path is only an estimate.
+    Unless the user has `chosen` the driver, the path is called an estimate.
     """
 
     driver: Driver
@@ -29,10 +28,6 @@ class ByDriver(StressSource):
     @property
     def name(self) -> str:
         return "driver" if self.chosen else "estimate"
-
-    @property
-    def is_estimate(self) -> bool:
-        return not self.chosen
 
     def follow(self, risk: Risk) -> ExpectedLoss:
         if isinstance(risk, StressRisk):
@@ -57,8 +52,8 @@ def stand_in_driver(flows: Flows, opening: FuturePeriods) -> Driver:
     """A driver that serves any group: the size of its flows or, if they are all zero, the time left."""
     sizes = abs(flows.runs["base"])
     if opening.remaining(sizes).any():
-        return Driver("size of the flows", sizes, discounted=True)
-    return Driver("time left", np.arange(len(opening), 0.0, -1), discounted=False)
+        return Driver("size of the flows", sizes, discounted=True, stands_in=True)
+    return Driver("time left", np.arange(len(opening), 0.0, -1), discounted=False, stands_in=True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,10 +23,6 @@ class Estimate(StressSource):
     def name(self) -> str:
         return "estimate"
 
-    @property
-    def is_estimate(self) -> bool:
-        return True
-
     def follow(self, risk: Risk) -> ExpectedLoss:
         assert isinstance(risk, StressRisk)
         return StressLoss(risk, self, is_projected=False)

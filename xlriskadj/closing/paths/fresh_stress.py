@@ -12,11 +12,15 @@ from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.group import Flows
 from xlriskadj.core.arrays import FloatArray, ratios
 
-# These two limits are matters of judgement. They bear only on how a path moves to another curve.
+# These limits are matters of judgement. They bear only on how a path moves to another curve, and on what a
+# cession of some periods takes of it.
 # Stressed flows that net to less than this part of their size say nothing of the policies in force.
 _LEAST_NET_SHARE = 0.05
-# A stress lasts if, a year on, its tail is at least this part of its path.
-_LEAST_LASTING = 0.25
+# A shock is spent in its first year if the later years hold less than this part of its effect on the flows.
+_SPENT = 0.25
+# What the tail of a lasting stress lacks builds up, so that after one year it is about half of that after
+# two. Under a one-off shock it is more than this part.
+_AT_ONCE = 0.75
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,14 +33,14 @@ class FreshStress:
         per_stressed_flow: The multiple of the present value of the stressed flows from k on. It puts back
             the policies that the stress has taken away by then.
         per_size: The multiple of the present value of the sizes of the flows from k on.
-        fixed: An amount at the start of period k, which no curve changes.
+        renewed: The cost of a one-off shock that starts again at k. It is paid as today's shock is.
     """
 
     flows: Flows
     run: str
     per_stressed_flow: FloatArray
     per_size: FloatArray
-    fixed: FloatArray
+    renewed: FloatArray
 
     @classmethod
     def from_in_force(cls, flows: Flows, run: str, base: FloatArray, stressed: FloatArray) -> "FreshStress":
@@ -47,32 +51,29 @@ class FreshStress:
             run=run,
             per_stressed_flow=np.append(0.0, missing[1:]),
             per_size=np.zeros(0),
-            fixed=np.zeros(0),
+            renewed=np.zeros(0),
         )
 
     @classmethod
     def through(cls, flows: Flows, run: str, opening: FuturePeriods, path: FloatArray) -> "FreshStress":
-        """The one that gives `path` over the `opening` periods, which are on the group's own curve.
+        """The one that gives `path` over the `opening` periods.
 
-        What the tail leaves unexplained is put down to the policies in force, which is exact for a lasting
-        stress on like policies. Failing that it moves with the size of the flows. Where the tail is spent
-        after a year, the shock is one that is renewed, and falls in the period in which it starts.
+        Under a one-off shock, what the tail leaves unexplained is that shock, renewed. Under a lasting stress
+        it is put down to the policies in force or, failing that, moves with the size of the flows.
         """
         tail = flows.stress_tail(run, opening)
         unexplained = np.append(0.0, (path - tail)[1:])
         stressed = opening.tails(flows.runs[run])
         size = opening.tails(_sizes(flows, run))
 
-        a_year_on = opening.months[:1] + 12
-        is_spent = abs(opening.at(tail, a_year_on)) < _LEAST_LASTING * opening.at(path, a_year_on)
-        is_renewed = is_spent | (size == 0)
+        is_renewed = _is_one_off(flows, run, opening, ratios(unexplained, size)) | (size == 0)
         shows_policies = abs(stressed) > _LEAST_NET_SHARE * size
         return cls(
             flows=flows,
             run=run,
             per_stressed_flow=np.where(shows_policies & ~is_renewed, ratios(unexplained, stressed), 0.0),
             per_size=np.where(~shows_policies & ~is_renewed, ratios(unexplained, size), 0.0),
-            fixed=np.where(is_renewed, unexplained / opening.discount[:-1], 0.0),
+            renewed=np.where(is_renewed, unexplained / _shock_paid(flows, run, opening), 0.0),
         )
 
     def path(self, future: FuturePeriods) -> FloatArray:
@@ -81,7 +82,30 @@ class FreshStress:
         losses += future.remaining(self.per_stressed_flow) * future.tails(self.flows.runs[self.run])
         if self.per_size.any():
             losses += future.remaining(self.per_size) * future.tails(_sizes(self.flows, self.run))
-        return losses + future.remaining(self.fixed) * future.share * future.discount[:-1]
+        return losses + future.remaining(self.renewed) * future.share * _shock_paid(
+            self.flows, self.run, future
+        )
+
+
+def _is_one_off(flows: Flows, run: str, opening: FuturePeriods, unexplained: FloatArray) -> bool:
+    """Whether the stress is a shock at its start, such as a catastrophe or a mass lapse.
+
+    `unexplained` is what the tail lacks of the path in each period, over the size of the remaining flows.
+    """
+    if len(opening) < 2:
+        return False
+    starts = opening.months[:-1] - opening.months[0]
+    year = min(12.0, starts[-1] / 2)  # In a group with under two years left, a shorter span serves.
+    effect = opening.tails(abs(flows.runs[run] - flows.runs["base"]))
+    is_spent = np.interp(year, starts, effect) < _SPENT * effect[0]
+    after_one, after_two = abs(np.interp([year, 2 * year], starts, unexplained))
+    return bool(is_spent or after_one > _AT_ONCE * after_two)
+
+
+def _shock_paid(flows: Flows, run: str, future: FuturePeriods) -> FloatArray:
+    """The discount factor of a shock that starts in each period. One in period 0 is paid at its start."""
+    is_paid_at_once = flows.at_once.get(run) != flows.at_once.get("base")
+    return future.discount[:-1] if is_paid_at_once else future.paid
 
 
 def _sizes(flows: Flows, run: str) -> FloatArray:

@@ -1,5 +1,6 @@
 """The path of stressed runs whose policies in force are given, in the table `InForce`."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -21,32 +22,44 @@ _ONE_OFF = 0.25
 class InForce(StressSource):
     """The stressed flows from each date on, scaled back to the base run's policies, less the base flows.
 
-    That is exact for a lasting stress on policies that are all alike.
+    That is an approximation. It is right only if the policies are all alike, and if the stress does the same
+    to each of them in every period. A stress that builds up, as inflation does, is overstated.
 
     Attributes:
         base: The policies in force at the start of each period, in the base run.
-        stressed: The same in each run that can be started afresh from them. The row's other runs are
-            estimated.
+        stressed: The same in each run that can be started afresh from them.
+        others: The row's other runs, which are estimated.
     """
 
     base: FloatArray
     stressed: Mapping[str, FloatArray]
+    others: tuple[str, ...]
 
     @property
     def name(self) -> str:
-        return "InForce"
+        return "estimate" if self._estimate_counts else "InForce"
 
     def follow(self, risk: Risk) -> ExpectedLoss:
         assert isinstance(risk, StressRisk)
         return StressLoss(risk, self, is_projected=True)
 
     def start_afresh(self, risk: StressRisk) -> list[FreshStress]:
-        scaled_back = [
+        return self._scaled_back() + estimated_stresses(self.flows, self.others, self.opening)
+
+    def _scaled_back(self) -> list[FreshStress]:
+        return [
             FreshStress.from_in_force(self.flows, run, self.base, policies)
             for run, policies in self.stressed.items()
         ]
-        others = [run for run in risk.runs if run not in self.stressed]
-        return scaled_back + estimated_stresses(self.flows, others, self.opening)
+
+    @functools.cached_property
+    def _estimate_counts(self) -> bool:
+        """Whether a run that is estimated is the worst at some date."""
+        estimated = estimated_stresses(self.flows, self.others, self.opening)
+        if not estimated:
+            return False
+        worst = np.max([stress.path(self.opening) for stress in self._scaled_back()], axis=0)
+        return any((stress.path(self.opening) > np.maximum(worst, 0.0)).any() for stress in estimated)
 
 
 def is_one_off(base: FloatArray, stressed: FloatArray, opening: FuturePeriods) -> bool:

@@ -2,6 +2,7 @@
 
 import functools
 from abc import abstractmethod
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.risks import FlowRisk, GivenRisk, StressRisk
 from xlriskadj.closing.paths.fresh_stress import FreshStress
 from xlriskadj.core.arrays import FloatArray, ratios
+from xlriskadj.core.curve import Curve
 from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.distributions.stress import stress_loss
 from xlriskadj.core.distributions.transformed import scaled
@@ -22,6 +24,10 @@ class StressSource(PathSource):
     @abstractmethod
     def start_afresh(self, risk: StressRisk) -> list[FreshStress]:
         """Those of the risk's runs that count at later dates."""
+
+    def on(self, curve: Curve) -> "StressSource":
+        """The source that a closing of the same inputs on another curve would have."""
+        return replace(self, opening=self.group.future(curve, len(self.opening)))
 
 
 class StressLoss(ExpectedLoss):
@@ -41,6 +47,7 @@ class StressLoss(ExpectedLoss):
         self._is_projected = is_projected
         self.driver = driver
         self.unit = stress_loss(1.0, risk.level)
+        self._on_other_curve: tuple[Curve, list[FreshStress]] | None = None
 
     def loss(self, future: FuturePeriods) -> LossDistribution:
         losses = self.path(future) if future.start else self._worst_tail(future)
@@ -48,11 +55,16 @@ class StressLoss(ExpectedLoss):
 
     def path(self, future: FuturePeriods) -> FloatArray:
         losses = np.zeros(len(future))
-        for stress in self._fresh_stresses:
+        for stress in self._fresh_stresses_on(future.curve):
             losses = np.maximum(losses, stress.path(future))
         if not future.start:
             losses[:1] = self._worst_tail(future)[:1]
         return losses
+
+    def size(self, future: FuturePeriods) -> float:
+        if future.start or future.elapsed:
+            return super().size(future)
+        return float(self._worst_tail(future)[:1].sum())
 
     def exposure(self, future: FuturePeriods) -> FloatArray:
         return self.path(future) if self._is_projected else self._worst_tail(future)
@@ -60,6 +72,14 @@ class StressLoss(ExpectedLoss):
     @functools.cached_property
     def _fresh_stresses(self) -> list[FreshStress]:
         return self._source.start_afresh(self._risk)
+
+    def _fresh_stresses_on(self, curve: Curve | None) -> list[FreshStress]:
+        """A valuation asks for one curve several times, so the stresses on the latest are kept."""
+        if curve is None or curve is self._source.opening.curve:
+            return self._fresh_stresses
+        if self._on_other_curve is None or self._on_other_curve[0] is not curve:
+            self._on_other_curve = curve, self._source.on(curve).start_afresh(self._risk)
+        return self._on_other_curve[1]
 
     def _worst_tail(self, future: FuturePeriods) -> FloatArray:
         tails = [self._source.flows.stress_tail(run, future) for run in self._risk.runs]

@@ -21,6 +21,9 @@ class OwnFlows(PathSource):
     def name(self) -> str:
         return "driver" if self.capital_driver else "own flows"
 
+    def approximation(self, month: float | None = None) -> str | None:
+        return "driver" if self.capital_driver else None
+
     def follow(self, risk: Risk) -> ExpectedLoss:
         assert isinstance(risk, FlowRisk)
         return RemeasuredLoss(risk, self.capital_driver)

@@ -5,16 +5,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from xlriskadj.closing.bases._basis import Context
-from xlriskadj.closing.model.closing import Closing
+from xlriskadj.closing.model.closing import Closing, RowKey
 from xlriskadj.closing.model.group import Flows, Group, GroupKey
 from xlriskadj.closing.model.method import Method
 from xlriskadj.closing.model.row import Row
 from xlriskadj.closing.model.treaty import Cession
-from xlriskadj.closing.reading.additions import AdditionReader, RowKey, new_business_dates
+from xlriskadj.closing.reading.additions import AdditionReader, new_business_dates
 from xlriskadj.closing.reading.cross_checks import (
     check_keys,
     check_membership,
     check_path_names,
+    risks_named,
     warn_of_unused,
 )
 from xlriskadj.closing.reading.currencies import Currencies, warn_of_inverted_rates
@@ -24,6 +25,7 @@ from xlriskadj.closing.reading.groups import group_records, read_groups, warn_of
 from xlriskadj.closing.reading.keys import Keys
 from xlriskadj.closing.reading.method import read_method
 from xlriskadj.closing.reading.path_tables import PathTables
+from xlriskadj.closing.reading.position_tables import at_position, with_analysis
 from xlriskadj.closing.reading.projections import projected_flows, tables_to_read
 from xlriskadj.closing.reading.risk_names import read_risk_names
 from xlriskadj.closing.reading.rows import RowReader, risk_records
@@ -63,10 +65,11 @@ def read_closing(book: Book, last: Closing | None = None) -> Closing:
     tables = {
         spec.name: read_table(source, spec, problems, calendar) for source, spec in tables_to_read(book)
     }
-    check_types(book, tables["CashFlows"], ("group", "run", "liability", "step"), problems)
+    tables = with_analysis(book, tables, calendar, problems)
+    check_types(book, tables["CashFlows"], ("group", "run", "liability", "step", "position"), problems)
     method = read_method(settings, tables, problems, warnings)
     reader = _ClosingReader(
-        settings=settings, tables=tables, method=method or _UNDEMANDING, problems=problems, warnings=warnings
+        settings=settings, entered=tables, method=method or _UNDEMANDING, problems=problems, warnings=warnings
     )
     return reader.read(last)
 
@@ -75,7 +78,7 @@ def on_method(closing: Closing, method: Method, last: Closing | None = None) -> 
     """The same inputs under another method; an `InputError` if that needs what they do not hold."""
     settings = replace(closing.settings, values={**closing.settings.values, **method.basis_settings})
     reader = _ClosingReader(
-        settings=settings, tables=closing.tables, method=method, problems=Problems(), warnings=[]
+        settings=settings, entered=closing.entered, method=method, problems=Problems(), warnings=[]
     )
     return reader.read(last)
 
@@ -87,13 +90,14 @@ class _ClosingReader:
         self,
         *,
         settings: Settings,
-        tables: Mapping[str, Table],
+        entered: Mapping[str, Table],
         method: Method,
         problems: Problems,
         warnings: list[str],
     ) -> None:
         self._settings = settings
-        self._tables = tables
+        self._entered = entered
+        self._tables = tables = at_position(entered, None)
         self._method = method
         self._problems = problems
         self._warnings = warnings
@@ -105,6 +109,7 @@ class _ClosingReader:
             periods_per_year=periods_per_year,
             tables=tables,
             warnings=warnings,
+            position_risks=[record for record in entered["Risks"].records() if record["position"]],
         )
         self._keys = Keys(tables)
         self._group_records = group_records(tables, self._keys, problems)
@@ -143,6 +148,7 @@ class _ClosingReader:
             currencies=currencies.foreign,
             treaties=tuple(treaties.values()),
             tables=tables,
+            entered=self._entered,
             warnings=self._warnings,
         )
         if not added_rows:
@@ -178,7 +184,7 @@ class _ClosingReader:
         )
         curves.refuse_short()
         check_membership(tables, self._keys, groups, problems)
-        warn_of_unused(tables, self._keys, groups, warnings)
+        warn_of_unused(self._context, self._keys, groups)
         names_a_currency = any(tables["Groups"]["currency"]) or any(tables["Treaties"]["currency"])
         if currencies.foreign and not names_a_currency:
             where = tables["ExchangeRates"].where(0, "currency")
@@ -202,7 +208,9 @@ class _ClosingReader:
         """The rows of the closing position, and then the groups and the rows of the period's additions."""
         problems = self._problems
         reader = RowReader(context=self._context, paths=PathTables(self._tables, self._keys), risk_of=risk_of)
-        check_path_names(self._tables, self._keys, reader.paths, flows, problems)
+        if self._tables["Risks"].sound and self._tables["CashFlows"].sound:
+            names = risks_named(self._tables["Risks"], self._keys, flows)
+            check_path_names(names, reader.paths, flows, self._keys, problems)
         records = risk_records(self._context, self._keys, risk_of, problems)
         rows: dict[RowKey, Row] = {}
         for (key, risk), record in records.items():

@@ -43,7 +43,7 @@ def addition_group(
         where=where,
         flows=flows,
         discounting=replace(whole.discounting, current=curve),
-        periods_in_boundary=_periods_in_boundary(flows, whole),
+        periods_in_boundary=periods_in_boundary(flows, whole),
     )
     try:
         curve.factors(flows.months[: group.periods_valued + 1] / 12)  # This raises if the curve is too short.
@@ -52,8 +52,8 @@ def addition_group(
     return group
 
 
-def _periods_in_boundary(flows: Flows, whole: Group) -> int:
-    """How many of an addition's periods have their middle within the whole group's contract boundary."""
+def periods_in_boundary(flows: Flows, whole: Group) -> int:
+    """How many periods of some other flows have their middle within a group's contract boundary."""
     if whole.periods_in_boundary >= whole.periods:
         return len(flows.outflows)
     boundary_month = whole.flows.months[whole.periods_in_boundary]

@@ -17,7 +17,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from xlriskadj.closing.bases._basis import Earlier, bases, fault
-from xlriskadj.closing.model.closing import Closing
+from xlriskadj.closing.model.closing import Closing, RowKey
 from xlriskadj.closing.model.group import Addition, Flows, Group, GroupKey, Liability
 from xlriskadj.closing.model.risks import GivenRisk
 from xlriskadj.closing.model.row import Row
@@ -28,9 +28,6 @@ from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.distributions.transformed import scaled
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.tables import Record
-
-RowKey = tuple[GroupKey, str]
-"""A group, or an addition to one, and the folded name of a risk."""
 
 _ADDITION_TO: dict[Liability, Addition] = {"LRC": "new business", "LIC": "incurred"}
 

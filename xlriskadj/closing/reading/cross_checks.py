@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from xlriskadj.closing.bases._basis import Basis, bases, fault
+from xlriskadj.closing.bases._basis import Basis, Context, bases, fault
 from xlriskadj.closing.bases.stress import run_names
 from xlriskadj.closing.model.group import Flows, Group, GroupKey
 from xlriskadj.closing.model.method import Method
@@ -61,23 +61,25 @@ def _check_groups_have_risks(
             problems.add(group.where, message)
 
 
+def risks_named(risks: Table, keys: Keys, flows: Mapping[GroupKey, Flows]) -> dict[GroupKey, list[str]]:
+    """The names of the risks of everything that has flows or a row of `Risks`."""
+    names: dict[GroupKey, list[str]] = {key: [] for key in flows}
+    for record in risks.records():
+        names.setdefault(keys.of(record), []).append(record["risk"])
+    return names
+
+
 def check_path_names(
-    tables: Mapping[str, Table],
-    keys: Keys,
+    risk_names: Mapping[GroupKey, list[str]],
     paths: PathTables,
     flows: Mapping[GroupKey, Flows],
+    keys: Keys,
     problems: Problems,
 ) -> None:
     """Refuse a risk in `Projections`, or a run in `InForce`, that its group does not have.
 
     A misspelt name would otherwise go unused, and the row's expected path would be estimated instead.
     """
-    if not (tables["Risks"].sound and tables["CashFlows"].sound):
-        return
-    risk_names: dict[GroupKey, list[str]] = {key: [] for key in flows}
-    for record in tables["Risks"].records():
-        risk_names.setdefault(keys.of(record), []).append(record["risk"])
-
     for series, column in ((paths.projections, "risk"), (paths.in_force, "run")):
         for (key, name), rows in series.rows.items():
             whole_group = key.whole
@@ -96,17 +98,17 @@ def check_path_names(
                 problems.add_error(fault(record, column, message))
 
 
-def warn_of_unused(
-    tables: Mapping[str, Table], keys: Keys, groups: Mapping[GroupKey, Group], warnings: list[str]
-) -> None:
+def warn_of_unused(context: Context, keys: Keys, groups: Mapping[GroupKey, Group]) -> None:
     """Warn of the data in the bases' tables, and the runs in `CashFlows`, that no row of `Risks` uses."""
     for basis in bases().values():
-        _warn_of_unused_data(basis, tables, warnings)
-    _warn_of_unused_runs(tables, keys, groups, warnings)
+        _warn_of_unused_data(basis, context)
+    _warn_of_unused_runs(context.tables, keys, groups, context.warnings)
 
 
-def _warn_of_unused_data(basis: Basis, tables: Mapping[str, Table], warnings: list[str]) -> None:
-    used = {_link(record, basis) for record in tables["Risks"].records() if record["basis"] == basis.name}
+def _warn_of_unused_data(basis: Basis, context: Context) -> None:
+    tables, warnings = context.tables, context.warnings
+    records = [*tables["Risks"].records(), *context.position_risks]
+    used = {_link(record, basis) for record in records if record["basis"] == basis.name}
     for spec in basis.tables:
         table = tables[spec.name]
         for rows in table.rows_by(*basis.link).values():

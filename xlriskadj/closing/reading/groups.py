@@ -84,6 +84,7 @@ def read_groups(
             issued_with_ra=has_ra,
             premium=terms["premium"],
             disaggregate_finance=terms["disaggregate finance"],
+            claims_release=settings["claims release"],
         )
     return groups
 

@@ -1,7 +1,10 @@
 """Choosing the source of a row's expected path, and checking what its table holds."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import dataclass
+
+import numpy as np
 
 from xlriskadj.closing.bases._basis import Context
 from xlriskadj.closing.model.drivers import Driver
@@ -21,8 +24,6 @@ from xlriskadj.core.arrays import FloatArray
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.tables import Record
 from xlriskadj.inputs.values import fold
-
-_ROUNDED = 1e-3  # A projected loss this near to the row's own differs only by rounding.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,18 +52,18 @@ class SourceReader:
             if in_force := self._in_force(risk):
                 return in_force
             if not self._technique.holds_capital:
-                return Estimate(self.group.flows, self._opening)
+                return Estimate(self.group, self._opening)
         return self._by_driver(self._driver(needed=self._worst_loss(risk) > 0))
 
     def _for_flows(self, risk: FlowRisk) -> PathSource:
         capital_is_driven = self._technique.holds_capital and not risk.leads_capital
         if not (self.record["driver"] or capital_is_driven):
-            return OwnFlows(self.group.flows, self._opening)
+            return OwnFlows(self.group, self._opening)
         has_flows = bool(self._opening.present_values(self.group.runs["base"]).any())
         driver = self._driver(needed=has_flows)
         if self.record["driver"] or self.record["capital"] is not None:
             return self._by_driver(driver)
-        return OwnFlows(self.group.flows, self._opening, capital_driver=driver)
+        return OwnFlows(self.group, self._opening, capital_driver=driver)
 
     @property
     def _technique(self) -> Technique:
@@ -94,27 +95,35 @@ class SourceReader:
         if not self.group.periods_valued:
             return None
         table, name = self.tables.projections, fold(self.record["risk"])
-        losses = table.series(self.group, name, "loss", self.group.periods_valued)
-        if losses is None:
+        stated = table.stated(self.group, name, "loss")
+        if not stated:
             return None
-        where, first, own = table.where(self.group, name), float(losses[0]), self._own_loss()
+        where, own = table.where(self.group, name), self._own_loss()
+        first = stated.setdefault(1, own) if own is not None else stated.get(1, 0.0)
         if first <= 0:
             if own is None or own > 0:
                 message = "the loss of period 1 is not above zero, but the row has one. Enter it."
                 raise InputError(Problem(where, message))
             if not isinstance(self.risk, StressRisk):
                 return None  # Only stressed runs can give no loss today and one later.
-        elif own is not None and abs(first - own) > _ROUNDED * first:
+        projections = Projections(
+            self.group,
+            self._opening,
+            losses=_in_straight_lines(stated, self.group),
+            is_stated=np.isin(np.arange(1, len(self._opening) + 1), list(stated)),
+            own_loss=own,
+        )
+        if projections.is_rescaled:
             self.context.warnings.append(
                 f"{where}: the projected loss of period 1 is {first:,.6g}, but the row's own is "
                 f"{own:,.6g}. The path is scaled to the row's. Check that both come from this closing's runs."
             )
-        return Projections(self.group.flows, self._opening, losses=losses, own_loss=own)
+        return projections
 
     def _by_driver(self, driver: Driver) -> ByDriver:
         is_default = fold(self._technique.driver) == "outflows" and not self.context.settings.given("driver")
-        chosen = bool(self.record["driver"]) or not is_default
-        return ByDriver(self.group.flows, self._opening, driver=driver, chosen=chosen)
+        chosen = (bool(self.record["driver"]) or not is_default) and not driver.stands_in
+        return ByDriver(self.group, self._opening, driver=driver, chosen=chosen)
 
     def _driver(self, *, needed: bool) -> Driver:
         """The row's driver, or the method's. `needed` says whether the risk has a loss that depends on it.
@@ -124,7 +133,7 @@ class SourceReader:
         named = self.record["driver"]
         where = f"{self.record.where('driver' if named else 'group')} (driver)"
         try:
-            driver = self.tables.driver(named or self._technique.driver, self.group)
+            driver = self._named_driver(named or self._technique.driver)
         except InputError as error:
             raise error.at(where) from None
         was_recognised_earlier = self.group.flows.months[0] != 0
@@ -142,6 +151,9 @@ class SourceReader:
                 raise error.at(where) from None
             return stand_in_driver(self.group.flows, self._opening)
         return driver
+
+    def _named_driver(self, name: str) -> Driver:
+        return self.tables.driver(name, self.group)
 
     def _in_force(self, risk: StressRisk) -> InForce | None:
         """What `InForce` holds for the row, if it can start any of the row's runs afresh."""
@@ -166,7 +178,10 @@ class SourceReader:
             else:
                 self._warn_of_other_start(run, base, given[run])
                 lasting[run] = given[run]
-        return InForce(group.flows, self._opening, base=base, stressed=lasting) if lasting else None
+        if not lasting:
+            return None
+        others = tuple(run for run in risk.runs if run not in lasting)
+        return InForce(group, self._opening, base=base, stressed=lasting, others=others)
 
     def _warn_of_estimate(self, where: str, run: str, reason: str) -> None:
         if self.group.flows.stress_loss(run, self._opening) > 0:
@@ -181,3 +196,11 @@ class SourceReader:
                 f'{self.tables.in_force.where(self.group, run)}: run "{run}" of {self.group.key} starts with '
                 "other policies than the base run. Give those at the start of each period."
             )
+
+
+def _in_straight_lines(stated: Mapping[int, float], group: Group) -> FloatArray:
+    """The loss at the start of every valued period, from that of some. It is zero when those periods end."""
+    months, periods = group.flows.months, group.periods_valued
+    known = {period: stated[period] for period in sorted(stated) if period <= periods} | {periods + 1: 0.0}
+    starts = months[np.array(list(known)) - 1]
+    return np.asarray(np.interp(months[:periods], starts, list(known.values())))

@@ -30,27 +30,37 @@ class SeriesTable:
     def where(self, group: Group, name: str) -> str:
         return self.table.where(self.rows[group.key, name][0], "group")
 
-    def series(self, group: Group, name: str, column: str, periods: int) -> FloatArray | None:
-        """The values for the first `periods`; `None` if there are none, or the table has faults."""
+    def stated(self, group: Group, name: str, column: str, needed: int = 0) -> dict[int, float]:
+        """The values by period, among them the first `needed`. There are none while the table has faults."""
         table = self.table
         rows = [row for row in self.rows.get((group.key, name), ()) if table[column][row] is not None]
         if not (rows and table.sound):
-            return None
+            return {}
         values = {table["period"][row]: table[column][row] for row in rows}
         if len(values) < len(rows):
-            fault = f"has two values for one period of {group.key}. Keep one row."
-        elif missing := missing_numbers(values, periods):
+            raise self._fault(group, name, f"has two values for one period of {group.key}. Keep one row.")
+        if missing := missing_numbers(values, needed):
             fault = (
                 f'has no "{column}" for period {missing} of {group.key}. Give every period, with 0 for none.'
             )
-        elif any(value for period, value in values.items() if period > group.periods):
+            raise self._fault(group, name, fault)
+        if any(value for period, value in values.items() if period > group.periods):
             fault = (
                 f'"{column}" runs past the {group.periods} periods of flows of {group.key}. '
                 "Shorten it, or add periods to CashFlows."
             )
-        else:
-            return np.array([values[period] for period in range(1, periods + 1)], dtype=np.float64)
-        raise InputError(Problem(table.where(rows[0], "group"), f"{table.spec.name} {fault}"))
+            raise self._fault(group, name, fault)
+        return values
+
+    def series(self, group: Group, name: str, column: str, periods: int) -> FloatArray | None:
+        """The values for each of the first `periods`; `None` if there are none at all."""
+        values = self.stated(group, name, column, needed=periods)
+        if not values:
+            return None
+        return np.array([values[period] for period in range(1, periods + 1)], dtype=np.float64)
+
+    def _fault(self, group: Group, name: str, fault: str) -> InputError:
+        return InputError(Problem(self.where(group, name), f"{self.table.spec.name} {fault}"))
 
 
 class PathTables:
@@ -60,6 +70,16 @@ class PathTables:
         self.projections = SeriesTable(tables["Projections"], keys, "risk")
         self.in_force = SeriesTable(tables["InForce"], keys, "run")
         self.drivers = SeriesTable(tables["Drivers"], keys, None)
+        self._with_other_series = {key for key, _ in (*self.in_force.rows, *self.drivers.rows)}
+
+    def holds(self, key: GroupKey, risk: str) -> bool:
+        """Whether any of the tables has rows that could give a path to a risk of the group."""
+        return (key, fold(risk)) in self.projections.rows or key in self._with_other_series
+
+    def has_driver(self, group: Group, name: str) -> bool:
+        """Whether `Drivers` has values for the group in the column of that name."""
+        columns = [column for column in self.drivers.table.other_columns if fold(column) == fold(name)]
+        return any(self.drivers.stated(group, "", column) for column in columns)
 
     def driver(self, name: str, group: Group) -> Driver:
         """The group's driver of that name. While `Drivers` has faults, a flat one stands in."""

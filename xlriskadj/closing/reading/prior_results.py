@@ -2,7 +2,8 @@
 
 Results store their closing's inputs and booked balances on sheets of their own. Format 1 stored one balance a
 group. Format 2 adds its liability, what it cedes to each treaty, and the stored sheets of the closing before,
-so that the movement can be worked out again. All balances are in the reporting currency.
+so that the movement can be worked out again. Format 3 adds the positions to the inputs, and what the closing
+before foretold for today. All balances are in the reporting currency.
 """
 
 from contextlib import suppress
@@ -11,9 +12,12 @@ from functools import partial
 
 from xlriskadj.closing.model.closing import Account, Closing, Prior
 from xlriskadj.closing.model.method import Method
+from xlriskadj.closing.model.reporting_period import ReportingPeriod
 from xlriskadj.closing.reading import on_method, read_closing
 from xlriskadj.closing.reading.keys import Keys
+from xlriskadj.closing.reading.positions import read_positions, warn_of_unused_positions
 from xlriskadj.closing.reading.prior_checks import check_follows
+from xlriskadj.closing.reading.stored_run_off import RUN_OFF, read_foretold
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
 from xlriskadj.inputs.book import Book
@@ -26,6 +30,7 @@ PREFIX = "RA Stored "
 """What begins the names of the sheets that store a workbook's own closing."""
 PRIOR_PREFIX = "RA Prior "
 """What begins the names of the sheets that store the closing before it."""
+RUN_OFF_SHEET = f"RA {RUN_OFF}"
 
 _GROUP = Field("group", values.text, help="", format="text")
 _LIABILITY = Field("liability", values.Choice(("LRC", "LIC")), help="", optional=True, format="text")
@@ -48,19 +53,26 @@ BY_TREATY = TableSpec(
 )
 
 
-def stored(results: Book, prefix: str = PREFIX) -> Book:
+def stored(results: Book, prefix: str = PREFIX, *, with_run_off: bool = False) -> Book:
     """The inputs and balances that a results workbook holds, under their names without the prefix."""
-    names = [name for name in results.sheet_names if name.startswith(prefix)]
-    return Book(results.name, {name.removeprefix(prefix): partial(_sheet, results, name) for name in names})
+    names = {name.removeprefix(prefix): name for name in results.sheet_names if name.startswith(prefix)}
+    if with_run_off and RUN_OFF_SHEET in results.sheet_names:
+        names[RUN_OFF] = RUN_OFF_SHEET
+    return Book(results.name, {short: partial(_sheet, results, name) for short, name in names.items()})
 
 
 def read_inputs(book: Book, last: Book | None) -> tuple[Closing, Prior | None]:
     """Today's closing from `book`, and any `last` one from its `stored` sheets, checked against today's."""
     if last is None:
-        return read_closing(book), None
+        today = read_closing(book)
+        warn_of_unused_positions(today)
+        return today, None
     prior = read_prior(last)
     today = read_closing(book, prior.closing)
     check_follows(prior.closing, today, last.name)
+    period = ReportingPeriod(last=prior.closing, today=today)
+    expected, analysis = read_positions(period)
+    prior = replace(prior, expected=expected, analysis=analysis, run_off=read_foretold(last, period))
     if method_changed(prior.closing, today):
         prior = _with_both_on_one_method(prior, today)
     return today, prior

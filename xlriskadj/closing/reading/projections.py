@@ -8,7 +8,7 @@ from dataclasses import replace
 from xlriskadj.closing.bases._basis import Context, Holdings, bases
 from xlriskadj.closing.model.group import Flows, GroupKey
 from xlriskadj.closing.reading.keys import Keys
-from xlriskadj.closing.reading.tables import CASH_FLOWS, GROUPS, all_tables, risks_table
+from xlriskadj.closing.reading.tables import ANALYSIS, CASH_FLOWS, GROUPS, all_tables, risks_table
 from xlriskadj.inputs.book import Book
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.specs import TableSpec
@@ -19,7 +19,8 @@ def tables_to_read(book: Book) -> Iterator[tuple[Book, TableSpec]]:
     """Each of the closing's tables, with the book to read it from.
 
     `CashFlows` is optional if some row of `Risks` has a basis that projects. The tables of such a basis that
-    no row has are read from an empty book, since the user may have other sheets of those names.
+    no row has are read from an empty book, since the user may have other sheets of those names. So is
+    `Analysis`, until `position_tables` finds that it is needed.
     """
     # Any faults in `Risks` are reported when it is read again with the other tables.
     bases_in_use = set(read_table(book, risks_table(), Problems())["basis"])
@@ -32,7 +33,7 @@ def tables_to_read(book: Book) -> Iterator[tuple[Book, TableSpec]]:
             yield book, replace(spec, optional=True)
         elif spec is GROUPS:
             yield book, _without_default_liability(spec)
-        elif spec.name in unused:
+        elif spec.name in unused or spec is ANALYSIS:
             yield Book(book.name, {}), spec
         else:
             yield book, spec

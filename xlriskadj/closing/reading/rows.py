@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from xlriskadj.closing.bases._basis import Basis, Context, bases, fault
 from xlriskadj.closing.bases.stress import stressed_run
+from xlriskadj.closing.model.expected_loss import PathSource
 from xlriskadj.closing.model.group import Group, GroupKey
-from xlriskadj.closing.model.risks import FlowRisk, Risk
+from xlriskadj.closing.model.risks import FlowRisk, GivenRisk, Risk
 from xlriskadj.closing.model.row import Row
 from xlriskadj.closing.model.treaty import Cession
 from xlriskadj.closing.paths.by_driver import AmountRunOff
@@ -69,23 +70,43 @@ class RowReader:
         return bases()[record["basis"]].read(record, group, self.context)
 
     def row(
-        self, record: Record, group: Group, model: Risk, cessions: Sequence[Cession] = (), share: float = 1.0
+        self,
+        record: Record,
+        group: Group,
+        model: Risk,
+        cessions: Sequence[Cession] = (),
+        *,
+        share: float = 1.0,
+        source: PathSource | None = None,
     ) -> Row:
-        """`share` is the part of the record's given capital and margin that this group bears."""
+        """`share` is the part of the record's given capital and margin that this group bears.
+
+        Unless the `source` of its path is given, it is read from the tables.
+        """
         basis = bases()[record["basis"]]
         if basis.knows_horizon and record["horizon"] not in (None, basis.horizon):
             raise fault(
                 record, "horizon", f'the basis "{basis.name}" fixes it at {basis.horizon}. Clear this cell.'
             )
         horizon = record["horizon"] or basis.horizon
-        source = SourceReader(
-            record=record, group=group, risk=model, tables=self.paths, context=self.context
-        ).read()
+        source = (
+            source
+            or SourceReader(
+                record=record, group=group, risk=model, tables=self.paths, context=self.context
+            ).read()
+        )
         as_given = source.follow(model)
         if isinstance(model, FlowRisk) and model.one_year:
             converted = source.follow(model.one_year)
         else:
             converted = ConvertedLoss(as_given, given_over=horizon)
+        margin = self._margin(record, group, share)
+        holds_capital = self.context.method.technique(group).holds_capital
+        has_given_amount = (
+            isinstance(model, GivenRisk)
+            or isinstance(margin, float)
+            or (holds_capital and bool(record["capital"]))
+        )
         return Row(
             group=group,
             risk=self.risk_of[record.index],
@@ -99,9 +120,10 @@ class RowReader:
             run_off=AmountRunOff(as_given, source).path,
             capital=None if record["capital"] is None else share * record["capital"],
             risk_margin_capital=record["risk margin capital"],
-            margin=self._margin(record, group, share),
+            margin=margin,
             intensity=record["intensity"],
             cessions=tuple(cessions),
+            takes_a_share=has_given_amount and share != 1,
         )
 
     def _margin(self, record: Record, group: Group, share: float) -> float | str | None:

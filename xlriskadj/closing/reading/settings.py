@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import get_args
 
+from xlriskadj.closing.model.group import Service
 from xlriskadj.closing.model.group import Timing as FlowTiming
 from xlriskadj.closing.model.levels import SOLVENCY_LEVEL, UPPER_LEVEL
 from xlriskadj.closing.model.method import (
@@ -171,6 +172,13 @@ SETTINGS = (
     ),
     _optional(
         "risk margin reported", values.non_negative, "Bridge: the reported risk margin.", format="amount"
+    ),
+    _optional(
+        "claims release",
+        Choice(get_args(Service)),
+        "The line for the release on claims incurred in earlier periods: current service (default) or past "
+        "service.",
+        default="current service",
     ),
 )
 

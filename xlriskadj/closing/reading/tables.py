@@ -49,6 +49,14 @@ _STEP = Field(
     optional=True,
     format="text",
 )
+_POSITION = Field(
+    "position",
+    values.text,
+    help="Blank for the closing position. expected, or a position from Analysis: the last closing's business "
+    "as it stands today in that step of your analysis of change.",
+    optional=True,
+    format="text",
+)
 _EVERY_PERIOD = Field(
     "period",
     _PERIOD,
@@ -96,6 +104,7 @@ CASH_FLOWS = TableSpec(
         _LIABILITY,
         _STEP,
         TYPE,
+        _POSITION,
     ),
     wide=("period", "amount"),
 )
@@ -266,7 +275,11 @@ PROJECTIONS = TableSpec(
     columns=(
         _GROUP,
         Field("risk", values.text, help="The risk, as on Risks.", format="text"),
-        _EVERY_PERIOD,
+        replace(
+            _EVERY_PERIOD,
+            help="Any periods of the group. The others lie on straight lines, which end at zero. Or give one "
+            "column a period.",
+        ),
         Field(
             "loss",
             values.number,
@@ -275,10 +288,12 @@ PROJECTIONS = TableSpec(
         ),
         _LIABILITY,
         _STEP,
+        _POSITION,
     ),
-    key=("group", "risk", "liability", "step", "period"),
+    key=("group", "risk", "liability", "step", "position", "period"),
     optional=True,
     wide=("period", "loss"),
+    may_have_gaps=True,
 )
 
 IN_FORCE = TableSpec(
@@ -296,8 +311,9 @@ IN_FORCE = TableSpec(
         ),
         _LIABILITY,
         _STEP,
+        _POSITION,
     ),
-    key=("group", "run", "liability", "step", "period"),
+    key=("group", "run", "liability", "step", "position", "period"),
     optional=True,
     wide=("period", "in force"),
 )
@@ -305,10 +321,27 @@ IN_FORCE = TableSpec(
 DRIVERS = TableSpec(
     "Drivers",
     help="Your own run-off drivers: one column a driver, with its value at the start of each period.",
-    columns=(_GROUP, replace(_EVERY_PERIOD, help="Every period of the group's flows."), _LIABILITY, _STEP),
-    key=("group", "liability", "step", "period"),
+    columns=(
+        _GROUP,
+        replace(_EVERY_PERIOD, help="Every period of the group's flows."),
+        _LIABILITY,
+        _STEP,
+        _POSITION,
+    ),
+    key=("group", "liability", "step", "position", "period"),
     optional=True,
     other_columns=_or_blank(values.number),
+)
+
+ANALYSIS = TableSpec(
+    "Analysis",
+    help="The positions of your analysis of change that follow the position expected.",
+    columns=(
+        Field("order", values.number, help="Its place in the analysis: 1, 2, ..."),
+        Field("position", values.text, help="Its name, such as experience or assumptions.", format="text"),
+    ),
+    key=("order",),
+    optional=True,
 )
 
 SLIDING_TERMS = (
@@ -512,6 +545,7 @@ _COMMON_RISK_COLUMNS = (
         optional=True,
         format="amount",
     ),
+    replace(_POSITION, help="This row takes the place of the one before from that position on."),
 )
 
 
@@ -550,6 +584,7 @@ def all_tables() -> tuple[TableSpec, ...]:
         IN_FORCE,
         PROJECTIONS,
         DRIVERS,
+        ANALYSIS,
         CORRELATION,
         MODULE_CORRELATION,
         METHODS,

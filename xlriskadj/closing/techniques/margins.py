@@ -25,11 +25,11 @@ class Margins(Technique):
     rests_on_loss = False
 
     def gross(self, loss: RowLoss, months: FloatArray, measurer: Measurer) -> RowAmount:
-        return RowAmount(shape=loss.gross, measured=loss.scale * _margin(loss.row, loss.future))
+        return RowAmount(shape=loss.gross, measured=loss.scale * margin(loss.row, loss.future))
 
     def net(self, loss: RowLoss, gross: RowAmount, months: FloatArray, measurer: Measurer) -> RowAmount:
         """Quota shares take their share. Other cover takes the same part of the margin as of the VaR."""
-        net = loss.scale * _margin(loss.row, replace(loss.net_future, per_risk_cover=False))
+        net = loss.scale * margin(loss.row, replace(loss.net_future, per_risk_cover=False))
         if loss.subject is not loss.gross:
             before_cover = measurer(self.measure, loss.gross)
             if before_cover > 0:
@@ -58,12 +58,12 @@ class Margins(Technique):
         return "explicit margins on the assumptions"
 
 
-def _margin(row: Row, future: FuturePeriods) -> float:
+def margin(row: Row, future: FuturePeriods) -> float:
     """A row's margin at the date of `future`, as entered. At later dates it follows the row's run-off."""
     if row.margin is None or not len(future):
         return 0.0
     if not isinstance(row.margin, str):
         return row.margin * future.now(row.run_off(future))
     if future.start or future.elapsed:
-        return _margin(row, row.group.opening) * future.now(row.run_off(future))
+        return margin(row, row.group.opening) * future.now(row.run_off(future))
     return row.group.flows.stress_loss(row.margin, future)

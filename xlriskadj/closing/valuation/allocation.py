@@ -65,7 +65,7 @@ def allocation_keys(
 
 def key_owner(valuation: Valuation, group: Group) -> Hashable:
     """What a key belongs to. One row of `Groups`, with one premium, may serve both liabilities."""
-    return (group.name, group.where) if valuation.method.allocation == "premium" else group
+    return (group.name, group.where) if valuation.method.allocation == "premium" else group.key
 
 
 def _group_key(valuation: Valuation, group: Group, size: GroupSize) -> FloatArray:

@@ -127,13 +127,14 @@ def rescaled(
     for loss, factor in zip(losses, factors.tolist(), strict=True):
         future = point.future(loss.row.group)
         net_future = loss.net_future if future is loss.future else _net_future(loss.cessions, future)
-        gross_factor = factor * curve_effect(loss.expected, loss.future, future)
-        net_factor = gross_factor
+        gross = scaled(_on_other_curve(loss, loss.gross, loss.future, future), factor)
+        subject = proportional = gross
+        if loss.subject is not loss.gross:
+            subject = scaled(_on_other_curve(loss, loss.subject, loss.net_future, net_future), factor)
         if loss.cessions:
-            net_factor = factor * curve_effect(loss.expected, loss.net_future, net_future)
-        gross = scaled(loss.gross, gross_factor)
-        subject = gross if loss.subject is loss.gross else scaled(loss.subject, net_factor)
-        proportional = gross if loss.proportional is loss.gross else scaled(loss.proportional, net_factor)
+            proportional = scaled(
+                _on_other_curve(loss, loss.proportional, loss.net_future, net_future), factor
+            )
         changed.append(
             RowLoss(
                 row=loss.row,
@@ -151,9 +152,20 @@ def rescaled(
     return with_layers(closing, changed, point)
 
 
+def _on_other_curve(
+    loss: RowLoss, distribution: LossDistribution, before: FuturePeriods, after: FuturePeriods
+) -> LossDistribution:
+    """One of a row's distributions, when the same periods are discounted on another curve."""
+    if after is before:
+        return distribution
+    if loss.expected.unit is not None and len(
+        after
+    ):  # A stress may give a gain on one curve and a loss on the other.
+        return scaled(loss.expected.unit, loss.scale * loss.expected.size(after))
+    return scaled(distribution, curve_effect(loss.expected, before, after))
+
+
 def curve_effect(expected: ExpectedLoss, before: FuturePeriods, after: FuturePeriods) -> float:
     """The factor by which a loss moves when the same periods are discounted on another curve."""
-    if after is before:
-        return 1.0
-    size = float(expected.path(before)[0]) if len(before) else 0.0
-    return float(expected.path(after)[0]) / size if size else 0.0
+    size = expected.size(before) if len(before) else 0.0
+    return expected.size(after) / size if size else 0.0

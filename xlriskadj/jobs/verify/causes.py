@@ -8,8 +8,12 @@ from typing import Literal
 
 from xlriskadj._version import __version__
 from xlriskadj.closing.close import Results
+from xlriskadj.closing.movement.lines import CLOSING, CURRENT_SERVICE, NEW_BUSINESS, OPENING
+from xlriskadj.closing.movement.roll_forward import STEP_BY_KEY
+from xlriskadj.closing.pack.movement import RELEASE_TITLE
 from xlriskadj.closing.reading.prior_results import PREFIX, PRIOR_PREFIX
 from xlriskadj.inputs.book import Book
+from xlriskadj.jobs.close import CLOSE
 from xlriskadj.jobs.stored_results import find_header, table_rows
 from xlriskadj.jobs.verify.figures import Figure
 
@@ -17,20 +21,24 @@ Cause = Literal["edited", "stored inputs edited", "corrected by a later release"
 
 _ROUNDING = 1e-9
 _LEVEL_NOISE = 1e-3  # A level that is read in a copula moves this much with its points.
+_NOT_MOVED_BY_THE_CURVE = ("opening", "restatement", "new", "incurred", "accretion", "release", "closing")
 _NOT_BOOKED = ("RA Disclosure", "RA Release", "RA Run-off", "RA Charts", "RA Checks")
 
 
 @dataclass(frozen=True)
 class Difference:
+    """`is_curve_split` marks a figure that only says how much of the movement is put down to the curve."""
+
     figure: Figure
     cause: Cause
+    is_curve_split: bool = False
 
     @property
     def counts(self) -> bool:
         """Whether the pack fails on it."""
         figure = self.figure
         is_booked = figure.sheet not in _NOT_BOOKED and figure.column != "Non-performance"
-        return is_booked or self.cause != "corrected by a later release"
+        return (is_booked and not self.is_curve_split) or self.cause != "corrected by a later release"
 
 
 def differences(
@@ -49,6 +57,8 @@ def differences(
         column = figure.sheet, figure.table, figure.column
         worst[column] = max(worst[column], figure.gap)
 
+    is_this_release = written_by == __version__ and format_version == CLOSE.format_version
+    curve_counts = format_version == 2 and _has_effect_of_curve(results)
     found = []
     for figure in figures:
         scale = (
@@ -58,13 +68,13 @@ def differences(
         )
         allowed = scale * (_ROUNDING + share)
         culprit = not figure.adds_up and figure.gap == worst[figure.sheet, figure.table, figure.column]
-        if figure.sheet in edited and written_by == __version__:
+        if figure.sheet in edited and is_this_release:
             allowed = scale * _ROUNDING / 100
-        elif figure.ratio and written_by != __version__:
+        elif figure.ratio and not is_this_release:
             allowed += _LEVEL_NOISE
         if figure.gap <= allowed and not culprit:
             continue
-        cause: Cause = "unexplained" if written_by == __version__ else "corrected by a later release"
+        cause: Cause = "unexplained" if is_this_release else "corrected by a later release"
         if (
             culprit
             or figure.sheet in edited
@@ -73,8 +83,22 @@ def differences(
             cause = "edited"
         elif inputs_edited:
             cause = "stored inputs edited"
-        found.append(Difference(figure, cause))
+        found.append(Difference(figure, cause, is_curve_split=curve_counts and _is_curve_split(figure)))
     return found
+
+
+def _has_effect_of_curve(results: Results) -> bool:
+    accounts = results.movement.accounts if results.movement else ()
+    return any(account.steps["rates"] or account.finance_oci is not None for account in accounts)
+
+
+def _is_curve_split(figure: Figure) -> bool:
+    """Format 2 took the curve's effect on a stress from the last runs, and left the rest to the changes."""
+    if figure.sheet == "RA Ledger":
+        return not any(f", {step}, " in figure.row for step in _NOT_MOVED_BY_THE_CURVE)
+    titles = {STEP_BY_KEY[step].title for step in _NOT_MOVED_BY_THE_CURVE}
+    titles |= {line.title for line in (OPENING, NEW_BUSINESS, CURRENT_SERVICE, CLOSING)} | {RELEASE_TITLE}
+    return figure.sheet == "RA Movement" and not titles & {figure.row, figure.column}
 
 
 def _corrected_since_format_1(figure: Figure, results: Results) -> bool:

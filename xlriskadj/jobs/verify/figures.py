@@ -7,6 +7,8 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from xlriskadj.closing.movement.lines import CURRENT_SERVICE
+from xlriskadj.closing.pack.movement import RELEASE_TITLE
 from xlriskadj.inputs.book import Book
 from xlriskadj.inputs.cells import Block, Cell, is_blank
 from xlriskadj.jobs.stored_results import find_header, table_rows
@@ -107,12 +109,12 @@ def _table(sheet: str, block: Block, table: Table, header: int, is_current: bool
     unmatched: dict[tuple[object, ...], list[int]] = {}
     rows = table_rows(block, header)
     for row in rows:
-        unmatched.setdefault(tuple(block.rows[row][places[x]] or None for x in labels), []).append(row)
+        unmatched.setdefault(_key([block.rows[row][places[x]] for x in labels]), []).append(row)
     sound = {
         place: _adds_up(table, place, [block.rows[row][places[place]] for row in rows]) for place in amounts
     }
     moves = [place for place in amounts if table.columns[place].header in _NIL_IF_ABSENT.get(sheet, ())]
-    must_match = is_current or sheet != "RA Disclosure"
+    must_match = is_current or sheet not in ("RA Disclosure", "RA Checks")
 
     def figure(name: str, place: int, where: str, found: Cell, expected: Value) -> Figure:
         column = table.columns[place]
@@ -120,7 +122,7 @@ def _table(sheet: str, block: Block, table: Table, header: int, is_current: bool
         return Figure(sheet, table.title, name, column.header, where, found, expected, ratio, sound[place])
 
     for cells in [*table.rows, *filter(None, [table.total])]:
-        key = tuple(cells[place] or None for place in labels)
+        key = _key([cells[place] for place in labels])
         name = ", ".join(str(label) for label in key or cells[:1] if label is not None)
         if unmatched.get(key):
             row = unmatched[key].pop(0)
@@ -141,6 +143,11 @@ def _table(sheet: str, block: Block, table: Table, header: int, is_current: bool
                 )
         elif must_match:
             yield Figure(sheet, table.title, name, "", block.where(row, 0), "a row too many", None, False)
+
+
+def _key(labels: Sequence[Cell]) -> tuple[Cell, ...]:
+    """What finds a row again. Formats 1 and 2 called current service a release in every closing."""
+    return tuple(CURRENT_SERVICE.title if label == RELEASE_TITLE else label or None for label in labels)
 
 
 def _adds_up(table: Table, place: int, found: Sequence[Cell]) -> bool:

@@ -24,11 +24,19 @@ def verdict(found: Verification) -> list[str]:
         )
     causes = {difference.cause for difference in found.differences}
     if "corrected by a later release" in causes:
-        booked = any(x.cause == "corrected by a later release" for x in failing)
+        booked = any(
+            x.cause == "corrected by a later release" and (x.counts or x.is_curve_split)
+            for x in found.differences
+        )
         lines.append(
             f"The pack was written by release {found.written_by}, and {__version__} has corrected some "
             f"{'of its booked figures' if booked else 'figures that are not booked'}. The upgrade notes say "
             "why."
+        )
+    if any(x.is_curve_split and not x.counts for x in found.differences):
+        lines.append(
+            "Its balances and its release stand, but it splits the rest between finance and the changes in "
+            "estimates by an earlier rule. Judge whether the differences that are listed are material."
         )
     if "unexplained" in causes:
         lines.append(
