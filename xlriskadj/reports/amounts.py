@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from xlriskadj.reports.model import Table, Value
+from xlriskadj.reports.styles import shown
 
 _PLACES = {"amount": 0, "decimal": 2, "number": 4, "fine": 6}
 _NEGLIGIBLE = 1e-6  # of the largest figure
@@ -18,6 +19,10 @@ def amount_format(amounts: Iterable[Value], least: str = "amount", digits: int =
     smallest = min(size for size in sizes if size >= _NEGLIGIBLE * largest)
     step = min(largest / 10 ** (digits - 1), smallest, 10 ** -_PLACES[least])
     return next((name for name, places in _PLACES.items() if 10**-places <= step), "general")
+
+
+def rounds_to_zero(amount: float, number_format: str) -> bool:
+    return shown(amount, number_format) == shown(0.0, number_format)
 
 
 def legible(table: Table) -> Table:

@@ -1,20 +1,34 @@
 """A draft of the note for the accounts (IFRS 17 paragraphs 117 and 119), from the closing's own figures."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from xlriskadj.closing.close import Results
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.movement.lines import CLOSING, LINES, OPENING, has_variable_fee
-from xlriskadj.closing.movement.roll_forward import Amounts, total
+from xlriskadj.closing.movement.roll_forward import total
 from xlriskadj.closing.pack._style import money, sheet
 from xlriskadj.closing.pack.method_words import diversification_reach, portfolios_under
 from xlriskadj.closing.reading.prior_results import method_changed
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.reports.amounts import rounds_to_zero
 from xlriskadj.reports.model import Notes, Sheet
 from xlriskadj.reports.styles import shown
+
+ADVICE = "A draft. Fit it to your accounting policies, and complete anything in square brackets."
+DEFINITION = (
+    "The risk adjustment is the compensation that the entity requires for bearing the uncertainty about "
+    "the amount and timing of cash flows that arises from non-financial risk."
+)
+
+# The accounts for a year look for these headings and sentences in the packs of every release, so they stay.
+METHOD = "Method (paragraph 117)"
+CONFIDENCE_LEVEL = "Confidence level (paragraph 119)"
+CHANGES = "Changes in the period"
+SAME_METHOD = "The technique and its level have not changed."
+NEW_CORRELATIONS = "The correlations have changed."
 
 _AGGREGATIONS = {
     "correlation": "correlation matrices",
@@ -24,8 +38,7 @@ _AGGREGATIONS = {
 
 
 def note_sheet(results: Results) -> Sheet:
-    advice = "A draft. Fit it to your accounting policies, and complete anything in square brackets."
-    parts = [Notes("", [advice], warning=True)]
+    parts = [Notes("", [ADVICE], warning=True)]
     parts += [Notes(heading, [text]) for heading, text in note(results).items()]
     return sheet(results, name="Note", title="Note: risk adjustment for non-financial risk", parts=parts)
 
@@ -34,23 +47,20 @@ def note(results: Results) -> dict[str, str]:
     """The note's paragraphs, by heading. One that has nothing to say is left out."""
     paragraphs = {
         "Amount": " ".join(_amount(results)),
-        "Method (paragraph 117)": " ".join(_method(results.closing)),
-        "Confidence level (paragraph 119)": " ".join(_confidence_level(results)),
-        "Changes in the period": " ".join(_changes(results)),
+        METHOD: " ".join(_method(results.closing)),
+        CONFIDENCE_LEVEL: " ".join(_confidence_level(results)),
+        CHANGES: " ".join(_changes(results)),
     }
     return {heading: text for heading, text in paragraphs.items() if text}
 
 
 def _amount(results: Results) -> Iterator[str]:
     closing = results.closing
-    yield (
-        "The risk adjustment is the compensation that the entity requires for bearing the uncertainty about "
-        "the amount and timing of cash flows that arises from non-financial risk."
-    )
+    yield DEFINITION
     amount = _money(results, results.ra)
     if closing.settings["currency"]:
         amount += f" ({closing.settings['currency']})"
-    yield f"At {_date(closing.valuation_date)} it was {amount} for contracts issued."
+    yield f"At {date_in_words(closing.valuation_date)} it was {amount} for contracts issued."
     if closing.treaties:
         yield f"The risk transferred to reinsurers was {_money(results, results.ceded_ra)}."
 
@@ -61,8 +71,8 @@ def _method(closing: Closing) -> Iterator[str]:
             yield f"It is determined by {technique.in_words()}."
         else:
             portfolios = portfolios_under(closing, technique, unnamed="other business")
-            yield f"For {_listed(portfolios)} it is determined by {technique.in_words()}."
-    yield f"The risks allowed for are {_listed([risk.label for risk in closing.risks])}."
+            yield f"For {list_in_words(portfolios)} it is determined by {technique.in_words()}."
+    yield f"The risks allowed for are {list_in_words([risk.label for risk in closing.risks])}."
     if any(technique.diversifies for technique in closing.techniques):
         yield from _diversification(closing)
     yield _presentation_of_finance(closing)
@@ -71,7 +81,8 @@ def _method(closing: Closing) -> Iterator[str]:
 def _diversification(closing: Closing) -> Iterator[str]:
     method = closing.method
     how = f"{diversification_reach(method)}, through {_AGGREGATIONS[method.aggregation]}"
-    if len(closing.techniques) > 1:
+    # Portfolios that differ only in a technique's terms, such as its level, do diversify together.
+    if len({technique.name for technique in closing.techniques}) > 1:
         how += ", but not between business under different techniques"
     yield f"Diversification is recognised {how}."
     key = "their marginal contribution to it" if method.allocation == "euler" else method.allocation
@@ -129,37 +140,38 @@ def _changes(results: Results) -> Iterator[str]:
         return
     issued = total(movement.issued)
     opening = _money(results, issued.lines[OPENING.key])
-    yield f"At {_date(movement.opening_date)} the risk adjustment was {opening}."
-    changes = _changes_by_line(results, issued)
+    yield f"At {date_in_words(movement.opening_date)} the risk adjustment was {opening}."
+    changes = changes_by_line(issued.lines, money(results))
     if changes:
-        yield f"The change comprises {_listed(changes)}."
+        yield f"The change comprises {list_in_words(changes)}."
     if method_changed(prior.closing, results.closing):
-        yield _change_of_method(results, issued.steps["method"])
+        yield f"The method has changed{effect_in_words(issued.steps['method'], money(results))}."
         yield "[State what changed, why, and for which contracts.]"
     else:
-        yield "The technique and its level have not changed."
+        yield SAME_METHOD
         if _correlations_changed(prior.closing, results.closing):
-            yield "The correlations have changed. [State what changed, and why.]"
+            yield f"{NEW_CORRELATIONS} [State what changed, and why.]"
 
 
-def _changes_by_line(results: Results, issued: Amounts) -> list[str]:
-    """A phrase for each line of the movement that is not zero. Those that relate to services come first."""
+def changes_by_line(amounts: Mapping[str, float], number_format: str) -> list[str]:
+    """A phrase for each line that does not round to zero. Those that relate to services come first."""
     service = [line for line in LINES if line.is_service]
     others = [line for line in LINES if not line.is_service and line not in (OPENING, CLOSING)]
     phrases = []
     for line in service + others:
-        amount = issued.lines[line.key]
-        if amount:
+        amount = amounts[line.key]
+        if not rounds_to_zero(amount, number_format):
             direction = "more" if amount > 0 else "less"
-            phrases.append(f"{_money(results, abs(amount))} {direction} from {line.in_words}")
+            phrases.append(f"{shown(abs(amount), number_format)} {direction} from {line.in_words}")
     return phrases
 
 
-def _change_of_method(results: Results, effect: float) -> str:
-    if not effect:
-        return "The method has changed."
+def effect_in_words(effect: float, number_format: str) -> str:
+    """A clause that gives a change's effect on the RA. It is empty if that rounds to zero."""
+    if rounds_to_zero(effect, number_format):
+        return ""
     direction = "raised" if effect > 0 else "lowered"
-    return f"The method has changed, which {direction} it by {_money(results, abs(effect))}."
+    return f", which {direction} it by {shown(abs(effect), number_format)}"
 
 
 def _correlations_changed(last: Closing, today: Closing) -> bool:
@@ -183,7 +195,7 @@ def _money(results: Results, amount: float) -> str:
     return shown(amount, money(results))
 
 
-def _date(date: dt.date) -> str:
+def date_in_words(date: dt.date) -> str:
     return f"{date.day} {date:%B %Y}"
 
 
@@ -196,7 +208,7 @@ def _percent(level: float) -> str:
     return "over 99.99%"
 
 
-def _listed(names: Sequence[str]) -> str:
+def list_in_words(names: Sequence[str]) -> str:
     """Names as in a sentence: "a, b and c"."""
     if len(names) <= 1:
         return "".join(names)
