@@ -34,6 +34,20 @@ Public Sub OnVerifyPack(ByVal control As IRibbonControl)
     StartRun "verify", "Verify Pack"
 End Sub
 
+' A dialog shows one folder, and packs often lie in several. So it comes back until the user cancels it.
+Public Sub OnAccounts(ByVal control As IRibbonControl)
+    Dim packs As String, more As String
+    If Not CanStart() Then Exit Sub
+    more = ChosenFiles("Choose the close packs")
+    Do While more <> ""
+        packs = packs & more
+        more = ChosenFiles("Choose further close packs, or press Cancel if there are no more")
+    Loop
+    If packs = "" Then Exit Sub
+    Workbooks.Add xlWBATWorksheet
+    StartRun "accounts", "Accounts", packs
+End Sub
+
 Public Sub OnCancel(ByVal control As IRibbonControl)
     CancelRun
 End Sub
@@ -59,6 +73,24 @@ End Sub
 Public Sub OnSelfTest(ByVal control As IRibbonControl)
     RunSelfTest
 End Sub
+
+' The paths that the user chooses, each followed by a line feed. A Mac's dialog takes one file at a time.
+Private Function ChosenFiles(ByVal prompt As String) As String
+    Dim chosen As Variant, i As Long, paths As String
+#If Mac Then
+    chosen = Application.GetOpenFilename(Title:=prompt)
+#Else
+    chosen = Application.GetOpenFilename(Title:=prompt, MultiSelect:=True)
+#End If
+    If IsArray(chosen) Then
+        For i = LBound(chosen) To UBound(chosen)
+            paths = paths & CStr(chosen(i)) & vbLf
+        Next i
+    ElseIf VarType(chosen) <> vbBoolean Then
+        paths = CStr(chosen) & vbLf
+    End If
+    ChosenFiles = paths
+End Function
 
 Private Sub StartWithFile(ByVal action As String, ByVal label As String, ByVal prompt As String)
     Dim chosen As Variant

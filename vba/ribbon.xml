@@ -24,6 +24,8 @@
           <!-- jobs -->
           <button id="verifyPack" label="Verify Pack" size="large" imageMso="AcceptInvitation" onAction="XlrButtons.OnVerifyPack"
                   screentip="Verify Pack" supertip="Close again from the inputs that these results store, and compare every figure."/>
+          <button id="accounts" label="Accounts" size="large" imageMso="AutoSum" onAction="XlrButtons.OnAccounts"
+                  screentip="Accounts" supertip="Add up the close packs that you choose, to the reconciliations and the note for a year or a year to date."/>
           <button id="cancel" label="Cancel" size="large" imageMso="CancelRequest" onAction="XlrButtons.OnCancel"
                   screentip="Cancel" supertip="Stop the job that is running. The last results stay as they are."/>
         </group>

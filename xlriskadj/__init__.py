@@ -8,8 +8,10 @@ from xlriskadj.errors import AccuracyError, InputError, NumericalError
 
 if TYPE_CHECKING:
     from xlriskadj.api import (
+        AccountsResult,
         ClosingResult,
         Result,
+        accounts,
         backtest,
         claims,
         close,
@@ -22,12 +24,14 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "AccountsResult",
     "AccuracyError",
     "ClosingResult",
     "InputError",
     "NumericalError",
     "Result",
     "__version__",
+    "accounts",
     "backtest",
     "claims",
     "close",

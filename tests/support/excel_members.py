@@ -76,6 +76,14 @@ def _chosen_file(application, *_):
     return str(application.test.files.pop(0)) if application.test.files else False
 
 
+def _chosen_files(application, _filter=None, _index=None, _title=None, _button=None, several=False):
+    """With MultiSelect, Excel's reference gives an array even for one file, and False for Cancel."""
+    if several is not True or not application.test.files:
+        return _chosen_file(application)
+    paths = [str(path) for path in application.test.files.pop(0)]
+    return vba.VBAArray([(1, len(paths))], items=paths)
+
+
 def _add_workbook(workbooks, template):
     return _open_workbook(workbooks, template) if isinstance(template, str) else workbooks.Add(template)
 
@@ -128,7 +136,8 @@ def add_all():
         "EarliestTime",
         "Procedure",
     )
-    _add(Application, "GetOpenFilename", _chosen_file, "FileFilter", "FilterIndex", "Title")
+    dialog = ("FileFilter", "FilterIndex", "Title", "ButtonText", "MultiSelect")
+    _add(Application, "GetOpenFilename", _chosen_files, *dialog)
     _add(Application, "GetSaveAsFilename", _chosen_file, "InitialFilename", "FileFilter")
     _add(Application, "Hwnd", lambda self: to_vba(1))
     _add(Application, "OperatingSystem", lambda self: "a model of Excel")

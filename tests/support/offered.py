@@ -49,7 +49,8 @@ def names():
     yield from (f"column {table.name} {_named(x)}" for table in all_tables() for x in table.columns)
     for module in pkgutil.walk_packages(xlriskadj.jobs.__path__, "xlriskadj.jobs."):
         job = module.name.split(".")[2]
-        for found in vars(importlib.import_module(module.name)).values() if job != "verify" else ():
+        reads_packs = job in ("accounts", "verify")
+        for found in () if reads_packs else vars(importlib.import_module(module.name)).values():
             if isinstance(found, TableSpec):
                 yield from (f"column {found.name} {_named(x)}" for x in found.columns)
             elif isinstance(found, tuple) and all(isinstance(x, Field) for x in found):

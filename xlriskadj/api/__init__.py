@@ -1,6 +1,7 @@
 """The jobs for Python users: tables in, as files or DataFrames, and DataFrames out."""
 
 from xlriskadj.api.closing import close, verify
+from xlriskadj.api.reconciliations import AccountsResult, accounts
 from xlriskadj.api.results import ClosingResult, FilePath, Result
 from xlriskadj.api.running import Inputs
 from xlriskadj.api.studies import (
@@ -14,10 +15,12 @@ from xlriskadj.api.studies import (
 )
 
 __all__ = [
+    "AccountsResult",
     "ClosingResult",
     "FilePath",
     "Inputs",
     "Result",
+    "accounts",
     "backtest",
     "claims",
     "close",

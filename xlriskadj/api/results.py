@@ -175,15 +175,23 @@ class ClosingResult(Result):
         run from `opening` to `closing` through the disclosed lines, such as `finance` and `current_service`.
         Those such as `steps.release` hold the steps behind the lines. A fall in the RA is negative.
         """
-        movement = self._report.summary["movement"] or {}
-        rows = [{"side": side, **row} for side in ("gross", "ceded") for row in movement.get(side, ())]
-        return _frame(rows)
+        return movement_by_group(self._report.summary["movement"])
 
     @property
     def movement_by_treaty(self) -> pd.DataFrame:
         """The ceded RA's roll-forward, as in `movement` but by `treaty`. It is empty without a prior."""
-        movement = self._report.summary["movement"] or {}
-        return _frame(movement.get("treaties", []))
+        return movement_by_treaty(self._report.summary["movement"])
+
+
+def movement_by_group(movement: dict[str, Any] | None) -> pd.DataFrame:
+    """A movement of the JSON, with a row for each group and `side`."""
+    movement = movement or {}
+    return _frame([{"side": side, **row} for side in ("gross", "ceded") for row in movement.get(side, ())])
+
+
+def movement_by_treaty(movement: dict[str, Any] | None) -> pd.DataFrame:
+    """A movement of the JSON, with a row for each treaty."""
+    return _frame(movement["treaties"] if movement else [])
 
 
 def _cells(sheet: Sheet) -> Block:

@@ -12,6 +12,7 @@ from xlriskadj.errors import Cancelled
 from xlriskadj.hosts.files import refuse_input_as_output, refuse_unwritable, unused_path, write_results
 from xlriskadj.inputs.files import open_book
 from xlriskadj.jobs.job import Job, Sources, jobs
+from xlriskadj.reports.model import Report
 from xlriskadj.reports.records import json_text
 from xlriskadj.reports.xlsx import workbook_bytes
 
@@ -32,9 +33,7 @@ def _run(
     job: Job[Any], source: Path, output: Path | None, prior: Path | None, as_json: bool, encoding: str | None
 ) -> None:
     if output is not None:
-        refuse_input_as_output(output, [source, *([prior] if prior else [])])
-    if output is not None and output.suffix.lower() != ".xlsx":
-        raise typer.BadParameter("results are written as a workbook: end the name in .xlsx.", param_hint="-o")
+        refuse_unfit_output(output, [source, *([prior] if prior else [])])
     output = output or unused_path(Path(f"{source.resolve().stem}-results.xlsx"))
     try:
         sources = Sources(open_book(source, encoding), None if prior is None else open_book(prior))
@@ -47,6 +46,18 @@ def _run(
         write_results(output, content)
     except KeyboardInterrupt:
         raise Cancelled from None  # Typer would exit without a word.
+    announce(report, output, as_json)
+
+
+def refuse_unfit_output(output: Path, inputs: list[Path]) -> None:
+    """Refuse an `-o` that is one of the inputs, or is not named as a workbook."""
+    refuse_input_as_output(output, inputs)
+    if output.suffix.lower() != ".xlsx":
+        raise typer.BadParameter("results are written as a workbook: end the name in .xlsx.", param_hint="-o")
+
+
+def announce(report: Report, output: Path, as_json: bool) -> None:
+    """Print the results, their warnings and where they were written."""
     if as_json:
         sys.stdout.writelines(json_text(report.summary))
     else:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from xlriskadj.errors import Cancelled, HostError, InputError, Problem
-from xlriskadj.hosts.excel import checking, importing, self_test
+from xlriskadj.hosts.excel import accounts, checking, importing, self_test
 from xlriskadj.hosts.excel.computer import Computer
 from xlriskadj.hosts.excel.link import Link
 from xlriskadj.hosts.excel.reading import LiveWorkbook
@@ -54,6 +54,8 @@ def _act(link: Link) -> None:
             _check_inputs(link)
         case ["verify"]:
             _verify_pack(link)
+        case ["accounts"]:
+            _add_up_packs(link, [Path(line) for line in link.request("argument").splitlines()])
         case ["import", kind]:
             _import_file(link, kind, Path(link.request("argument")))
         case ["help"]:
@@ -105,6 +107,20 @@ def _check_inputs(link: Link) -> None:
 def _verify_pack(link: Link) -> None:
     found = verify(LiveWorkbook(link).book(), progress=link.progress)
     _publish(link, [verification_sheet(found)], _CHECK_OWNER, "\n\n".join(verdict(found)), not found.agrees)
+
+
+def _add_up_packs(link: Link, paths: Sequence[Path]) -> None:
+    try:
+        report = accounts.ask_and_add_up(link, paths)
+    except InputError as error:
+        heading = f"Accounts found {checking.counted(error.problems)}."
+        _show_problems(link, heading, [("Accounts", problem) for problem in error.problems])
+        return
+    if report is None:
+        _publish(link, [], "", "The year's first day was not given, so nothing was written.")
+        return
+    warnings = ["Accounts is done, with warnings. All are on Accounts Summary.", *report.warnings]
+    _publish(link, report.sheets, "", "\n\n".join(warnings) if report.warnings else "")
 
 
 def _show_problems(link: Link, heading: str, found: Sequence[tuple[str, Problem]]) -> None:
