@@ -56,7 +56,9 @@ def test_every_table_adds_up_from_opening_to_closing(workbook):
 def test_the_summary_sets_the_year_before_beside_the_year(workbook):
     found = tables(workbook["Accounts Summary"])
     header, *rows = found["Contracts issued, incurred claims under the PAA (paragraph 100(c)(ii))"]
-    assert header[2:4] == ["Year, 2026-01-01 to 2026-12-31", "Year before, 2025-01-01 to 2025-12-31"]
+    assert header[2:4] == ["Year", "Year before"]
+    labelled = {row[:2] for row in workbook["Accounts Summary"].values}
+    assert {("Year", "2026-01-01 to 2026-12-31"), ("Year before", "2025-01-01 to 2025-12-31")} <= labelled
     lines = {
         ("Opening", "100(c)(ii)"): "opening",
         ("Finance in profit or loss", "105(c)"): "finance",
@@ -69,6 +71,20 @@ def test_the_summary_sets_the_year_before_beside_the_year(workbook):
         labels: pytest.approx([by_hand("Motor", 4, 8)[line], by_hand("Motor", 0, 4)[line]], abs=1e-7)
         for labels, line in lines.items()
     }
+
+
+def test_the_summary_splits_paragraph_101_by_liability(workbook):
+    header, *_, closing = tables(workbook["Accounts Summary"])[
+        "Reinsurance held, not under the PAA, by liability"
+    ]
+    assert dict(zip(header[2:6], amounts(closing), strict=True)) == pytest.approx(
+        {
+            "Year, LRC": 0.5 * booked("007", 8),
+            "Year, LIC": 0.25 * booked("Motor", 8),
+            "Year before, LRC": 0.4 * booked("Term", 4),
+            "Year before, LIC": 0.25 * booked("Motor", 4),
+        }
+    )
 
 
 def test_users_text_stays_text_and_no_key_shows(workbook):
@@ -91,7 +107,7 @@ def test_no_fall_shows_as_minus_zero(rate, shown):
 
     pack = report({"valuation date": "2026-12-31"}, report(**inputs([6e4, 4e4])), **inputs([4e4]))
     found = add_up([stored(pack)])
-    (finance,) = (row for row in found.headline[0].rows if row[0] == "Finance")
+    (finance,) = (row for row in found.headline[1].rows if row[0] == "Finance")
     assert finance[-1] == pytest.approx(float(shown), rel=1e-3, abs=0)
     for table in (part for sheet in found.sheets for part in sheet.parts if isinstance(part, Table)):
         least = {"amount": 0.5, "decimal": 0.005, "text": 0}[table.columns[-1].format]
@@ -105,7 +121,7 @@ def test_the_note_gives_the_years_amounts(packs, accounts):
     for heading, start in (("Changes in the period", 4), ("Comparatives", 0)):
         release = -sum(by_hand(name, start, start + 4)["current_service"] for name in GROUPS)
         assert f"{release:,.0f} less from current service" in note[heading]
-    assert "75.0%" in note["Confidence level at the last year end"]
+    assert "75.0%" in note["Confidence level at the opening date"]
     assert "sum of 4 periods" in note["Interim estimates (paragraph B137)"]
     assert "as one period" in accounts(packs[8])["note"]["Interim estimates (paragraph B137)"]
 

@@ -114,7 +114,8 @@ def _add_up_packs(link: Link, paths: Sequence[Path]) -> None:
         report = accounts.ask_and_add_up(link, paths)
     except InputError as error:
         heading = f"Accounts found {checking.counted(error.problems)}."
-        _show_problems(link, heading, [("Accounts", problem) for problem in error.problems])
+        found = [("Accounts", problem) for problem in error.problems]
+        _show_problems(link, heading, found, advice="Mend these, then press Accounts again.")
         return
     if report is None:
         _publish(link, [], "", "The year's first day was not given, so nothing was written.")
@@ -123,10 +124,12 @@ def _add_up_packs(link: Link, paths: Sequence[Path]) -> None:
     _publish(link, report.sheets, "", "\n\n".join(warnings) if report.warnings else "")
 
 
-def _show_problems(link: Link, heading: str, found: Sequence[tuple[str, Problem]]) -> None:
+def _show_problems(
+    link: Link, heading: str, found: Sequence[tuple[str, Problem]], advice: str = checking.CHECK_AGAIN
+) -> None:
     try:
         message = f'{heading}\n\nThe sheet "{checking.PROBLEM_SHEET}" lists them.'
-        _publish(link, [checking.problem_sheet(found)], _CHECK_OWNER, message, is_fault=True)
+        _publish(link, [checking.problem_sheet(found, advice)], _CHECK_OWNER, message, is_fault=True)
     except HostError:  # The workbook will not take the sheet.
         link.fail("\n\n".join([heading, *(str(problem) for _, problem in found)]))
 

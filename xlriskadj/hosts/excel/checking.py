@@ -10,6 +10,7 @@ from xlriskadj.jobs.job import Job, Sources, jobs
 from xlriskadj.reports.model import Column, Sheet, Table
 
 PROBLEM_SHEET = "Input Check"
+CHECK_AGAIN = "Mend these, then press Check Inputs. This sheet goes when none is left."
 
 
 @dataclass(frozen=True)
@@ -52,12 +53,11 @@ def counted(problems: Sequence[object]) -> str:
     return f"{len(problems)} problem{'s' * (len(problems) != 1)}"
 
 
-def problem_sheet(found: Sequence[tuple[str, Problem]]) -> Sheet:
+def problem_sheet(found: Sequence[tuple[str, Problem]], advice: str) -> Sheet:
     """Each problem with the label of the button that met it."""
     columns = [Column(header, "text") for header in ("Button", "Where", "Problem and remedy")]
     rows = [(label, problem.where, problem.message) for label, problem in found]
-    subtitle = "Mend these, then press Check Inputs. This sheet goes when none is left."
-    return Sheet(PROBLEM_SHEET, "Problems in the input", [Table("", columns, rows)], subtitle)
+    return Sheet(PROBLEM_SHEET, "Problems in the input", [Table("", columns, rows)], advice)
 
 
 def _is_coincidence(verdict: Verdict) -> bool:

@@ -30,13 +30,13 @@ _SUBJECTS = {ISSUED: "the risk adjustment for contracts issued", HELD: "the risk
 def note(accounts: Accounts) -> dict[str, str]:
     """The note's paragraphs, by heading. Those on the method and the level are as the packs worded them."""
     current, money = accounts.current, amount_format([largest_balance(accounts)])
-    at_last_year_end = next((pack.note for pack in accounts.packs if pack.end == current.start), {})
+    at_opening = next((pack.note for pack in accounts.packs if pack.end == current.start), {})
     comparatives = [sentence for period in accounts.periods[1:] for sentence in _changes(period, money)]
     paragraphs = {
         "Amount": " ".join(_amount(accounts, money)),
         METHOD: current.packs[-1].note.get(METHOD, "[State the method.]"),
         CONFIDENCE_LEVEL: current.packs[-1].note.get(CONFIDENCE_LEVEL, "[State the confidence level.]"),
-        "Confidence level at the last year end": at_last_year_end.get(CONFIDENCE_LEVEL, ""),
+        "Confidence level at the opening date": at_opening.get(CONFIDENCE_LEVEL, ""),
         CHANGES: " ".join(_changes(current, money)),
         "Comparatives": " ".join(comparatives),
         "Changes of method (paragraph 117)": " ".join(_changes_of_method(accounts, money)),

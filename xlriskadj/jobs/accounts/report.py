@@ -21,11 +21,12 @@ _SIGNS = (
 
 def accounts_report(accounts: Accounts) -> Report:
     tables, warnings, paragraphs = Tables(accounts), accounts_warnings(accounts), note(accounts)
-    reconciliations = tables.for_the_entity()
+    periods = Facts("Periods", [Fact(period.title, period.dates) for period in accounts.periods])
+    headline: list[Table | Facts] = [periods, *tables.for_the_entity()]
     places = {entry.place for period in accounts.periods for entry in period.entries}
 
     cautions = [Notes("Warnings", warnings, warning=True)] if warnings else []
-    summary: list[Part] = [Notes("", [_SIGNS]), *cautions, *reconciliations]
+    summary: list[Part] = [Notes("", [_SIGNS]), *cautions, *headline, *tables.by_liability()]
     sheets = [_sheet(accounts, "Summary", "Reconciliations of the risk adjustment", summary)]
     if any(place.portfolio for place in places):
         by_portfolio = tables.by_place("Portfolio", lambda x: (x.place.portfolio or "No portfolio",))
@@ -49,7 +50,7 @@ def accounts_report(accounts: Accounts) -> Report:
     return Report(
         sheets=sheets,
         summary=json_summary(accounts) | {"note": paragraphs, "warnings": warnings, "version": __version__},
-        headline=reconciliations,
+        headline=headline,
         warnings=warnings,
     )
 

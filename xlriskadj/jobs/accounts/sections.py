@@ -41,12 +41,7 @@ class Section:
         return self.line_paragraphs.get(line.key, line.paragraph)
 
 
-NOT_PAA = Section(
-    paragraph="101(b)",
-    title="not under the PAA",
-    remark="Paragraph 101(b) asks for the total. The LRC and the LIC are the RA's part of the balances that "
-    "paragraph 100 reconciles.",
-)
+NOT_PAA = Section(paragraph="101(b)", title="not under the PAA")
 PAA_CLAIMS = Section(
     paragraph="100(c)(ii)",
     title="incurred claims under the PAA",

@@ -41,15 +41,24 @@ class Tables:
         """Each reconciliation with its lines as rows, and the comparatives beside it."""
         tables = []
         for contracts, section in self._reconciliations():
-            entries = {period: _within(period, contracts, section) for period in self._accounts.periods}
-            columns = {}
-            if section is NOT_PAA:
-                current = entries[self._accounts.current]
-                for liability in ("LRC", "LIC"):
-                    columns[liability] = [x for x in current if x.account.group.liability == liability]
-            columns |= {f"{period.title}, {period.dates}": entries[period] for period in entries}
-            tables.append(self._lines_down(_title(contracts, section), section, columns))
+            columns = {x.title: _within(x, contracts, section) for x in self._accounts.periods}
+            tables.append(self._lines_down(_title(contracts, section), section, columns, section.remark))
         return tables
+
+    def by_liability(self) -> Iterator[Table]:
+        """Those of paragraph 101 again, with remaining coverage and incurred claims apart."""
+        remark = "This is the RA's part of the balances that paragraph 100 reconciles."
+        for contracts, section in self._reconciliations():
+            if section is NOT_PAA:
+                columns = {}
+                for period in self._accounts.periods:
+                    entries = grouped(
+                        _within(period, contracts, section), lambda x: x.account.group.liability
+                    )
+                    columns[f"{period.title}, LRC"] = entries.get("LRC", [])
+                    columns[f"{period.title}, LIC"] = entries.get("LIC", [])
+                title = f"{_CONTRACTS[contracts]}, {section.title}, by liability"
+                yield self._lines_down(title, section, columns, remark)
 
     def by_place(self, header: str, labels: Labels) -> Iterator[Table]:
         """Each reconciliation of each period, with a row for each portfolio or subsidiary."""
@@ -95,14 +104,16 @@ class Tables:
         every = [(contracts, section) for contracts in _CONTRACTS for section in SECTIONS]
         return [reconciliation for reconciliation in every if reconciliation in used] or [(ISSUED, NOT_PAA)]
 
-    def _lines_down(self, title: str, section: Section, columns: Mapping[str, Sequence[Entry]]) -> Table:
+    def _lines_down(
+        self, title: str, section: Section, columns: Mapping[str, Sequence[Entry]], note: str
+    ) -> Table:
         by_column = [_amounts(entries, self._lines) for entries in columns.values()]
         rows: list[list[Value]] = [
             [line.title, section.paragraph_of(line), *amounts]
             for line, *amounts in zip(self._lines, *by_column, strict=True)
             if any(amounts) or line in (OPENING, CLOSING)
         ]
-        return self._table(title, ["Movement", "Paragraph"], list(columns), rows, note=section.remark)
+        return self._table(title, ["Movement", "Paragraph"], list(columns), rows, note)
 
     def _lines_across(
         self,
