@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from xlriskadj.errors import Cancelled, HostError, InputError, Problem
-from xlriskadj.hosts.excel import checking, importing, self_test
+from xlriskadj.hosts.excel import accounts, checking, importing, self_test
 from xlriskadj.hosts.excel.computer import Computer
 from xlriskadj.hosts.excel.link import Link
 from xlriskadj.hosts.excel.reading import LiveWorkbook
@@ -54,6 +54,8 @@ def _act(link: Link) -> None:
             _check_inputs(link)
         case ["verify"]:
             _verify_pack(link)
+        case ["accounts"]:
+            _add_up_packs(link, [Path(line) for line in link.request("argument").splitlines()])
         case ["import", kind]:
             _import_file(link, kind, Path(link.request("argument")))
         case ["help"]:
@@ -107,10 +109,27 @@ def _verify_pack(link: Link) -> None:
     _publish(link, [verification_sheet(found)], _CHECK_OWNER, "\n\n".join(verdict(found)), not found.agrees)
 
 
-def _show_problems(link: Link, heading: str, found: Sequence[tuple[str, Problem]]) -> None:
+def _add_up_packs(link: Link, paths: Sequence[Path]) -> None:
+    try:
+        report = accounts.ask_and_add_up(link, paths)
+    except InputError as error:
+        heading = f"Accounts found {checking.counted(error.problems)}."
+        found = [("Accounts", problem) for problem in error.problems]
+        _show_problems(link, heading, found, advice="Mend these, then press Accounts again.")
+        return
+    if report is None:
+        _publish(link, [], "", "The year's first day was not given, so nothing was written.")
+        return
+    warnings = ["Accounts is done, with warnings. All are on Accounts Summary.", *report.warnings]
+    _publish(link, report.sheets, "", "\n\n".join(warnings) if report.warnings else "")
+
+
+def _show_problems(
+    link: Link, heading: str, found: Sequence[tuple[str, Problem]], advice: str = checking.CHECK_AGAIN
+) -> None:
     try:
         message = f'{heading}\n\nThe sheet "{checking.PROBLEM_SHEET}" lists them.'
-        _publish(link, [checking.problem_sheet(found)], _CHECK_OWNER, message, is_fault=True)
+        _publish(link, [checking.problem_sheet(found, advice)], _CHECK_OWNER, message, is_fault=True)
     except HostError:  # The workbook will not take the sheet.
         link.fail("\n\n".join([heading, *(str(problem) for _, problem in found)]))
 
