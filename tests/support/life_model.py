@@ -22,13 +22,17 @@ class Policy:
 
 @dataclass(frozen=True)
 class Assumptions:
-    """Multiples of the standard rates; a share that lapses at once; and a year's extra death rate."""
+    """Multiples of the standard rates; a share that lapses at once; and a year's extra death rate.
+
+    `inflation` is the yearly rise in expenses from the start of the projection.
+    """
 
     mortality: float = 1.0
     lapse: float = 1.0
     expense: float = 1.0
     mass_lapse: float = 0.0
     catastrophe: float = 0.0
+    inflation: float = 0.0
 
     def under(self, stress):
         return replace(
@@ -46,6 +50,7 @@ STRESSES = {
     "lapse up": Assumptions(lapse=1.5),
     "lapse down": Assumptions(lapse=0.5),
     "expenses up": Assumptions(expense=1.1),
+    "expenses and inflation up": Assumptions(expense=1.1, inflation=0.01),
     "mass lapse": Assumptions(mass_lapse=0.4),
     "catastrophe": Assumptions(catastrophe=0.0015),
 }
@@ -78,6 +83,7 @@ def advance(policy, basis, per_year, elapsed=0):
     outflow = (
         count * basis.expense * length * size * {"annuity": 0.02, "term": 0.0003}.get(policy.product, 0.002)
     )
+    outflow *= (1 + basis.inflation) ** (elapsed * length)
     if policy.product == "annuity":
         outflow += staying * size * length
     elif policy.product == "term":

@@ -78,13 +78,13 @@ class FreshStress:
 
     def path(self, future: FuturePeriods) -> FloatArray:
         """The loss at the start of each period."""
-        losses = self.flows.stress_tail(self.run, future)
-        losses += future.remaining(self.per_stressed_flow) * future.tails(self.flows.runs[self.run])
+        tail = self.flows.stress_tail(self.run, future)
+        losses = tail + future.remaining(self.per_stressed_flow) * future.tails(self.flows.runs[self.run])
         if self.per_size.any():
             losses += future.remaining(self.per_size) * future.tails(_sizes(self.flows, self.run))
-        return losses + future.remaining(self.renewed) * future.share * _shock_paid(
-            self.flows, self.run, future
-        )
+        losses += future.remaining(self.renewed) * future.share * _shock_paid(self.flows, self.run, future)
+        losses[abs(losses) < 1e-12 * abs(tail)] = 0.0  # A loss of nil must not come back as rounding.
+        return losses
 
 
 def _is_one_off(flows: Flows, run: str, opening: FuturePeriods, unexplained: FloatArray) -> bool:

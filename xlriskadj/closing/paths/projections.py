@@ -56,7 +56,7 @@ class Projections(StressSource):
     def follow(self, risk: Risk) -> ExpectedLoss:
         if isinstance(risk, StressRisk):
             return StressLoss(risk, self, is_projected=True)
-        path = self._present_values()
+        path = self.losses * self.opening.discount[:-1]  # Other risks take only its shape.
         if isinstance(risk, GivenRisk):
             falls = -np.diff(np.maximum(path, 0.0), append=0.0) / self.opening.paid
             return GivenLoss(risk, Driver(self.name, falls, discounted=True), self.opening)
