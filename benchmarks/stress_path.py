@@ -20,7 +20,14 @@ from xlriskadj.closing.paths.fresh_stress import FreshStress
 BOOKS, RATE = 40, 0.025
 CASES = {
     "annuity": ["mortality down", "expenses up"],
-    "term": ["mortality up", "lapse up", "expenses up", "mass lapse", "catastrophe"],
+    "term": [
+        "mortality up",
+        "lapse up",
+        "expenses up",
+        "expenses and inflation up",
+        "mass lapse",
+        "catastrophe",
+    ],
     "savings": ["lapse up", "lapse down", "mass lapse"],
 }
 
@@ -70,12 +77,39 @@ def errors(policies: list[model.Policy], stress: model.Assumptions) -> dict[str,
     }
 
 
+def curve_errors(policies: list[model.Policy], stress: model.Assumptions) -> dict[str, float]:
+    """With exact Projections: the relative error in one point's effect on the cost of capital."""
+    runs = {"base": model.net_flows(policies), "stress": model.net_flows(policies, stress)}
+    years = np.arange(len(runs["base"]) + 1.0)
+    before, after = (FuturePeriods.yearly((1 + rate) ** -years) for rate in (RATE, RATE + 0.01))
+    stated, right = (
+        np.maximum(model.stress_path(policies, stress, x.discount), 0) * x.discount[:-1]
+        for x in (before, after)
+    )
+    if stated[0] < 0.002 * before.tails(abs(runs["base"]))[0]:
+        return {}
+    flows = Flows("", runs, np.maximum(runs["base"], 0), {}, before.months, None)
+    paths = {
+        "as moved": FreshStress.through(flows, "stress", before, stated).path(after),
+        "in proportion": stated / before.discount[:-1] * after.discount[:-1] * right[0] / stated[0],
+    }
+
+    def cost(path: np.ndarray, future: FuturePeriods) -> float:
+        return float(np.maximum(path, 0) @ (future.paid / future.discount[:-1]))
+
+    change = cost(right, after) - cost(stated, before)
+    return {name: abs((cost(path, after) - cost(right, after)) / change) for name, path in paths.items()}
+
+
 def main(seed: int) -> None:
-    rng, found = np.random.default_rng(seed), defaultdict(list)
+    rng, found, on_curve = np.random.default_rng(seed), defaultdict(list), defaultdict(list)
     for product, stresses in CASES.items():
         for policies in (book(rng, product) for _ in range(BOOKS)):
             for stress in stresses:
                 found[f"{product}, {stress}"] += filter(None, [errors(policies, model.STRESSES[stress])])
+                on_curve[f"{product}, {stress}"] += filter(
+                    None, [curve_errors(policies, model.STRESSES[stress])]
+                )
     for place, title in enumerate(("a year on, in % of today's loss", "in the sum of the path, in %")):
         names = list(next(iter(found.values()))[0])
         print(f"Mean error {title}".ljust(44), *(f"{name:>12}" for name in [*names, "worst est."]))
@@ -83,6 +117,17 @@ def main(seed: int) -> None:
             table = 100 * np.array([[x[name][place] for name in names] for x in books])
             cells = [*table.mean(axis=0), table[:, names.index("estimate")].max()]
             print(f"{case} ({len(books)} books)".ljust(44), *(f"{cell:12.1f}" for cell in cells))
+    print(
+        "Median and worst error in the curve's effect, in %".ljust(48),
+        "as moved".rjust(13),
+        "in proportion".rjust(13),
+    )
+    for case, books in on_curve.items():
+        table = 100 * np.array([list(x.values()) for x in books])
+        print(
+            f"{case} ({len(books)} books)".ljust(48),
+            *(f"{np.median(x):6.1f} {x.max():6.1f}" for x in table.T),
+        )
 
 
 if __name__ == "__main__":

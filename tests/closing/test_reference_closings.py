@@ -88,3 +88,18 @@ def test_a_flow_at_time_zero_is_in_the_best_estimate_and_bears_no_risk(tmp_path)
     total = json.loads(reference_inputs("time-zero", tmp_path)[0].out)["total"]
     assert total["best_estimate"] == pytest.approx(5.13, abs=0.005)
     assert total["ra"] == pytest.approx(4.122, abs=0.0005)
+
+
+def test_the_sensitivity_to_the_curve_is_what_a_closing_on_that_curve_gives(tmp_path):
+    low, high = (
+        json.loads(close_in_turn([folder], tmp_path)[0].out)
+        for folder in subfolders(REFERENCE / "inputs" / "curve-sensitivity")
+    )
+    (higher,) = (x for x in low["sensitivities"] if x["name"] == "Discount rates 1 point higher")
+    assert higher["gross"] == pytest.approx(high["total"]["ra"])
+
+
+def test_capital_that_rises_by_in_force_is_flagged_and_marked(tmp_path):
+    summary = json.loads(reference_inputs("in-force-rises", tmp_path)[0].out)
+    assert any("rises" in warning and "InForce" in warning for warning in summary["warnings"])
+    assert summary["approximations"][0]["ra_by"] == "InForce"

@@ -15,7 +15,7 @@ _STEPS = (
     "Set the valuation date and the method on Settings. To see the cost of capital, change only the method.",
     "Put your own flows on CashFlows and your spot rates on Curve. Click a header for its help.",
     "On Risks, give each group a row for each risk that it bears, and say where its loss comes from.",
-    "To get the release right, say how each stress runs off: on InForce, on Projections, or by a driver.",
+    "For an exact release, give Projections or next quarter's position expected. InForce approximates.",
     "The other sheets are optional. Delete those that you do not need, or clear their rows.",
     "Press Run Closing on the Ribbon, or run: xlriskadj close closing.xlsx",
     "Keep the results. Next quarter, give them as the prior results to get the roll-forward.",

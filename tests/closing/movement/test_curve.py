@@ -72,7 +72,7 @@ def test_the_curves_effect_is_on_the_policies_that_were_expected():
 
 
 def test_a_loss_near_zero_today_does_not_blow_the_effect_up():
-    """A proportion of today's loss, which is 0.001 on the forward curve, would give a finance of thousands."""
+    """A proportion of today's loss, which is 0.001 on the forward curve, would give a vast finance."""
     row = {"group": "A", "risk": "lapse", "basis": "stress", "runs": "up"}
     path = [{"group": "A", "risk": "lapse", 1: 10, 2: 10}]
     last = report(

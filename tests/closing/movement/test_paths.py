@@ -206,3 +206,30 @@ def test_an_expired_group_needs_no_driver_and_no_row(method):
         {"method": method}, CashFlows=cash, Risks=[stress("A", "lapse", 50), stress("B", "lapse", 0)]
     )
     assert summary["total"]["ra"] == pytest.approx(50 * (RATIO if method == "confidence level" else 0.06))
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        [{"period": 1, "loss": 90}, {"period": 4, "loss": 30}],
+        [{"period": 4, "loss": 30}],
+        [{1: 90, 4: 30}],
+        [{1: 90, 2: None, 3: None, 4: 30, 5: None}],
+    ],
+    ids=["long", "without today", "wide", "wide with blanks"],
+)
+def test_projections_at_some_periods_run_in_straight_lines_to_zero(path):
+    tables = {"CashFlows": flows("A", [100] * 5), "Risks": [stress("A", "lapse", 90)]}
+    last = report(Projections=[{"group": "A", "risk": "lapse", **row} for row in path], **tables)
+    balances = [period["opening"] for period in last.summary["run_off"]]
+    assert balances == pytest.approx(RATIO * np.array([90, 70, 50, 30, 15]))
+    found = close(NEXT_YEAR, last, **tables)["movement"]["gross"][0]
+    assert found["current_service"] == pytest.approx(-20 * RATIO)
+
+
+def test_a_blank_loss_in_a_long_table_of_projections_is_still_refused():
+    path = projections([30, 20, 10])
+    path[1]["loss"] = None
+    assert "Projections!D3" in refusal(
+        CashFlows=flows("A", [9] * 3), Risks=[stress("A", "lapse", 30)], Projections=path
+    )

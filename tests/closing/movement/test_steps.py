@@ -369,3 +369,40 @@ def test_a_release_that_lost_diversification_cancels_is_flagged(level, warned):
     last = report({"diversification": level}, **tables(0))
     found = close({"diversification": level, "valuation date": "2026-12-31"}, last, **tables(1))
     assert any("Nothing is released for" in warning for warning in found["warnings"]) == warned
+
+
+def a_year_of_claims(settings):
+    """At 5%, "Old" pays its last claims, and "A" pays 100 of 200 and incurs 60 more."""
+    cash, flat = stressed("A", [100, 100], liability="LIC"), curve([0.05] * 2)
+    last = report(
+        CashFlows=cash + stressed("Old", [40], liability="LIC"), Risks=[row("A"), row("Old")], Curve=flat
+    )
+    cash = stressed("A", [160], liability="LIC") + stressed("A", [60], liability="LIC", step="incurred")
+    return report(settings | NEXT_YEAR, last, CashFlows=cash, Risks=[row("A")], Curve=flat)
+
+
+@pytest.mark.parametrize("apart", ["yes", "no"])
+def test_the_release_on_earlier_claims_can_be_past_service_also_for_a_group_that_has_ended(apart):
+    found = movement(
+        a_year_of_claims({"claims release": "past service", "disaggregate finance": apart}).summary
+    )
+    interest = 0.05 * found["A"]["opening"] * (apart == "no")
+    assert found["A"]["current_service"] == pytest.approx(6 / 1.05 * RATIO)
+    assert found["A"]["past_service"] == pytest.approx(interest - 10 * RATIO)
+    assert (found["Old"]["current_service"], found["Old"]["past_service"]) == pytest.approx((0, -4 * RATIO))
+
+
+def test_current_service_is_not_called_a_release_where_it_holds_claims():
+    def tables(done):
+        (sheet,) = (sheet for sheet in done.sheets if sheet.name == "RA Movement")
+        return sheet.parts[1:3]
+
+    done = a_year_of_claims({})
+    reconciliation, by_group = tables(done)
+    assert [cells[0] for cells in reconciliation.rows][3] == "Current service"
+    assert done.headline[2].rows == reconciliation.rows
+    assert "is all of current service" in by_group.note
+    assert (
+        tables(a_year_of_claims({"claims release": "current service"}))[1].columns[5].header
+        == "Current service"
+    )

@@ -184,8 +184,10 @@ def test_inputs_in_place_of_a_pack_and_a_pack_as_the_output(packs, refusal):
     assert "is also an input" in run("accounts", *packs[5:7], "-o", packs[6]).err
 
 
-def test_more_than_a_year_needs_the_years_start(packs, accounts, refusal):
-    assert "Give its first day as --year-start" in refusal(*packs[4:])
+def test_over_more_than_a_year_the_calendar_year_is_taken_unless_another_is_given(packs, accounts):
+    assumed = accounts(*packs[:7])
+    assert used_for(assumed) == [None, *["year_before"] * 4, "current", "current"]
+    assert "give its first day as --year-start" in assumed["warnings"][0]
     found = accounts(*packs[4:], "--year-start", "2026-01-01")
     assert used_for(found) == ["year_before", *["current"] * 4]
     (warning,) = found["warnings"]

@@ -11,7 +11,6 @@ from scipy.stats import norm
 from tests.support import two_years
 from tests.support.closing import curve, flows, report, stored, stress
 from tests.support.two_years import GROUPS, booked, by_hand, close
-from xlriskadj.closing.pack import stored as stored_sheets
 from xlriskadj.jobs import close as close_job
 from xlriskadj.jobs.accounts import add_up
 from xlriskadj.reports.model import Table
@@ -157,18 +156,29 @@ def test_a_change_of_presentation_is_warned_of(packs, accounts, tmp_path, settin
 
 
 @pytest.mark.parametrize(("line", "warnings"), [("past service", 1), ("current service", 0)])
-def test_a_change_in_the_line_of_the_claims_release(packs, accounts, tmp_path, monkeypatch, line, warnings):
-    """The setting is added to those that the pack stores. A pack without it used current service."""
-    settings_table = stored_sheets.settings_table
-
-    def with_the_setting(settings):
-        table = settings_table(settings)
-        return replace(table, rows=[*table.rows, ["claims release", line]])
-
-    monkeypatch.setattr(stored_sheets, "settings_table", with_the_setting)
-    found = accounts(packs[5], close(tmp_path / "june.xlsx", 6, packs[5]))["warnings"]
+def test_a_change_in_the_line_of_the_claims_release(packs, accounts, tmp_path, line, warnings):
+    june = close(tmp_path / "june.xlsx", 6, packs[5], {"claims release": line})
+    found = accounts(packs[5], june)["warnings"]
     assert len(found) == warnings
     assert all('"claims release" goes from current service to past service' in text for text in found)
+
+
+def test_a_line_that_any_quarter_approximated_is_marked():
+    """Only the first closing lacks Projections, so only the first quarter's release is approximated."""
+
+    def closed(date, periods, last=None):
+        path = [{"group": "A", "risk": "lapse", **{k + 1: 10.0 * (periods - k) for k in range(periods)}}]
+        tables = {"CashFlows": flows("A", [100] * periods), "Risks": [stress("A", "lapse", 10 * periods)]}
+        settings = {"valuation date": date, "period length": "quarterly"}
+        return report(settings, last, Projections=last and path, **tables)
+
+    march = closed("2026-03-31", 3, closed("2025-12-31", 4))
+    june = closed("2026-06-30", 2, march)
+    marked = [
+        [entry["line"] for entry in add_up([stored(done) for done in quarters]).summary["approximate_lines"]]
+        for quarters in ([june], [june, march])
+    ]
+    assert marked == [[], ["current_service", "future_service"]]
 
 
 def test_a_year_to_date_after_a_year_in_one_pack_lacks_the_same_period(packs, accounts, tmp_path):

@@ -50,13 +50,8 @@ def movement_checks(valuations: Valuations, movement: Movement, closing_ra: floa
             expected=noise,
             at_most=True,
         )
-    causes = _Causes(valuations)
-    yield Check(
-        name="Each step is nil where the inputs give it no cause",
-        found=sum(abs(x.steps[key]) for x in movement.accounts for key in causes.absent(x)),
-        expected=noise,
-        at_most=True,
-    )
+    name = "Each step is nil where the inputs give it no cause"
+    yield Check(name=name, found=_without_cause(valuations, movement), expected=noise, at_most=True)
 
 
 def _against_the_stored_run_off(valuations: Valuations, movement: Movement, noise: float) -> Iterator[Check]:
@@ -185,6 +180,20 @@ def _exchange_gap(valuations: Valuations, account: AccountMovement) -> float:
         average = valuations.accounts.average_rate(before.currency)
         on_opening = steps["opening"] * (average / before.currency.closing_rate - 1)
     return steps["exchange"] - on_opening - on_closing
+
+
+def _without_cause(valuations: Valuations, movement: Movement) -> float:
+    """The sum of the sizes of the steps that have no cause.
+
+    Unless the mix of currencies has changed, a group's reallocation is only what it takes over from others.
+    """
+    causes, period = _Causes(valuations), valuations.period
+    found = sum(abs(account.steps[key]) for account in movement.accounts for key in causes.absent(account))
+    moves = {period.todays_rate(group.currency) / group.currency.closing_rate for group in period.last.groups}
+    if len(moves) == 1:
+        for account, taken_over in zip(movement.accounts, valuations.last.taken_over.tolist(), strict=True):
+            found += 0.0 if account.treaty else abs(account.steps["reallocation"] - taken_over)
+    return found
 
 
 class _Causes:

@@ -14,6 +14,9 @@ from xlriskadj.reports.model import Part, Sheet, Table, Value, text_columns
 APPROXIMATE_LINES = "Lines that hold an approximation"
 """The title of the table that marks them."""
 
+LINE_NAMES = {line.key: capitalised(line.key.replace("_", " ")) for line in LINES}
+"""How that table names each line."""
+
 _COMPUTED = "Computed from your inputs"
 _NOTE = (
     "A row counts wholly as approximated if any part of its figure is. Rows that diversify with it bear a "
@@ -53,7 +56,7 @@ def approximate_lines_by_account(results: Results) -> dict[Account, list[str]]:
         rows_of[row.group].append(row)
     return {
         Account(account.group.key, account.treaty): approximate_lines(account, rows_of[account.group.key])
-        for account in (results.movement.accounts if results.movement else ())
+        for account in ([*results.movement.issued, *results.movement.held] if results.movement else ())
     }
 
 
@@ -104,10 +107,9 @@ def _approximated_rows(results: Results) -> Table:
 
 
 def _approximate_lines(results: Results) -> Table:
-    """A row for each account that has any. It names them as the ledger does, but in words."""
-    words = {line.key: capitalised(line.key.replace("_", " ")) for line in LINES}
+    """A row for each account that has any."""
     rows: list[list[Value]] = [
-        [group.name, group.liability, treaty, ", ".join(words[key] for key in keys)]
+        [group.name, group.liability, treaty, ", ".join(LINE_NAMES[key] for key in keys)]
         for (group, treaty), keys in approximate_lines_by_account(results).items()
         if keys
     ]

@@ -3,14 +3,11 @@
 Amounts are in the reporting currency, except for a group's `local_ra`.
 """
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from xlriskadj.closing.close import Results
-from xlriskadj.closing.model.closing import Account
-from xlriskadj.closing.movement.roll_forward import AccountMovement, Movement, totals_by
+from xlriskadj.closing.movement.roll_forward import Movement
 from xlriskadj.closing.pack._style import currency_name
 from xlriskadj.closing.pack.accounts_note import note
 from xlriskadj.closing.pack.analysis import analysis_entries, back_test_entries
@@ -18,6 +15,7 @@ from xlriskadj.closing.pack.approximations import approximate_lines_by_account, 
 from xlriskadj.closing.pack.balances import ra_in_own_currency
 from xlriskadj.closing.pack.ledger import ledger_entries
 from xlriskadj.closing.pack.left_out import left_out
+from xlriskadj.closing.pack.movement import Totals, totals_by_group, totals_by_treaty
 from xlriskadj.closing.pack.reinsurance import by_treaty_and_group, ceded_total
 from xlriskadj.closing.pack.release import entity_by_year
 from xlriskadj.closing.pack.run_off import run_off_records
@@ -42,7 +40,7 @@ def json_summary(results: Results) -> Record:
         "bridge": [asdict(step) for step in results.bridge.steps],
         "expected_release": _expected_release(results),
         "run_off": run_off_records(results),
-        "movement": _movement(results, results.movement) if results.movement else None,
+        "movement": _movement(results.movement) if results.movement else None,
         "ledger": [entry._asdict() for entry in ledger_entries(results)],
         "left_out": [asdict(excluded) for excluded in left_out(closing)],
         "note": note(results),
@@ -52,6 +50,7 @@ def json_summary(results: Results) -> Record:
         "analysis": [entry._asdict() for entry in analysis_entries(results)],
         "back_test": [entry._asdict() for entry in back_test_entries(results)],
         "approximations": [entry._asdict() for entry in approximation_entries(results)],
+        "approximate_lines": _approximate_lines(results),
     }
 
 
@@ -133,27 +132,24 @@ def _expected_release(results: Results) -> list[Record]:
     return [{"year": year, "gross": -gross, "net": -net} for year, (gross, net) in enumerate(changes, 1)]
 
 
-def _movement(results: Results, movement: Movement) -> Record:
-    approximate = approximate_lines_by_account(results)
+def _approximate_lines(results: Results) -> list[Record]:
+    return [
+        {"group": group.name, "liability": group.liability, "treaty": treaty, "line": line}
+        for (group, treaty), lines in approximate_lines_by_account(results).items()
+        for line in lines
+    ]
+
+
+def _movement(movement: Movement) -> Record:
     return {
         "opening_date": movement.opening_date.isoformat(),
-        "gross": _movement_records("group", movement.issued, approximate),
-        "ceded": _movement_records("group", movement.held, approximate),
-        "treaties": _movement_records("treaty", movement.held, approximate),
+        "gross": _movement_records("group", totals_by_group(movement.issued)),
+        "ceded": _movement_records("group", totals_by_group(movement.held)),
+        "treaties": _movement_records("treaty", totals_by_treaty(movement)),
     }
 
 
-def _movement_records(
-    name_key: str, accounts: Sequence[AccountMovement], approximate: Mapping[Account, list[str]]
-) -> list[Record]:
-    """A record for each group or each treaty, by liability."""
-
-    def label(account: AccountMovement) -> tuple[str, str]:
-        return account.group.name if name_key == "group" else account.treaty or "", account.group.liability
-
-    marked: dict[tuple[str, str], set[str]] = defaultdict(set)
-    for account in accounts:
-        marked[label(account)].update(approximate[Account(account.group.key, account.treaty)])
+def _movement_records(name_key: str, totals: Totals) -> list[Record]:
     steps = ledger_order()
     return [
         {
@@ -162,7 +158,6 @@ def _movement_records(
             **amounts.lines,
             "finance_oci": amounts.finance_oci,
             "steps": {step.key: amounts.steps[step.key] for step in steps},
-            "approximate": [line for line in amounts.lines if line in marked[name, liability]],
         }
-        for (name, liability), amounts in totals_by(accounts, label).items()
+        for (name, liability), amounts in totals.items()
     ]

@@ -62,9 +62,9 @@ class FreshStress:
         it is put down to the policies in force or, failing that, moves with the size of the flows.
         """
         tail = flows.stress_tail(run, opening)
-        unexplained = np.append(0.0, (path - tail)[1:])
         stressed = opening.tails(flows.runs[run])
         size = opening.tails(_sizes(flows, run))
+        unexplained = _unexplained(path, tail, size)
 
         is_renewed = _is_one_off(flows, run, opening, ratios(unexplained, size)) | (size == 0)
         shows_policies = abs(stressed) > _LEAST_NET_SHARE * size
@@ -85,6 +85,17 @@ class FreshStress:
         losses += future.remaining(self.renewed) * future.share * _shock_paid(self.flows, self.run, future)
         losses[abs(losses) < 1e-12 * abs(tail)] = 0.0  # A loss of nil must not come back as rounding.
         return losses
+
+
+def _unexplained(path: FloatArray, tail: FloatArray, size: FloatArray) -> FloatArray:
+    """The path less the tail. A loss of zero may stand for any gain, so there the other periods say which."""
+    unexplained = np.append(0.0, (path - tail)[1:])
+    periods, is_known = np.arange(len(path)), path != 0
+    if not is_known[1:].any():
+        return unexplained
+    is_known[0] = True
+    as_elsewhere = size * np.interp(periods, periods[is_known], ratios(unexplained, size)[is_known])
+    return np.where(is_known, unexplained, np.minimum(unexplained, as_elsewhere))
 
 
 def _is_one_off(flows: Flows, run: str, opening: FuturePeriods, unexplained: FloatArray) -> bool:

@@ -298,7 +298,8 @@ PROJECTIONS = TableSpec(
 
 IN_FORCE = TableSpec(
     "InForce",
-    help="The policies in force at the start of each period, in the base run and in each lasting stress.",
+    help="The policies in force at the start of each period, in the base run and in each lasting stress. "
+    "They approximate the stress's path.",
     columns=(
         _GROUP,
         _RUN,

@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
 from xlriskadj.closing.model.closing import Account
+from xlriskadj.closing.movement.lines import LINES, Line
 from xlriskadj.jobs.accounts.position import ALL_TREATIES
 from xlriskadj.jobs.accounts.sections import Place
 
@@ -21,6 +22,7 @@ class Entry(NamedTuple):
     """One amount of one account, in the reporting currency. A positive amount raises the RA.
 
     An entry in the line `finance_oci` repeats a part of those in `finance`. Like a transfer, it has no step.
+    Nor has an entry of zero that `marks` its line as holding an approximated amount.
     """
 
     account: Account
@@ -28,6 +30,7 @@ class Entry(NamedTuple):
     step: str | None
     line: str
     amount: float
+    marks: bool = False
 
     @property
     def contracts(self) -> str:
@@ -51,6 +54,12 @@ def sums(entries: Iterable[Entry], label: Callable[[Entry], Label]) -> defaultdi
 
 def by_line(entries: Iterable[Entry]) -> defaultdict[str, float]:
     return sums(entries, lambda entry: entry.line)
+
+
+def approximate_lines(entries: Iterable[Entry]) -> list[Line]:
+    """The lines that some of the entries mark as holding an approximated amount."""
+    marked = {entry.line for entry in entries if entry.marks}
+    return [line for line in LINES if line.key in marked]
 
 
 def differences(entries: Iterable[Entry], balances: Mapping[Account, float]) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from xlriskadj.closing.movement.lines import LINES
 from xlriskadj.closing.pack.step_order import ledger_order
-from xlriskadj.jobs.accounts.entries import HELD, ISSUED, Entry, by_line, grouped, sums
+from xlriskadj.jobs.accounts.entries import HELD, ISSUED, Entry, approximate_lines, by_line, grouped, sums
 from xlriskadj.jobs.accounts.packs import Pack
 from xlriskadj.jobs.accounts.periods import Period
 from xlriskadj.jobs.accounts.sections import FINANCE_OCI, TRANSFERS
@@ -27,6 +27,7 @@ def json_summary(accounts: Accounts) -> Record:
             for x in accounts.periods
         ],
         "reconciliations": [record for period in accounts.periods for record in _reconciliations(period)],
+        "approximate_lines": list(_approximate_lines(accounts.current)),
         "packs": [_pack(pack, accounts) for pack in accounts.packs],
     }
 
@@ -57,6 +58,13 @@ def _movement_records(name_key: str, entries: Sequence[Entry]) -> Iterator[Recor
 def _lines(entries: Sequence[Entry]) -> Record:
     totals = by_line(entries)
     return {line.key: totals[line.key] for line in LINES} | {FINANCE_OCI.key: totals.get(FINANCE_OCI.key)}
+
+
+def _approximate_lines(period: Period) -> Iterator[Record]:
+    """As in a closing, for each line that any of the period's packs marks."""
+    for (group, treaty), entries in grouped(period.entries, lambda entry: entry.account).items():
+        for line in approximate_lines(entries):
+            yield {"group": group.name, "liability": group.liability, "treaty": treaty, "line": line.key}
 
 
 def _reconciliations(period: Period) -> Iterator[Record]:

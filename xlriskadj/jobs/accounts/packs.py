@@ -12,6 +12,7 @@ from xlriskadj.closing.model.closing import Account
 from xlriskadj.closing.model.group import GroupKey
 from xlriskadj.closing.movement.lines import CLOSING, LINES
 from xlriskadj.closing.pack.accounts_note import CHANGES, CONFIDENCE_LEVEL, METHOD
+from xlriskadj.closing.pack.approximations import APPROXIMATE_LINES, LINE_NAMES
 from xlriskadj.closing.reading.prior_results import PREFIX, PRIOR_PREFIX, stored
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.book import Book
@@ -25,12 +26,13 @@ from xlriskadj.jobs.job import FINGERPRINT, PRODUCT_VERSION, stored_facts
 from xlriskadj.jobs.stored_results import edited_sheets, find_header, table_rows
 from xlriskadj.reports.control_totals import CONTROL_TOTALS
 
-_LEDGER, _NOTE, _CHECKS = "RA Ledger", "RA Note", "RA Checks"
+_LEDGER, _NOTE, _CHECKS, _APPROXIMATIONS = "RA Ledger", "RA Note", "RA Checks", "RA Approximations"
 _STORED = ("Settings", "Groups", "Treaties", "Balances", "By Treaty")
 _SHEETS_READ = {
     _LEDGER,
     _NOTE,
     _CHECKS,
+    _APPROXIMATIONS,
     CLOSE.audit_sheet,
     *(prefix + name for prefix in (PREFIX, PRIOR_PREFIX) for name in _STORED),
 }
@@ -95,6 +97,7 @@ def _read_pack(book: Book, name: str) -> Pack:
         opening = read_position(stored(book, PRIOR_PREFIX))
         entries = list(_ledger(book, opening, closing))
         _refuse_unbalanced(entries, closing)
+        entries += _marks(book, entries)
     facts = stored_facts(book.sheet(CLOSE.audit_sheet))
     return Pack(
         name=name,
@@ -122,10 +125,13 @@ def _refuse_edits(book: Book, format_version: int) -> None:
         raise InputError(*(Problem(book.name, message) for message in messages))
 
 
-def _records(book: Book, sheet: str, first_header: str) -> Iterator[dict[Any, Any]]:
-    """The rows of a result sheet's first table, by header. A blank cell is `None`."""
+def _records(book: Book, sheet: str, first_header: str, title: str = "") -> Iterator[dict[Any, Any]]:
+    """The rows of a result sheet's table, by header. Without a `title` it is the first.
+
+    A blank cell is `None`.
+    """
     block = book.sheet(sheet) or Block([])
-    header = find_header(block, "", first_header)
+    header = find_header(block, title, first_header)
     if header is not None:
         for row in table_rows(block, header):
             cells = [None if is_blank(cell) else cell for cell in block.rows[row]]
@@ -153,6 +159,21 @@ def _ledger(book: Book, opening: Position, closing: Position) -> Iterator[Entry]
         # The ledger leaves out amounts of zero, but a closing's JSON tells a part of zero from none.
         if line == CLOSING.key and latest.splits_finance(account):
             yield Entry(account, place, None, FINANCE_OCI.key, 0.0)
+
+
+def _marks(book: Book, entries: Sequence[Entry]) -> list[Entry]:
+    """An entry of zero for each line that the pack marks as approximated. Format 2 marks none."""
+    places = {entry.account: entry.place for entry in entries}
+    marks = []
+    for row in _records(book, _APPROXIMATIONS, "Group", APPROXIMATE_LINES):
+        account, names = (
+            Account(GroupKey(row["Group"], row["Liability"]), row["Treaty"]),
+            row["Lines"].split(", "),
+        )
+        if account in places:
+            lines = [line for line, name in LINE_NAMES.items() if name in names]
+            marks += [Entry(account, places[account], None, line, 0.0, marks=True) for line in lines]
+    return marks
 
 
 def _refuse_unbalanced(entries: Sequence[Entry], closing: Position) -> None:

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from xlriskadj._version import __version__
+from xlriskadj.closing.disclosure.warnings import listed
 from xlriskadj.closing.pack.accounts_note import ADVICE
+from xlriskadj.jobs.accounts.entries import approximate_lines
 from xlriskadj.jobs.accounts.json_summary import json_summary
 from xlriskadj.jobs.accounts.note import note
 from xlriskadj.jobs.accounts.tables import Tables
@@ -14,7 +16,7 @@ from xlriskadj.reports.model import Fact, Facts, Notes, Part, Report, Sheet, Tab
 
 _SIGNS = (
     "A positive amount raises the risk adjustment (RA) or, for reinsurance held, the RA that is ceded. "
-    "Current service is the release, less the RA on claims newly incurred. LRC is remaining coverage, LIC is "
+    "Current service is the RA on claims newly incurred, less the release. LRC is remaining coverage, LIC is "
     "incurred claims, and PAA is the premium allocation approach. Rounded figures may not add up exactly."
 )
 
@@ -26,7 +28,13 @@ def accounts_report(accounts: Accounts) -> Report:
     places = {entry.place for period in accounts.periods for entry in period.entries}
 
     cautions = [Notes("Warnings", warnings, warning=True)] if warnings else []
-    summary: list[Part] = [Notes("", [_SIGNS]), *cautions, *headline, *tables.by_liability()]
+    summary: list[Part] = [
+        Notes("", [_SIGNS]),
+        *cautions,
+        *headline,
+        *tables.by_liability(),
+        _approximations(accounts),
+    ]
     sheets = [_sheet(accounts, "Summary", "Reconciliations of the risk adjustment", summary)]
     if any(place.portfolio for place in places):
         by_portfolio = tables.by_place("Portfolio", lambda x: (x.place.portfolio or "No portfolio",))
@@ -59,6 +67,19 @@ def _sheet(accounts: Accounts, name: str, title: str, parts: Sequence[Part]) -> 
     unit = f"amounts in {accounts.currency}" if accounts.currency else ""
     subtitle = "  |  ".join(filter(None, (accounts.entity, accounts.current.dates, unit)))
     return Sheet(f"Accounts {name}", title, parts, subtitle)
+
+
+def _approximations(accounts: Accounts) -> Notes:
+    """Which of the period's lines hold an amount that some pack approximated."""
+    period, sentences = accounts.current, []
+    for line in approximate_lines(period.entries):
+        groups = dict.fromkeys(str(x.account.group) for x in period.entries if x.marks and x.line == line.key)
+        sentences.append(f"{line.title} holds approximated amounts for {listed(list(groups))}.")
+    if sentences:
+        sentences.append("Each pack's sheet RA Approximations says how much, and by what.")
+    if unmarked := [pack.name for pack in period.packs if pack.format_version < 3]:
+        sentences.append(f"Packs of format 2 do not mark their approximations: {listed(unmarked)}.")
+    return Notes("Approximations", sentences or ["None."])
 
 
 def _packs_read(accounts: Accounts) -> Table:

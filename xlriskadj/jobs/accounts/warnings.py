@@ -13,6 +13,7 @@ from xlriskadj.jobs.accounts.years import Accounts, is_a_year
 
 def accounts_warnings(accounts: Accounts) -> list[str]:
     return [
+        *_calendar_year(accounts),
         *_opening_only(accounts),
         *_missing_comparatives(accounts),
         *policy_warnings(accounts),
@@ -23,6 +24,14 @@ def accounts_warnings(accounts: Accounts) -> list[str]:
             for check in pack.failed_checks
         ),
     ]
+
+
+def _calendar_year(accounts: Accounts) -> Iterator[str]:
+    if accounts.assumes_calendar_year:
+        yield (
+            f"The packs cover more than a year, so the accounts are taken as for {accounts.current.dates}. "
+            "If your year does not start in January, give its first day as --year-start."
+        )
 
 
 def _opening_only(accounts: Accounts) -> Iterator[str]:

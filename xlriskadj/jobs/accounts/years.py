@@ -22,12 +22,14 @@ class Accounts:
         current: The year, or the year to date.
         same_period: For a year to date, the same part of the year before (IAS 34), if its packs give that.
         year_before: The year before, or as much of its end as the packs cover.
+        assumes_calendar_year: Whether the year starts in January only because nothing says otherwise.
     """
 
     packs: Sequence[Pack]
     current: Period
     same_period: Period | None
     year_before: Period | None
+    assumes_calendar_year: bool = False
 
     @property
     def periods(self) -> list[Period]:
@@ -56,6 +58,13 @@ def _is_over_a_year(start: dt.date, end: dt.date) -> bool:
 
 
 def default_year_start(packs: Sequence[Pack]) -> dt.date | None:
+    """The first day of the year that the packs show, or else of the last calendar year if a pack opens it."""
+    january = dt.date(packs[-1].end.year, 1, 1)
+    opens_it = any(pack.opening and pack.start == january - _DAY for pack in packs)
+    return _year_start_shown(packs) or (january if opens_it else None)
+
+
+def _year_start_shown(packs: Sequence[Pack]) -> dt.date | None:
     """The year's first day, if the packs cover up to one year or just two. Any other span leaves doubt."""
     start, end = packs[0].start, packs[-1].end
     if not _is_over_a_year(start, end):
@@ -91,13 +100,14 @@ def divide(packs: Sequence[Pack], year_start: dt.date | None) -> Accounts:
     same_period = (
         _up_to_a_year_before(year_before, current[-1].end) if is_whole_before and not is_whole else []
     )
-    title = "Year" if is_whole else "Year to date" if year_start else "Period"
+    title = "Year" if is_whole else "Year to date" if year_start or year_before else "Period"
     title_before = "Year before" if is_whole_before else "Part of the year before"
     return Accounts(
         packs=packs,
         current=period("current", title, current),
         same_period=period("same_period", "Same period a year before", same_period) if same_period else None,
         year_before=period("year_before", title_before, year_before) if year_before else None,
+        assumes_calendar_year=not (year_start or _year_start_shown(packs)),
     )
 
 

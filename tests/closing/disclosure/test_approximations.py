@@ -1,0 +1,154 @@
+"""What each figure rests on. The true figures are closings of `life_model` with each path projected again."""
+
+import pytest
+
+from tests.support import life_book as life
+from tests.support import life_model as model
+from tests.support.closing import close, curve, flows, rates, report, stress
+from tests.support.life_book import NEXT_YEAR, by_group
+
+LAST_RATES, RATES = life.spot_rates(0.02), life.spot_rates(0.03)
+EXPECTED = life.a_year_on()
+CAPITAL = {"method": "cost of capital", "coc rate": 0.06}
+LINES = ("opening", "new_business", "finance", "current_service", "future_service", "closing")
+
+
+def in_force(policies):
+    def counts(held, basis):
+        return dict(enumerate(model.project(held, basis)[2].tolist(), 1))
+
+    return [
+        {"group": group, "run": run, **counts(held, model.STRESSES.get(run, model.BEST))}
+        for group, held in policies.items()
+        for run in ("base", *(run for (run,) in life.RUNS[group].values()))
+    ]
+
+
+def tables(policies, spot, source):
+    found = life.tables(policies, spot, projected="Projections" in source)
+    if source == "InForce":
+        found["InForce"] = in_force(policies)
+    if source == "driver":
+        found["Risks"] = [row | {"driver": "outflows"} for row in found["Risks"]]
+    if source == "some Projections":
+        found["Projections"] = [row for row in found["Projections"] if row["period"] % 3 == 1]
+    return found
+
+
+def a_year(settings, source, *, actual=EXPECTED, expected=False):
+    last = report(settings, **tables(life.POLICIES, LAST_RATES, source))
+    today = tables(actual, RATES, source)
+    if expected:
+        today["CashFlows"] += life.cash_flows(EXPECTED, position="expected")
+    return close(settings | NEXT_YEAR, last, **today)
+
+
+@pytest.mark.parametrize("expected", [False, True])
+@pytest.mark.parametrize("source", ["Projections", "some Projections", "InForce", "driver", "none"])
+@pytest.mark.parametrize(
+    "settings", [{}, CAPITAL, {"method": "margins"}], ids=["level", "capital", "margins"]
+)
+def test_each_line_is_right_or_marked_as_approximate(settings, source, expected):
+    settings, actual = settings | {"diversification": "group"}, life.thinned(EXPECTED, 0.8)
+    opening, on_forward, on_todays, closing = (
+        {
+            x["group"]: x["ra"]
+            for x in close(settings, **life.tables(policies, spot, projected=True))["groups"]
+        }
+        for policies, spot in (
+            (life.POLICIES, LAST_RATES),
+            (EXPECTED, life.forward_rates(LAST_RATES)),
+            (EXPECTED, RATES),
+            (actual, RATES),
+        )
+    )
+    summary = a_year(settings, source, actual=actual, expected=expected)
+    for group, found in by_group(summary).items():
+        with_interest = opening[group] * (1 + LAST_RATES[0])
+        finance = with_interest - opening[group] + on_todays[group] - on_forward[group]
+        changes = [0, finance, on_forward[group] - with_interest, closing[group] - on_todays[group]]
+        true = dict(zip(LINES, [opening[group], *changes, closing[group]], strict=True))
+        wrong = {line for line in LINES if found[line] != pytest.approx(true[line], abs=1e-6)}
+        marked = {entry["line"] for entry in summary["approximate_lines"] if entry["group"] == group}
+        assert wrong <= marked
+        if expected and "coc rate" not in settings:
+            assert not marked
+    for figure, line in (("release", "current_service"), ("finance", "finance"), ("ra", "closing")):
+        total = sum(entry[line] for entry in summary["movement"]["gross"])
+        assert sum(row[figure] for row in summary["approximations"]) == pytest.approx(total)
+
+
+def sources(summary, figure):
+    return [row[f"{figure}_by"] for row in summary["approximations"]]
+
+
+def test_projections_on_a_year_that_goes_as_expected_need_no_approximation():
+    summary = a_year({}, "Projections")
+    assert {*sources(summary, "ra"), *sources(summary, "release"), *sources(summary, "finance")} == {None}
+
+
+@pytest.mark.parametrize(
+    ("source", "names"),
+    [
+        ("InForce", ["estimate", "InForce", "InForce", "estimate"]),
+        ("driver", ["driver"] * 4),
+        ("some Projections", ["Projections, interpolated"] * 4),
+    ],
+)
+def test_the_approximation_is_named_and_bears_on_the_ra_only_under_the_cost_of_capital(source, names):
+    summary = a_year({}, source)
+    assert (sources(summary, "release"), sources(summary, "ra")) == (names, [None] * 4)
+    assert sources(a_year(CAPITAL, source), "ra") == names
+
+
+def test_a_row_whose_worst_run_is_estimated_does_not_claim_to_run_off_by_in_force():
+    held = life.POLICIES["Savings"]
+    runs = {"base": model.BEST} | {
+        run: model.STRESSES[run] for run in ("lapse up", "mass lapse", "mortality up")
+    }
+    given = {
+        "CashFlows": [
+            row for run, basis in runs.items() for row in flows("A", model.net_flows(held, basis), run)
+        ],
+        "InForce": [
+            {"group": "A", "run": run, **dict(enumerate(model.project(held, runs[run])[2].tolist(), 1))}
+            for run in ("base", "lapse up", "mass lapse")
+        ],
+        "Curve": curve(RATES),
+    }
+
+    def source(names):
+        row = {"group": "A", "risk": "lapse", "basis": "stress", "runs": names}
+        return close(Risks=[row], **given)["risks"][0]["run_off_from"]
+
+    assert (source("lapse up; mass lapse"), source("lapse up")) == ("estimate", "InForce")
+
+
+def test_a_driver_that_cannot_serve_is_not_claimed_either():
+    summary = close(
+        {"driver": "outflows"}, CashFlows=flows("A", [-100, -50]), Risks=[stress("A", "lapse", 9)]
+    )
+    assert summary["risks"][0]["run_off_from"] == "estimate"
+
+
+def test_a_converted_horizon_is_an_approximation_but_a_models_own_is_not():
+    path = [{"group": "A", "risk": "expense", 1: 9, 2: 5}]
+    risks = [rates("A", "lapse", 0.02), stress("A", "expense", 9)]
+    for horizon, names in (("lifetime", [None, "conversion of the horizon"]), ("one year", [None, None])):
+        summary = close({"horizon": horizon}, CashFlows=flows("A", [100, 100]), Risks=risks, Projections=path)
+        assert sources(summary, "ra") == names
+
+
+@pytest.mark.parametrize(
+    ("path", "warns"),
+    [
+        ({"Drivers": [{"group": "A", "period": k, "size": x} for k, x in ((1, 4), (2, 6), (3, 1))]}, True),
+        ({"Drivers": [{"group": "A", "period": k, "size": x} for k, x in ((1, 4), (2, 4), (3, 1))]}, False),
+        ({"Projections": [{"group": "A", "risk": "lapse", 1: 40, 2: 60, 3: 10}]}, False),
+    ],
+)
+def test_capital_that_rises_along_an_approximated_path_is_flagged(path, warns):
+    row = stress("A", "lapse", 40, driver="size" if "Drivers" in path else None)
+    warnings = close(CAPITAL, CashFlows=flows("A", [100] * 3), Risks=[row], **path)["warnings"]
+    words = "rises from 40 today to 60, along a path that is approximated (driver). The rise makes 1.2 of"
+    assert [words in warning for warning in warnings] == [True] * warns
