@@ -81,6 +81,15 @@ def _line(labels: Row, amounts: FloatArray) -> Row:
     return labels | {period: round(amount, 1) for period, amount in enumerate(amounts.tolist(), 1)}
 
 
+def _term_positions() -> Iterator[Row]:
+    """The old term policies at the second date: as was expected, and then with the higher mortality."""
+    for position, mortality in (("expected", 1.0), ("assumptions", 1.03)):
+        for run, (deaths, lapses) in _TERM_RUNS.items():
+            claims, premiums, _ = _term(14_000, 1, deaths * mortality, lapses)
+            labels: Row = {"group": "Term 2026", "run": run, "position": position}
+            yield from (_line(labels, claims), _line(labels, premiums))
+
+
 def _flows_and_in_force(quarter: int) -> tuple[list[Row], list[Row]]:
     flows, in_force = [], []
     for run, deaths in _ANNUITY_RUNS.items():
@@ -92,6 +101,8 @@ def _flows_and_in_force(quarter: int) -> tuple[list[Row], list[Row]]:
             labels: Row = {"group": "Term 2026", "run": run, "step": step}
             flows += [_line(labels, claims), _line(labels, premiums)]
             in_force.append(_line(labels, policies))
+    if quarter:
+        flows += _term_positions()
     for line in _LINES:
         labels = {"group": f"{line} 2026", "run": None}
         flows.append(_line(labels | {"liability": "LRC"}, _LINES[line][2] * np.array([0.9, 0.6, 0.35, 0.1])))
@@ -159,6 +170,7 @@ def tables(quarter: int) -> dict[str, list[Row]]:
         "Risks": _risks(quarter),
         "Groups": _groups(),
         "InForce": in_force,
+        "Analysis": [{"order": 1, "position": "assumptions"}] * quarter,
         "Correlation": _correlation(),
         "ModuleCorrelation": [
             {"module": "life", "life": 1, "non-life": 0.1},

@@ -28,6 +28,7 @@ _GROUP_STEPS = (
     "Methods gives one portfolio its own level. The setting horizon books every risk over its lifetime.",
     "Close closing-group, and keep its results. They are the prior results of closing-group-next.",
     "In that quarter, rows with a step hold the new business and the claims newly incurred.",
+    "Rows with a position hold the old term policies as was expected, and then on the new assumptions.",
 )
 _OTHER_FORMATS = {"Correlation": "decimal", "ModuleCorrelation": "decimal", "Drivers": "count"}
 

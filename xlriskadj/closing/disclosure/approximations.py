@@ -207,7 +207,7 @@ def _add_last_rows(
         key = last.row_key(row)
         figures[key] = replace(
             figures.get(key) or RowFigures(group=row.group.key, risk=test.risk),
-            opening=Amount(float(opening[place]), _of_ra(last, row)),
+            opening=Amount(float(last_inputs.booked_at_own_date.gross[place]), _of_ra(last, row)),
             release=Amount(float(expected[place] - with_interest[place]), release),
             finance=Amount(float(finance[place]), _of_ra(last, row) or rates),
             rates=rates,

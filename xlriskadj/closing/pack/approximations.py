@@ -69,9 +69,10 @@ def by_approximation(results: Results) -> Table:
 
     An approximated release can be nil, so the opening RA to which it belongs stands beside it.
     """
-    headers = ["RA, gross"]
+    headers, note = ["RA, gross"], ""
     if results.movement:
-        headers += ["Release", "Opening RA behind it", "Finance"]
+        headers += ["Release", "Opening RA", "Finance"]
+        note = "The opening RA is shown by what its release rests on."
     sums: dict[str, list[float]] = defaultdict(lambda: [0.0] * len(headers))
     sums[_COMPUTED] = [0.0] * len(headers)
     for row in results.row_figures:
@@ -80,7 +81,7 @@ def by_approximation(results: Results) -> Table:
             sums[f"Approximated: {approximation}" if approximation else _COMPUTED][column] += amount
     rows: list[list[Value]] = [[source, *amounts] for source, amounts in sums.items()]
     columns = text_columns("Rests on") + money_columns(results, *headers)
-    return totalled(columns, rows, title="What the figures rest on")
+    return totalled(columns, rows, title="What the figures rest on", note=note)
 
 
 def approximations_sheet(results: Results) -> Sheet:
@@ -107,10 +108,9 @@ def _approximated_rows(results: Results) -> Table:
 
 
 def _approximate_lines(results: Results) -> Table:
-    """A row for each account that has any."""
     rows: list[list[Value]] = [
-        [group.name, group.liability, treaty, ", ".join(LINE_NAMES[key] for key in keys)]
-        for (group, treaty), keys in approximate_lines_by_account(results).items()
-        if keys
+        [group.name, group.liability, treaty, LINE_NAMES[line]]
+        for (group, treaty), lines in approximate_lines_by_account(results).items()
+        for line in lines
     ]
-    return Table(APPROXIMATE_LINES, text_columns("Group", "Liability", "Treaty", "Lines"), rows)
+    return Table(APPROXIMATE_LINES, text_columns("Group", "Liability", "Treaty", "Line"), rows)

@@ -13,19 +13,19 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from xlriskadj.closing.bases._basis import Context, Holdings, bases
+from xlriskadj.closing.bases._basis import Context, bases
 from xlriskadj.closing.model.closing import EXPECTED, Closing, Position, RowKey
 from xlriskadj.closing.model.group import Flows, Group, GroupKey
 from xlriskadj.closing.model.reporting_period import ReportingPeriod
-from xlriskadj.closing.model.risks import FlowRisk, GivenRisk, Risk
+from xlriskadj.closing.model.risks import GivenRisk
 from xlriskadj.closing.model.row import Row
-from xlriskadj.closing.paths.adjusted import MultipleLoss, on_earlier_axis
+from xlriskadj.closing.paths.adjusted import MultipleLoss
 from xlriskadj.closing.reading.cross_checks import check_path_names
 from xlriskadj.closing.reading.currencies import Currencies
 from xlriskadj.closing.reading.flows import Calendar, check_calendar_labels, read_flows
-from xlriskadj.closing.reading.groups import group_records
 from xlriskadj.closing.reading.keys import Keys
 from xlriskadj.closing.reading.path_tables import PathTables
+from xlriskadj.closing.reading.position_claims import OldClaims, old_claims
 from xlriskadj.closing.reading.position_groups import cessions_on, flows_from, position_group, shifted
 from xlriskadj.closing.reading.position_sources import PositionSourceReader
 from xlriskadj.closing.reading.position_tables import WITH_POSITIONS, at_position, first_rows, in_order
@@ -141,8 +141,9 @@ class _PositionReader:
             places_of[row.group.key].append(place)
         keys = self._groups_with_inputs()
         self._check_paths(keys, places_of)
-        projected = self._projected_risks()
         self._problems.raise_if_any()
+        claims = old_claims(self._period, self._records, self._flows, self._context)
+        self._flows |= {key: found.flows for (key, _), found in claims.items()}
 
         groups, rows, measured = dict(before.by_key), list(before.rows), set()
         for key, where in keys.items():
@@ -150,7 +151,7 @@ class _PositionReader:
                 groups[key] = self._group(key, where)
                 for place in places_of[key] if groups[key].periods_valued or key in self._flows else ():
                     with self._problems.at():
-                        if changed := self._row(place, groups[key], projected):
+                        if changed := self._row(place, groups[key], claims):
                             rows[place] = changed
                             measured.add(place)
         self._problems.raise_if_any()
@@ -227,7 +228,7 @@ class _PositionReader:
         own, todays = last.discounting.current, self._period.todays_curve(last)
         return own.then(todays, own.end) if self._name == EXPECTED else self._period.switched(last, todays)
 
-    def _row(self, place: int, group: Group, projected: Mapping[RowKey, Risk]) -> Row | None:
+    def _row(self, place: int, group: Group, claims: Mapping[RowKey, OldClaims]) -> Row | None:
         """The row at this position, or `None` if it stays as it was."""
         last, before, stated = self._period.last, self._before.rows[place], self.stated[place]
         row_key = last.row_key(before)
@@ -246,7 +247,7 @@ class _PositionReader:
 
         reader = RowReader(stated.context, self._paths, risk_of={stated.record.index: before.risk})
         try:
-            model = projected.get(row_key) or reader.model(stated.record, group)
+            model = claims[row_key].risk if row_key in claims else reader.model(stated.record, group)
             source = PositionSourceReader(
                 record=stated.record,
                 group=group,
@@ -310,50 +311,3 @@ class _PositionReader:
         return replace(
             row, as_given=MultipleLoss(row.as_given, factor), converted=MultipleLoss(row.converted, factor)
         )
-
-    def _projected_risks(self) -> dict[RowKey, Risk]:
-        """The risks of the position's own rows on a basis that projects claims, without any new claims.
-
-        A group that has no flows at the position takes those that the basis projects.
-        """
-        period, problems = self._period, self._problems
-        risks: dict[RowKey, Risk] = {}
-        for basis in bases().values():
-            records = {key: record for key, record in self._records.items() if record["basis"] == basis.name}
-            if basis.projection is None or not records:
-                continue
-            booked = dict(self._flows)
-            holdings, context = self._holdings(records, booked)
-            projected = basis.projection.flows(holdings, context, problems)
-            problems.raise_if_any()
-            for (key, risk), record in records.items():
-                with problems.at():
-                    last = period.last.by_key[key]
-                    flows = booked.get(key) or projected[key]
-                    group = position_group(last, flows, self._curve(last).forward(period.months / 12))
-                    model, share = basis.read(record, group, context), 1.0
-                    if earlier := basis.projection.earlier(record, group, None, context, period.last):
-                        model, flows, share = earlier.risk, earlier.group.flows, earlier.share
-                    assert isinstance(model, FlowRisk)
-                    # Flows that are booked at a position already leave the new claims out.
-                    factor = 1 / share if key in booked and share else 1.0
-                    risks[key, risk] = on_earlier_axis(model, period.months, factor)
-                    self._flows.setdefault(key, flows)
-        return risks
-
-    def _holdings(
-        self, records: Mapping[RowKey, Record], booked: Mapping[GroupKey, Flows]
-    ) -> tuple[Holdings, Context]:
-        today = self._period.today
-        by_group: dict[GroupKey, list[Record]] = defaultdict(list)
-        for (key, _), record in records.items():
-            by_group[key].append(record)
-        names, groups = {key.name for key in by_group}, today.tables["Groups"]
-        own_groups = groups.only([row for row, name in enumerate(groups["group"]) if name in names])
-        holdings = Holdings(
-            valuation_date=today.valuation_date,
-            risk_records=by_group,
-            group_records=group_records(today.tables, self._keys, Problems()),
-            booked_flows=booked,
-        )
-        return holdings, replace(self._context, tables={**self._tables, "Groups": own_groups})

@@ -164,15 +164,11 @@ def _ledger(book: Book, opening: Position, closing: Position) -> Iterator[Entry]
 def _marks(book: Book, entries: Sequence[Entry]) -> list[Entry]:
     """An entry of zero for each line that the pack marks as approximated. Format 2 marks none."""
     places = {entry.account: entry.place for entry in entries}
+    lines = {name: line for line, name in LINE_NAMES.items()}
     marks = []
     for row in _records(book, _APPROXIMATIONS, "Group", APPROXIMATE_LINES):
-        account, names = (
-            Account(GroupKey(row["Group"], row["Liability"]), row["Treaty"]),
-            row["Lines"].split(", "),
-        )
-        if account in places:
-            lines = [line for line, name in LINE_NAMES.items() if name in names]
-            marks += [Entry(account, places[account], None, line, 0.0, marks=True) for line in lines]
+        account = Account(GroupKey(row["Group"], row["Liability"]), row["Treaty"])
+        marks.append(Entry(account, places[account], None, lines[row["Line"]], 0.0, marks=True))
     return marks
 
 

@@ -1,0 +1,86 @@
+"""A position's own rows on a basis that projects claims, such as a triangle.
+
+They are read as today's rows are, and the period's new claims are then left out.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from xlriskadj.closing.bases._basis import Basis, Context, Holdings, bases
+from xlriskadj.closing.model.closing import RowKey
+from xlriskadj.closing.model.group import Flows, GroupKey
+from xlriskadj.closing.model.reporting_period import ReportingPeriod
+from xlriskadj.closing.model.risks import FlowRisk
+from xlriskadj.closing.paths.adjusted import on_earlier_axis
+from xlriskadj.closing.reading.groups import group_records
+from xlriskadj.closing.reading.keys import Keys
+from xlriskadj.closing.reading.position_groups import position_group
+from xlriskadj.inputs.problems import Problems
+from xlriskadj.inputs.tables import Record
+
+
+class OldClaims(NamedTuple):
+    """A row's `risk` on the last closing's time axis, and its group's `flows` on today's."""
+
+    risk: FlowRisk
+    flows: Flows
+
+
+def old_claims(
+    period: ReportingPeriod,
+    records: Mapping[RowKey, Record],
+    booked: Mapping[GroupKey, Flows],
+    context: Context,
+) -> dict[RowKey, OldClaims]:
+    """For those of a position's `records` that have such a basis. `booked` holds the position's own flows."""
+    found: dict[RowKey, OldClaims] = {}
+    for basis in bases().values():
+        own = {key: record for key, record in records.items() if record["basis"] == basis.name}
+        if basis.projection and own:
+            found |= _on_basis(basis, period, own, booked, context)
+    return found
+
+
+def _on_basis(
+    basis: Basis,
+    period: ReportingPeriod,
+    records: Mapping[RowKey, Record],
+    booked: Mapping[GroupKey, Flows],
+    context: Context,
+) -> dict[RowKey, OldClaims]:
+    assert basis.projection is not None
+    today, problems = period.today, Problems()
+    by_group: dict[GroupKey, list[Record]] = defaultdict(list)
+    for (key, _), record in records.items():
+        by_group[key].append(record)
+    names, groups = {key.name for key in by_group}, today.tables["Groups"]
+    own_groups = groups.only([row for row, name in enumerate(groups["group"]) if name in names])
+    context = replace(context, tables={**context.tables, "Groups": own_groups})
+    holdings = Holdings(
+        valuation_date=today.valuation_date,
+        risk_records=by_group,
+        group_records=group_records(today.tables, Keys(today.tables), problems),
+        booked_flows=booked,
+    )
+    projected = basis.projection.flows(holdings, context, problems)
+    problems.raise_if_any()
+
+    found = {}
+    for (key, risk), record in records.items():
+        with problems.at():
+            last, flows = period.last.by_key[key], booked.get(key) or projected[key]
+            curve = period.switched(last, period.todays_curve(last)).forward(period.months / 12)
+            group = position_group(last, flows, curve)
+            model, share = basis.read(record, group, context), 1.0
+            if earlier := basis.projection.earlier(record, group, None, context, period.last):
+                model, flows, share = earlier.risk, earlier.group.flows, earlier.share
+            assert isinstance(model, FlowRisk)
+            # Flows that are booked at a position already leave the new claims out.
+            factor = 1 / share if key in booked and share else 1.0
+            found[key, risk] = OldClaims(
+                on_earlier_axis(model, period.months, factor), booked.get(key, flows)
+            )
+    problems.raise_if_any()
+    return found
