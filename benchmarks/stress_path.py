@@ -6,6 +6,7 @@ Run: python benchmarks/stress_path.py [SEED]
 import sys
 from collections import defaultdict
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -14,8 +15,10 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.support import life_model as model
 from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.group import Flows
+from xlriskadj.closing.model.risks import StressRisk
 from xlriskadj.closing.paths.estimate import estimated_path
 from xlriskadj.closing.paths.fresh_stress import FreshStress
+from xlriskadj.closing.paths.projections import Projections
 
 BOOKS, RATE = 40, 0.025
 CASES = {
@@ -77,21 +80,27 @@ def errors(policies: list[model.Policy], stress: model.Assumptions) -> dict[str,
     }
 
 
-def curve_errors(policies: list[model.Policy], stress: model.Assumptions) -> dict[str, float]:
+def curve_errors(policies: list[model.Policy], *stresses: model.Assumptions) -> dict[str, float]:
     """With exact Projections: the relative error in one point's effect on the cost of capital."""
-    runs = {"base": model.net_flows(policies), "stress": model.net_flows(policies, stress)}
+    stressed = {str(number): model.net_flows(policies, stress) for number, stress in enumerate(stresses)}
+    runs = {"base": model.net_flows(policies), **stressed}
     years = np.arange(len(runs["base"]) + 1.0)
     before, after = (FuturePeriods.yearly((1 + rate) ** -years) for rate in (RATE, RATE + 0.01))
-    stated, right = (
-        np.maximum(model.stress_path(policies, stress, x.discount), 0) * x.discount[:-1]
-        for x in (before, after)
-    )
+
+    def true_path(future: FuturePeriods) -> np.ndarray:
+        paths = [model.stress_path(policies, stress, future.discount) for stress in stresses]
+        return np.max(paths, axis=0).clip(0) * future.discount[:-1]
+
+    stated, right = true_path(before), true_path(after)
     if stated[0] < 0.002 * before.tails(abs(runs["base"]))[0]:
         return {}
-    flows = Flows("", runs, np.maximum(runs["base"], 0), {}, before.months, None)
+    group = SimpleNamespace(flows=Flows("", runs, np.maximum(runs["base"], 0), {}, before.months, None))
+    losses = stated / before.discount[:-1]
+    source = Projections(group, before, losses, is_stated=losses >= 0, own_loss=None)
+    fresh = source.start_afresh(StressRisk("", tuple(stressed), 0.995))
     paths = {
-        "as moved": FreshStress.through(flows, "stress", before, stated).path(after),
-        "in proportion": stated / before.discount[:-1] * after.discount[:-1] * right[0] / stated[0],
+        "as moved": np.max([stress.path(after) for stress in fresh], axis=0),
+        "in proportion": losses * after.discount[:-1] * right[0] / stated[0],
     }
 
     def cost(path: np.ndarray, future: FuturePeriods) -> float:
@@ -109,6 +118,11 @@ def main(seed: int) -> None:
                 found[f"{product}, {stress}"] += filter(None, [errors(policies, model.STRESSES[stress])])
                 on_curve[f"{product}, {stress}"] += filter(
                     None, [curve_errors(policies, model.STRESSES[stress])]
+                )
+            if product != "annuity":
+                lapses = (model.STRESSES[name] for name in ("lapse up", "lapse down", "mass lapse"))
+                on_curve[f"{product}, worst of three lapses"] += filter(
+                    None, [curve_errors(policies, *lapses)]
                 )
     for place, title in enumerate(("a year on, in % of today's loss", "in the sum of the path, in %")):
         names = list(next(iter(found.values()))[0])

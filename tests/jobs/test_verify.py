@@ -95,12 +95,12 @@ def test_the_command_names_the_cell_in_words(pack, tmp_path):
 
 
 def test_edited_inputs_are_told_from_edited_results(pack, tmp_path):
-    found, failing = verified(edited(pack, tmp_path, "RA Stored CashFlows", "E6", lambda value: value + 50))
+    found, failing = verified(edited(pack, tmp_path, "RA Stored CashFlows", "F6", lambda value: value + 50))
     assert found["edited_sheets"] == ["RA Stored CashFlows"]
     assert {x["cause"] for x in failing} == {"stored inputs edited"}
-    found, _ = verified(edited(pack, tmp_path, "RA Stored CashFlows", "E6", lambda _: "many"))
+    found, _ = verified(edited(pack, tmp_path, "RA Stored CashFlows", "F6", lambda _: "many"))
     assert not found["agrees"]
-    assert "'RA Stored CashFlows'!E6" in " ".join(found["notes"])
+    assert "'RA Stored CashFlows'!F6" in " ".join(found["notes"])
 
 
 @pytest.mark.parametrize("name", ["results-format-1.xlsx", "results-format-2.xlsx"])

@@ -41,8 +41,8 @@ def verify(
         typer.echo(json.dumps(report.json_summary(found), indent=1, allow_nan=False))
     else:
         typer.echo("\n".join(report.verdict(found)))
-        failing = [record for record in report.records(found) if record["counts"]]
-        for x in failing[:_LISTED]:
+        booked = report.records(found, only_booked=True)
+        for x in booked[:_LISTED]:
             amounts = (
                 f"{v:,.10g}" if isinstance(v, float) else v or "nothing"
                 for v in (x["pack"], x["closed_again"])
@@ -50,8 +50,8 @@ def verify(
             typer.echo(
                 f"- {x['cell']} ({x['figure']}) holds {next(amounts)}, not {next(amounts)}: {x['cause']}."
             )
-        if len(failing) > _LISTED:
-            typer.echo(f"- and {len(failing) - _LISTED:,} more. --json lists them all.")
+        if len(booked) > _LISTED:
+            typer.echo(f"- and {len(booked) - _LISTED:,} more. --json lists them all.")
     if workings is not None and found.results is not None:
         write_results(workings, job.workings(book, found.results))
         typer.echo(f"Workings written to {workings}", err=as_json)

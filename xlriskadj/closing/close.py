@@ -4,18 +4,18 @@ A caller that needs less can call `valuation.booking.book`, and then only the di
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from xlriskadj.closing.disclosure.alternatives import Alternative, alternatives
+from xlriskadj.closing.disclosure.approximate_lines import approximate_lines, approximate_positions
 from xlriskadj.closing.disclosure.approximations import RowFigures, figures_of_rows, with_movement
 from xlriskadj.closing.disclosure.back_test import (
     BackTest,
     back_test_warnings,
     back_tests,
-    expected_position_warnings,
 )
 from xlriskadj.closing.disclosure.checks import Check, checks, numerical_errors
 from xlriskadj.closing.disclosure.confidence_level import Levels, disclosed_horizon, levels
@@ -23,10 +23,12 @@ from xlriskadj.closing.disclosure.movement_checks import movement_checks
 from xlriskadj.closing.disclosure.movement_warnings import movement_warnings
 from xlriskadj.closing.disclosure.non_performance import CededPart, ceded_parts
 from xlriskadj.closing.disclosure.path_warnings import path_warnings
+from xlriskadj.closing.disclosure.position_warnings import position_warnings
 from xlriskadj.closing.disclosure.risk_margin_bridge import Bridge, bridge
 from xlriskadj.closing.disclosure.sensitivities import Sensitivity, other_methods, sensitivities
 from xlriskadj.closing.disclosure.warnings import level_warnings, review_warnings
-from xlriskadj.closing.model.closing import Closing, Prior
+from xlriskadj.closing.model.closing import Account, Closing, Prior
+from xlriskadj.closing.model.group import GroupKey
 from xlriskadj.closing.model.valuation_point import ValuationPoint
 from xlriskadj.closing.movement.roll_forward import Movement, roll_forward
 from xlriskadj.closing.movement.run_off import RunOff, run_off
@@ -59,6 +61,8 @@ class Results:
         movement: The roll-forward from the last closing (paragraphs 100 to 106).
         back_tests: What each of the last closing's paths foretold, against today's inputs.
         row_figures: Each row's RA, release and finance, with what approximates them.
+        approximate_lines: The keys of each account's lines that hold an approximated amount.
+        approximate_positions: What approximates the amount of a group's position, where anything does.
     """
 
     booked: BookedRA
@@ -76,6 +80,8 @@ class Results:
     movement: Movement | None
     back_tests: Sequence[BackTest]
     row_figures: Sequence[RowFigures]
+    approximate_lines: Mapping[Account, Sequence[str]]
+    approximate_positions: Mapping[tuple[GroupKey, str], str]
     checks: list[Check]
     warnings: list[str]
 
@@ -132,6 +138,8 @@ def close(closing: Closing, prior: Prior | None = None, progress: Progress = no_
         movement=since.movement,
         back_tests=since.back_tests,
         row_figures=since.row_figures,
+        approximate_lines=since.approximate_lines,
+        approximate_positions=since.approximate_positions,
         checks=checked,
         warnings=list(dict.fromkeys(warnings)),
     )
@@ -144,6 +152,8 @@ class _SinceLastClosing:
     row_figures: Sequence[RowFigures]
     movement: Movement | None = None
     back_tests: Sequence[BackTest] = ()
+    approximate_lines: Mapping[Account, Sequence[str]] = field(default_factory=dict)
+    approximate_positions: Mapping[tuple[GroupKey, str], str] = field(default_factory=dict)
     checks: Sequence[Check] = ()
     warnings: Sequence[str] = ()
 
@@ -156,15 +166,18 @@ def _since_last_closing(prior: Prior | None, booked: BookedRA, progress: Progres
     valuations = Valuations(prior, booked, progress)
     movement = roll_forward(valuations)
     tests = back_tests(valuations)
-    row_figures = list(with_movement(figures, valuations, movement, tests).values())
+    figures = with_movement(figures, valuations, movement, tests)
+    row_figures = list(figures.values())
     return _SinceLastClosing(
         row_figures=row_figures,
         movement=movement,
         back_tests=tests,
+        approximate_lines=approximate_lines(valuations, movement, figures),
+        approximate_positions=approximate_positions(valuations, figures),
         checks=list(movement_checks(valuations, movement, float(booked.issued.gross.euler.sum()))),
         warnings=[
             *movement_warnings(prior, booked.closing, movement, row_figures),
-            *expected_position_warnings(valuations),
+            *position_warnings(valuations),
             *back_test_warnings(valuations, tests),
         ],
     )

@@ -69,10 +69,9 @@ def test_each_line_is_right_or_marked_as_approximate(settings, source, expected)
         changes = [0, finance, on_forward[group] - with_interest, closing[group] - on_todays[group]]
         true = dict(zip(LINES, [opening[group], *changes, closing[group]], strict=True))
         wrong = {line for line in LINES if found[line] != pytest.approx(true[line], abs=1e-6)}
-        marked = {entry["line"] for entry in summary["approximate_lines"] if entry["group"] == group}
-        assert wrong <= marked
+        assert wrong <= marked(summary, group)
         if expected and "coc rate" not in settings:
-            assert not marked
+            assert not marked(summary, group)
     for figure, line in (("release", "current_service"), ("finance", "finance"), ("ra", "closing")):
         total = sum(entry[line] for entry in summary["movement"]["gross"])
         assert sum(row[figure] for row in summary["approximations"]) == pytest.approx(total)
@@ -99,6 +98,89 @@ def test_the_approximation_is_named_and_bears_on_the_ra_only_under_the_cost_of_c
     summary = a_year({}, source)
     assert (sources(summary, "release"), sources(summary, "ra")) == (names, [None] * 4)
     assert sources(a_year(CAPITAL, source), "ra") == names
+
+
+def marked(summary, group, treaty=None):
+    return {x["line"] for x in summary["approximate_lines"] if (x["group"], x["treaty"]) == (group, treaty)}
+
+
+@pytest.mark.parametrize(("reach", "is_reached"), [("entity", True), ("group", False)])
+def test_an_approximation_marks_the_groups_with_which_it_diversifies(reach, is_reached):
+    def only_term_projected(policies, spot):
+        found = life.tables(policies, spot, projected=True)
+        return found | {"Projections": [row for row in found["Projections"] if row["group"] == "Term"]}
+
+    settings = CAPITAL | {"diversification": reach}
+    last = report(settings, **only_term_projected(life.POLICIES, LAST_RATES))
+    summary = close(
+        settings | NEXT_YEAR, last, **only_term_projected(EXPECTED, life.forward_rates(LAST_RATES))
+    )
+    assert ("closing" in marked(summary, "Term")) == is_reached
+
+
+def level(periods, rise=10, **labels):
+    return [row | labels for row in flows("A", [100] * periods) + flows("A", [100 + rise] * periods, "up")]
+
+
+ROW = {"group": "A", "risk": "expense", "basis": "stress", "runs": "up"}
+
+
+def test_locked_in_rates_approximate_a_given_loss_even_if_the_curve_has_not_moved():
+    def tables(*losses):
+        terms = {"group": "A", "curve": "now", "locked-in curve": "then", "recognition date": "2025-12-31"}
+        return {
+            "CashFlows": flows("A", [100] * len(losses)),
+            "Risks": [stress("A", "lapse", losses[0])],
+            "Projections": [{"group": "A", "risk": "lapse", **dict(enumerate(losses, 1))}],
+            "Groups": [terms],
+            "Curve": [
+                x | {"curve": name}
+                for name, rate in (("now", 0.05), ("then", 0.01))
+                for x in curve([rate] * 4)
+            ],
+        }
+
+    summary = close(NEXT_YEAR, report(**tables(30, 20, 10)), **tables(40, 10))
+    assert marked(summary, "A") == {"finance", "future_service"}
+
+
+def test_a_cession_of_some_periods_of_a_given_loss_marks_only_the_ceded_ra():
+    def tables(*losses):
+        return {
+            "CashFlows": flows("A", [100] * len(losses)),
+            "Risks": [stress("A", "lapse", losses[0])],
+            "Projections": [{"group": "A", "risk": "lapse", **dict(enumerate(losses, 1))}],
+            "Treaties": [{"treaty": "Q", "type": "quota share", "share": 0.5}],
+            "Cessions": [{"treaty": "Q", "group": "A", "first period": len(losses)}],
+        }
+
+    summary = close(NEXT_YEAR, report(**tables(30, 20, 10)), **tables(20, 10))
+    assert (marked(summary, "A"), "closing" in marked(summary, "A", "Q")) == (set(), True)
+
+
+def test_a_position_whose_capital_takes_an_earlier_path_is_marked_and_so_is_the_rest():
+    path = [{"group": "A", "risk": "expense", 1: 30, 2: 20, 3: 10}]
+    last = report(CAPITAL, CashFlows=level(3), Risks=[ROW], Projections=path)
+    today = {"CashFlows": level(2) + level(2, position="experience"), "Risks": [ROW]}
+    today |= {"Analysis": [{"order": 1, "position": "experience"}]}
+    own = [{"group": "A", "risk": "expense", "position": name, 1: 20, 2: 10} for name in (None, "experience")]
+    for projections, by in ((own[:1], "path of the position before"), (own, None)):
+        summary = close(CAPITAL | NEXT_YEAR, last, Projections=projections, **today)
+        assert [entry["approximated_by"] for entry in summary["analysis"]] == [by, by]
+
+
+def test_capital_at_an_expected_position_in_shorter_periods_is_marked():
+    last = report(
+        CAPITAL,
+        CashFlows=level(2),
+        Risks=[ROW],
+        Projections=[{"group": "A", "risk": "expense", 1: 20, 2: 10}],
+    )
+    quarters = [row | {"amount": row["amount"] / 4} for row in level(4) + level(4, position="expected")]
+    summary = close(
+        CAPITAL | NEXT_YEAR | {"period length": "quarterly"}, last, CashFlows=quarters, Risks=[ROW]
+    )
+    assert sources(summary, "release") == ["other periods than the last closing's"]
 
 
 def test_a_row_whose_worst_run_is_estimated_does_not_claim_to_run_off_by_in_force():

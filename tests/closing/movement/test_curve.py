@@ -33,11 +33,12 @@ def test_a_change_of_curve_alone_is_no_change_in_estimates(settings, level):
     )
 
 
-def test_a_stress_that_gave_a_gain_until_the_curve_rose_is_finance_too():
+@pytest.mark.parametrize("settings", [{}, {"method": "margins"}])
+def test_a_stress_that_gave_a_gain_until_the_curve_rose_is_finance_too(settings):
     low = life.spot_rates(0.002, 0)
-    last = report(**life.tables(life.POLICIES, low, projected=True))
+    last = report(settings, **life.tables(life.POLICIES, low, projected=True))
     assert last.summary["risks"][0]["standalone_ra"] == 0
-    summary = close(NEXT_YEAR, last, **life.tables(EXPECTED, life.spot_rates(0.04)))
+    summary = close(settings | NEXT_YEAR, last, **life.tables(EXPECTED, life.spot_rates(0.04)))
     assert summary["risks"][0]["standalone_ra"] > 1000
     assert lines(summary, "future_service") == pytest.approx([0, 0], abs=1e-6)
 
@@ -71,6 +72,37 @@ def test_the_curves_effect_is_on_the_policies_that_were_expected():
     assert lines(close(NEXT_YEAR, last, **tables), "finance") == pytest.approx(lines(as_expected, "finance"))
 
 
+def test_where_the_business_has_changed_a_last_run_that_is_still_fresh_is_the_guide():
+    """An expense stress costs 100 in the years 2 and 11. Then nine tenths of the later cost falls away."""
+
+    def tables(costs, rate):
+        row = {"group": "A", "risk": "expense", "basis": "stress", "runs": "up"}
+        path = [sum(x * (1 + rate) ** -t for t, x in enumerate(costs[k:], 1)) for k in range(len(costs))]
+        return {
+            "CashFlows": flows("A", costs) + flows("A", np.multiply(costs, 2), "up"),
+            "Risks": [row | {"margin run": "up"}],
+            "Projections": [{"group": "A", "risk": "expense", **dict(enumerate(path, 1))}],
+            "Curve": curve([rate] * 11),
+        }
+
+    margins = {"method": "margins"}
+    last = report(margins, **tables([0, 100, *[0] * 8, 100], 0.05))
+    found = by_group(close(margins | NEXT_YEAR, last, **tables([100, *[0] * 8, 10], 0.01)))["A"]
+    assert found["future_service"] == pytest.approx(-90 * 1.01**-10)
+
+
+def test_a_new_group_that_was_recognised_earlier_moves_with_its_own_runs_too():
+    """It is written on the day of the last closing, on that closing's curve, and then goes as expected."""
+    old, new = {"Term": life.POLICIES["Term"]}, {"Savings": life.POLICIES["Savings"]}
+    last = report(**life.tables(old, LAST_RATES, projected=True))
+    tables = life.tables(EXPECTED, life.spot_rates(0.035))
+    tables["CashFlows"] += life.cash_flows(new, step="new business")
+    tables["Projections"] = life.projections(new, LAST_RATES, step="new business")
+    groups = [{"group": "Savings", "new business date": "2025-12-31"}, {"group": "Term"}]
+    found = by_group(close(NEXT_YEAR, last, Groups=groups, **tables))["Savings"]
+    assert found["future_service"] == pytest.approx(0, abs=1e-6)
+
+
 def test_a_loss_near_zero_today_does_not_blow_the_effect_up():
     """A proportion of today's loss, which is 0.001 on the forward curve, would give a vast finance."""
     row = {"group": "A", "risk": "lapse", "basis": "stress", "runs": "up"}
@@ -102,6 +134,7 @@ def test_the_sensitivity_of_an_approximated_path_is_what_a_closing_on_that_curve
     spot = life.spot_rates(level, 0)
     summary, shifted = (close(settings, **life.tables(life.POLICIES, x)) for x in (spot, spot + 0.01))
     assert one_point_higher(summary) == pytest.approx(shifted["total"]["ra"])
+    assert not any(entry["approximated_by"] for entry in summary["sensitivities"])
 
 
 @pytest.mark.parametrize(
@@ -112,17 +145,20 @@ def test_the_sensitivity_of_an_approximated_path_is_what_a_closing_on_that_curve
         ("Term", "mortality up"),
         ("Term", "catastrophe"),
         ("Term", "mass lapse"),
+        ("Savings", "lapse down; lapse up; mass lapse"),
     ],
 )
 def test_the_sensitivity_of_projections_is_near_that_of_projecting_again(group, run):
     def closed(spot):
-        policies, stress = life.POLICIES[group], model.STRESSES[run]
-        path = model.stress_path(policies, stress, life.factors(spot))
+        policies, stresses = life.POLICIES[group], {name: model.STRESSES[name] for name in run.split("; ")}
+        path = np.max([model.stress_path(policies, x, life.factors(spot)) for x in stresses.values()], axis=0)
+        runs = {"base": model.BEST, **stresses}
         return close(
             CAPITAL,
-            CashFlows=flows("A", model.net_flows(policies))
-            + flows("A", model.net_flows(policies, stress), "up"),
-            Risks=[{"group": "A", "risk": "lapse", "basis": "stress", "runs": "up"}],
+            CashFlows=[
+                row for name, x in runs.items() for row in flows("A", model.net_flows(policies, x), name)
+            ],
+            Risks=[{"group": "A", "risk": "lapse", "basis": "stress", "runs": run}],
             Projections=[{"group": "A", "risk": "lapse", **dict(enumerate(path.tolist(), 1))}],
             Curve=curve(spot),
         )
@@ -130,3 +166,4 @@ def test_the_sensitivity_of_projections_is_near_that_of_projecting_again(group, 
     summary, shifted = closed(LAST_RATES), closed(LAST_RATES + 0.01)
     changes = np.array([one_point_higher(summary), shifted["total"]["ra"]]) - summary["total"]["ra"]
     assert changes[0] == pytest.approx(changes[1], rel=0.01)
+    assert summary["sensitivities"][-1]["approximated_by"] == "later losses, moved to another curve"

@@ -12,6 +12,7 @@ from tests.support import life_book as life
 from tests.support import life_model as model
 from tests.support.closing import close, curve, flows, rates, refusal, report, stored, stress
 from tests.support.life_book import NEXT_YEAR, by_group
+from xlriskadj import InputError
 from xlriskadj.jobs.verify import verify
 
 RATIO = stats.norm.ppf(0.75) / stats.norm.ppf(0.995)
@@ -99,6 +100,7 @@ def test_projections_of_the_expected_position_may_be_on_either_curve(spot):
     summary = close(CAPITAL | NEXT_YEAR, last, **tables)
     on_forward = close(CAPITAL | NEXT_YEAR, **life.tables(EXPECTED, FORWARD, projected=True))
     assert step(summary, "rates") == pytest.approx(amounts(summary) - amounts(on_forward), rel=1e-3)
+    assert bool(summary["approximate_lines"]) == (spot is FORWARD)
     assert summary["warnings"] == []
 
 
@@ -234,6 +236,41 @@ def test_a_position_can_name_its_own_scenarios():
     assert not any("no row of Risks uses" in warning for warning in summary["warnings"])
 
 
+def test_a_positions_row_keeps_the_terms_that_it_leaves_blank():
+    at_90 = stress("A", "lapse", 90, **{"stress level": 0.9})
+    risks = [at_90 | {"loss": 70}, *at("expected", [stress("A", "lapse", 70)])]
+    found = by_group(two_years([at_90], risks))["A"]
+    assert found["current_service"] == pytest.approx(-20 * stats.norm.ppf(0.75) / stats.norm.ppf(0.9))
+
+    risks = [stress("A", "lapse", 60, capital=200), *at("expected", [stress("A", "lapse", 60)])]
+    found = by_group(two_years([stress("A", "lapse", 90, capital=300)], risks, settings=CAPITAL))["A"]
+    assert found["current_service"] == pytest.approx(-0.06 * 300)
+
+
+def test_a_contagion_row_at_a_position_needs_parameters_of_its_own():
+    def lapses(policies, strain, **more):
+        process = {"lambda0": 0.05 * policies, "lambda_inf": 0.05 * policies, "beta": 2, "gamma": 5}
+        return {
+            "group": "A",
+            "risk": "lapse",
+            "policies": policies,
+            "strain": strain,
+            "year length": 1,
+            **process,
+            **more,
+        }
+
+    row = {"group": "A", "risk": "lapse", "basis": "contagion"}
+    arguments, last = ([row], [row, row | {"position": "expected"}]), {"Contagion": [lapses(1000, 10)]}
+    with pytest.raises(InputError, match='at the position "expected", Contagion has no row'):
+        two_years(*arguments, last=last, Contagion=[lapses(850, 16)])
+    summary = two_years(
+        *arguments, last=last, Contagion=[lapses(850, 16), lapses(850, 10, position="expected")]
+    )
+    found = by_group(summary)["A"]
+    assert found["future_service"] == pytest.approx(6 / 16 * found["closing"])
+
+
 PAID = {
     2022: [100, 160, 181, 190],
     2023: [110, 168, 195, 203],
@@ -270,6 +307,36 @@ def test_a_position_on_todays_triangle_leaves_out_the_new_origin(settings, booke
     risks = [claims("Motor"), claims("Motor", position="experience")]
     summary = close(settings | NEXT_YEAR, last, Risks=risks, CashFlows=cash, **today)
     assert position(summary, "other") == pytest.approx([-0.2 * old_claims * booked], abs=1e-9)
+
+
+def test_a_position_for_one_group_of_a_shared_triangle_bears_only_its_share():
+    def tables(year, *more):
+        groups = [{"group": "Old", "last origin": 2024}, {"group": "Motor", "first origin": 2025}]
+        risks = [claims("Motor", group="Old"), claims("Motor"), *more]
+        return {
+            "Groups": groups,
+            "Risks": risks,
+            "Triangles": triangle("Motor", year),
+            "Analysis": ANALYSIS[1:],
+        }
+
+    stated = claims("Motor", group="Old", position="experience")
+    summary = close(NEXT_YEAR, report(**tables(2025)), **tables(2026, stated))
+    assert position(summary, "other")[0] == pytest.approx(0, abs=1e-9)
+
+
+def test_a_position_under_an_excess_of_loss_must_name_the_net_claims():
+    def tables(year, *more):
+        net = [row | {"amount": 0.9 * row["amount"]} for row in triangle("Net", year)]
+        return {
+            "Risks": [claims("Motor", **{"net triangle": "Net"}), *more],
+            "Triangles": triangle("Motor", year) + net,
+            "Treaties": [{"treaty": "X", "type": "excess of loss"}],
+            "Cessions": [{"treaty": "X", "group": "Motor"}],
+        }
+
+    message = refusal(NEXT_YEAR, report(**tables(2025)), **tables(2026, claims("Motor", position="expected")))
+    assert 'Risks!E3 (net triangle): at the position "expected", is blank' in message
 
 
 def test_a_triangle_row_moves_in_proportion_to_a_positions_flows():
@@ -343,12 +410,12 @@ def test_a_given_capital_and_a_column_of_drivers_run_on_through_a_position():
 @pytest.mark.parametrize(
     ("cash", "more", "cell", "words"),
     [
-        (stressed([1], position="experiance"), {}, "CashFlows!E4", 'Did you mean "experience"'),
+        (stressed([1], position="experiance"), {}, "CashFlows!E4", "which are expected, experience"),
         (
             stressed([1], position="experience"),
             {"Analysis": None},
             "CashFlows!E4",
-            "List it in the table Analysis",
+            "in the table Analysis",
         ),
         (stressed([1], position="expected", step="new business"), {}, "CashFlows!F4", "Clear the step or"),
         (stressed([1], position="expected")[:1], {}, "CashFlows!A4", 'there is no run "up"'),
@@ -425,6 +492,22 @@ def test_valid_positions_near_those_faults_close(cash, more, words):
     last = report(CashFlows=stressed([100, 100]), Risks=[ROW])
     summary = close(NEXT_YEAR, last, **{"CashFlows": stressed([100]) + cash, "Risks": [ROW]} | more)
     assert by_group(summary)["A"]["closing"] == pytest.approx(10 * RATIO)
+    assert [words in warning for warning in summary["warnings"]] == ([True] if words else [])
+
+
+@pytest.mark.parametrize(
+    ("cash", "words"),
+    [
+        (stressed([100], 0.02, position="expected"), "has a loss of 2 at the position"),
+        (stressed([100], position="expected") + stressed([1e5], position="experience"), "Check their unit"),
+        (stressed([100], position="expected") + stressed([20], position="experience"), None),
+    ],
+)
+def test_a_position_that_contradicts_the_other_inputs_is_flagged(cash, words):
+    path = [{"group": "A", "risk": "expense", 1: 20, 2: 10}]
+    last = report(CashFlows=stressed([100, 100]), Risks=[ROW], Projections=path)
+    analysis = ANALYSIS[1:] if any(row["position"] == "experience" for row in cash) else None
+    summary = close(NEXT_YEAR, last, CashFlows=stressed([100]) + cash, Risks=[ROW], Analysis=analysis)
     assert [words in warning for warning in summary["warnings"]] == ([True] if words else [])
 
 

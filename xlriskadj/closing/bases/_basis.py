@@ -96,10 +96,12 @@ class Projection:
         earlier: Gives a row without the period's new claims, or `None` if no claims are new. It takes the
             row of `Risks`, its group, the addition "incurred" if `CashFlows` has one, the context and the
             last closing.
+        shared_by: The column of `Risks` by which rows name the same claims, and so share their risk.
     """
 
     flows: Callable[[Holdings, Context, Problems], Mapping[GroupKey, Flows]]
     earlier: Callable[[Record, Group, Group | None, Context, Closing], Earlier | None]
+    shared_by: str
 
 
 @dataclass(frozen=True)
@@ -122,6 +124,7 @@ class Basis:
         knows_horizon: Whether the horizon follows from the model. If not, a row may state another.
         projection: Given if the basis also projects its groups' flows. Its tables are then read only if some
             row has the basis, since a workbook may hold other sheets of such plain names.
+        terms: The columns that say how its loss is measured. A position's row may leave them as they were.
         net_column: The column in which a row names the claims that are left after an excess of loss treaty.
     """
 
@@ -134,6 +137,7 @@ class Basis:
     link: tuple[str, ...] = ()
     knows_horizon: bool = True
     projection: Projection | None = None
+    terms: tuple[str, ...] = ()
     net_column: str | None = None
 
 

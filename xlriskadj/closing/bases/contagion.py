@@ -44,8 +44,15 @@ CONTAGION = TableSpec(
             help="The year's lapses that the best estimate allows for. Default: the model's own mean.",
             optional=True,
         ),
+        Field(
+            "position",
+            values.text,
+            help="As on Risks. Blank for the closing position.",
+            optional=True,
+            format="text",
+        ),
     ),
-    key=("group", "risk"),
+    key=("group", "risk", "position"),
     optional=True,
 )
 
@@ -83,8 +90,8 @@ def _parameters(record: Record, context: Context) -> Record:
     """The row of `Contagion` for a row of `Risks`."""
     if CONTAGION.name not in context.shared:
         context.shared[CONTAGION.name] = _by_group_and_risk(context.tables[CONTAGION.name])
-    by_group_and_risk: dict[tuple[str, str], Record] = context.shared[CONTAGION.name]
-    key = (record["group"], values.fold(record["risk"]))
+    by_group_and_risk: dict[tuple[str, ...], Record] = context.shared[CONTAGION.name]
+    key = _key(record)
     if key not in by_group_and_risk:
         message = (
             f'{CONTAGION.name} has no row for group "{record["group"]}" and risk "{record["risk"]}". '
@@ -94,11 +101,15 @@ def _parameters(record: Record, context: Context) -> Record:
     return by_group_and_risk[key]
 
 
-def _by_group_and_risk(table: Table) -> dict[tuple[str, str], Record]:
-    """The rows of `Contagion` by group and folded risk. Two spellings of one risk are refused."""
-    records: dict[tuple[str, str], Record] = {}
+def _key(record: Record) -> tuple[str, ...]:
+    return record["group"], values.fold(record["risk"]), values.fold(record["position"] or "")
+
+
+def _by_group_and_risk(table: Table) -> dict[tuple[str, ...], Record]:
+    """The rows of `Contagion` by group, folded risk and position. Two spellings of one risk are refused."""
+    records: dict[tuple[str, ...], Record] = {}
     for record in table.records():
-        key = (record["group"], values.fold(record["risk"]))
+        key = _key(record)
         if key in records:
             message = f"this group and risk stand at {records[key].where('risk')} too. Keep one row."
             raise fault(record, "risk", message)

@@ -131,6 +131,7 @@ register(
         read=_read,
         tables=(_experience.EXPERIENCE,),
         link=("experience",),
+        terms=("model",),
         settings=(_sigma_uncertainty.SETTING,),
     )
 )

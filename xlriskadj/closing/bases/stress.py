@@ -95,4 +95,13 @@ def _from_runs(record: Record, names: list[str], level: float, group: Group, con
     return StressRisk(description=description, runs=runs, level=level)
 
 
-register(Basis("stress", horizon="one year", columns=_COLUMNS, read=_read, knows_horizon=False))
+register(
+    Basis(
+        "stress",
+        horizon="one year",
+        columns=_COLUMNS,
+        read=_read,
+        knows_horizon=False,
+        terms=("stress level",),
+    )
+)

@@ -118,7 +118,8 @@ register(
         read=_read,
         tables=TABLES,
         settings=(_SETTING,),
-        projection=Projection(flows=project, earlier=without_new_claims),
+        projection=Projection(flows=project, earlier=without_new_claims, shared_by="triangle"),
+        terms=("model",),
         net_column=NET,
     )
 )

@@ -135,12 +135,15 @@ def back_test_warnings(valuations: Valuations, tests: list[BackTest]) -> Iterato
 
     for test, is_replaced in missed[:MOST_LISTED]:
         figure = "loss" if is_stress(test.row) else "stand-alone RA"
+        remedy = (
+            "Check the Projections" if test.row.source.name == "Projections" else "Give the row Projections"
+        )
         if is_replaced:
-            effect = "and so was the opening RA that rests on it. Give the row Projections."
+            effect = f"and so was the opening RA that rests on it. {remedy}."
         else:
             effect = (
                 f"and {test.ra_gap:+,.6g} of stand-alone RA that belongs in the release stands in the "
-                'change in estimates. Give the position "expected", or Projections.'
+                f'change in estimates. {remedy}, or give the position "expected".'
             )
         yield (
             f"The flows of {test.row.group.key} came as expected, but its {test.risk} risk did not: the "
@@ -150,28 +153,3 @@ def back_test_warnings(valuations: Valuations, tests: list[BackTest]) -> Iterato
         )
     if len(missed) > MOST_LISTED:
         yield f"The last closing's path missed in {len(missed) - MOST_LISTED:,} more rows: see RA Analysis."
-
-
-def expected_position_warnings(valuations: Valuations) -> Iterator[str]:
-    """A warning for each group whose position `expected` lacks the flows that the last closing had left."""
-    period, position = valuations.period, valuations.prior.expected
-    if position is None:
-        return
-    gaps = []
-    for last, group in zip(period.last.groups, position.closing.groups, strict=True):
-        future = last.future(last.discounting.current, last.periods_valued, period.months)
-        if group is last or future.elapsed:  # Within a period, the last flows do not show what is left.
-            continue
-        dates = np.intersect1d(future.months.round(9), group.opening.months.round(9))
-        foretold = np.append(flows_left(last, future, dates), 0.0)
-        stated = np.append(flows_left(group, group.opening, dates), 0.0)
-        gap, size = (float(abs(np.diff(left)).sum()) for left in (stated - foretold, foretold))
-        if gap > _AS_EXPECTED * size:
-            gaps.append(
-                f'{group.flows.where}: the position "expected" of {group.key} does not have the flows that '
-                f"the last closing had left. They differ by {gap:,.6g} in {size:,.6g}, and the effect is in "
-                "the release. Run it on the last closing's policies and assumptions."
-            )
-    yield from gaps[:MOST_LISTED]
-    if len(gaps) > MOST_LISTED:
-        yield f'The position "expected" has other flows in {len(gaps) - MOST_LISTED:,} more groups.'

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from xlriskadj.closing.disclosure.approximation_rules import of_shifted_curve
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.method import Method
 from xlriskadj.closing.model.row_loss import GrossAndNet
@@ -28,11 +30,15 @@ _DIRECTIONS = {"higher": 1, "lower": -1}
 
 @dataclass(frozen=True, kw_only=True)
 class Sensitivity:
-    """The entity's gross and net RA under one change, in the reporting currency."""
+    """The entity's gross and net RA under one change, in the reporting currency.
+
+    `approximated_by` says why a closing with that change could book another RA.
+    """
 
     name: str
     gross: float
     net: float
+    approximated_by: str | None
 
 
 def sensitivities(
@@ -41,7 +47,7 @@ def sensitivities(
     """The RA under one change at a time, and a warning for each change that cannot be worked out."""
     changes = _changes(valuation)
     results, warnings = [], []
-    for number, (name, changed_valuation) in enumerate(changes):
+    for number, (name, changed_valuation, approximated_by) in enumerate(changes):
         own_progress = stage(
             progress, number / len(changes), (number + 1) / len(changes), "Working out the sensitivities"
         )
@@ -54,21 +60,34 @@ def sensitivities(
             warnings.append(f'The sensitivity "{name}" is left out. {error.problems[0]}')
         else:
             results.append(
-                Sensitivity(name=name, gross=float(booked.gross.sum()), net=float(booked.net.sum()))
+                Sensitivity(
+                    name=name,
+                    gross=float(booked.gross.sum()),
+                    net=float(booked.net.sum()),
+                    approximated_by=approximated_by,
+                )
             )
     return results, warnings
 
 
-def _changes(valuation: Valuation) -> list[tuple[str, Callable[[], Valuation]]]:
-    """The name of each change, and what gives the valuation under it."""
-    changes: list[tuple[str, Callable[[], Valuation]]] = []
-    for name, method in other_methods(valuation.closing).items():
-        changes.append((name, partial(_under_method, valuation, method)))
-    for place, risk in enumerate(valuation.closing.risks):
+class _Change(NamedTuple):
+    name: str
+    valuation: Callable[[], Valuation]
+    approximated_by: str | None = None
+
+
+def _changes(valuation: Valuation) -> list[_Change]:
+    closing, changes = valuation.closing, []
+    for name, method in other_methods(closing).items():
+        changes.append(_Change(name, partial(_under_method, valuation, method)))
+    for place, risk in enumerate(closing.risks):
         name = f"{risk.label[:1].upper()}{risk.label[1:]} risk 10% larger"
-        changes.append((name, partial(_with_larger_risk, valuation, place)))
+        changes.append(_Change(name, partial(_with_larger_risk, valuation, place)))
+    by = "; ".join(sorted(filter(None, {of_shifted_curve(closing, row) for row in closing.rows}))) or None
     for word, sign in _DIRECTIONS.items():
-        changes.append((f"Discount rates 1 point {word}", partial(_on_shifted_curves, valuation, sign)))
+        changes.append(
+            _Change(f"Discount rates 1 point {word}", partial(_on_shifted_curves, valuation, sign), by)
+        )
     return changes
 
 

@@ -159,11 +159,13 @@ class Position:
     Attributes:
         closing: The last closing with this position's flows and rows in place of its own, which keep their
             order. It is on the last closing's time axis, and is valued at today's date.
+        on_last_curve: The same for the release. It differs where `Projections` are stated on today's curve.
         measured: The places of the rows that this position measures afresh.
     """
 
     name: str
     closing: Closing
+    on_last_curve: Closing
     measured: frozenset[int]
 
 

@@ -1,7 +1,7 @@
 """The time between two closings. Its time axis is that of the last closing."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,6 +17,7 @@ class ReportingPeriod:
 
     last: Closing
     today: Closing
+    _has_moved: dict[Group, bool] = field(default_factory=dict, init=False)
 
     @functools.cached_property
     def months(self) -> float:
@@ -36,6 +37,11 @@ class ReportingPeriod:
 
     def curve_has_moved(self, group: Group) -> bool:
         """Whether today's curve differs from the last one's forward rates, within the group's flows."""
+        if group not in self._has_moved:
+            self._has_moved[group] = self._differs(group)
+        return self._has_moved[group]
+
+    def _differs(self, group: Group) -> bool:
         own = group.discounting.current
         futures = [
             group.future(curve, group.periods_valued, self.months)

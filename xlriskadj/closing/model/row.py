@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from xlriskadj.closing.model.expected_loss import ExpectedLoss, PathSource
 from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.group import Group
-from xlriskadj.closing.model.risks import BookedHorizon, FlowRisk, Horizon, Path, Risk
+from xlriskadj.closing.model.risks import BookedHorizon, FlowRisk, Horizon, Path, Risk, StressRisk
 from xlriskadj.closing.model.treaty import Cession
 
 
@@ -51,6 +51,16 @@ class Row:
     cessions: tuple[Cession, ...]
     sign: int = 1
     takes_a_share: bool = False
+
+    @property
+    def has_margin_of_its_stress(self) -> bool:
+        """Whether the padded run is the row's one stressed run, so that the margin follows the row's path."""
+        return isinstance(self.model, StressRisk) and self.model.runs == (self.margin,)
+
+    @property
+    def is_stated_on_another_curve(self) -> bool:
+        """Whether the row's path holds on another curve than its group's, as it may at a position."""
+        return bool(self.group.periods_valued) and self.source.opening is not self.group.opening
 
     def over(self, horizon: BookedHorizon) -> ExpectedLoss:
         """The row's loss over a horizon."""

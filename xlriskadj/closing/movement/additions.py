@@ -7,13 +7,15 @@ Those enter at their closing RA, and do not move within the period.
 """
 
 import functools
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from xlriskadj.closing.model.group import Group
-from xlriskadj.closing.model.valuation_point import ValuationPoint
+from xlriskadj.closing.model.valuation_point import ValuationPoint, current_curve
 from xlriskadj.closing.movement.accounts import Accounts
+from xlriskadj.closing.movement.todays_runs import following_its_group
 from xlriskadj.closing.valuation.booking import BookedRA, allocate
 from xlriskadj.closing.valuation.standalone import revalue
 from xlriskadj.core.arrays import FloatArray, Mask, ratios
@@ -100,9 +102,14 @@ class Additions:
 
     def _standalone(self, point: ValuationPoint) -> FloatArray:
         """The stand-alone RA of each of the additions' own rows, at a valuation point."""
-        if self._closing.additions is None:
+        closing = self._closing
+        if closing.additions is None:
             return np.zeros(0)
-        return revalue(self._closing.additions, point).all_rows.gross.standalone
+        rows = list(closing.additions.rows)
+        for place, row in enumerate(rows):
+            if point.curve is not current_curve and row.group.key.whole not in self.accounts.last.by_key:
+                rows[place] = following_its_group(row, closing.rows[closing.row_places[closing.row_key(row)]])
+        return revalue(replace(closing.additions, rows=tuple(rows)), point).all_rows.gross.standalone
 
     @functools.cached_property
     def _at_recognition(self) -> FloatArray:

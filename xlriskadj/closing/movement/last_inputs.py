@@ -173,7 +173,8 @@ class LastInputs:
     @functools.cached_property
     def booked_as_expected(self) -> BookedRA:
         """The booking behind `moved_on`."""
-        return book(self._expected, ValuationPoint(month=self.period.months), self._progress)
+        closing = self._prior.expected.on_last_curve if self._prior.expected else self._last
+        return book(closing, ValuationPoint(month=self.period.months), self._progress)
 
     @functools.cached_property
     def booking_on_todays_curve(self) -> Booking:

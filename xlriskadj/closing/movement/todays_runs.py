@@ -7,6 +7,7 @@ and only the curve has changed, it moves to today's loss.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.reporting_period import ReportingPeriod
 from xlriskadj.closing.model.risks import Path, StressRisk
 from xlriskadj.closing.model.row import Row
-from xlriskadj.closing.movement.old_business import OldBusiness
+from xlriskadj.closing.movement.old_business import OldBusiness, stress_loss
 from xlriskadj.closing.paths.horizons import ConvertedLoss
 from xlriskadj.closing.techniques.margins import margin
 from xlriskadj.core.arrays import FloatArray
@@ -28,6 +29,10 @@ from xlriskadj.core.distributions.transformed import scaled
 # Where today's loss is near zero, a proportion of it means nothing. So the foretold loss moves by at most
 # this many times as much as today's does, after allowing for any business that has gone.
 _MOST_TIMES = 2.0
+_AS_FORETOLD = 2e-3  # A loss this near to the foretold one differs only by rounding.
+_EXPLAINED = 0.02  # The last run's tail explains a foretold loss if it is within this part of it.
+
+OnCurve = Callable[[Curve], float]
 
 
 class TodaysRuns:
@@ -37,7 +42,7 @@ class TodaysRuns:
         self._period = period
         self._old = old
         self._curves: dict[Group, _Curves] = {}
-        self._rows = {row: self._following(row) for row in period.last.rows}
+        self._rows = {row: self._moving(row) for row in period.last.rows}
 
     def applied_to(self, closing: Closing) -> Closing:
         """The last closing or a position, with the rows changed that are still the last closing's."""
@@ -47,7 +52,7 @@ class TodaysRuns:
         """Whether today's runs move one of the last closing's rows."""
         return self._rows[row] is not row
 
-    def _following(self, row: Row) -> Row:
+    def _moving(self, row: Row) -> Row:
         today = self._old.row(self._period.last.row_key(row))
         if today is None or not (row.group.periods_valued and today.group.periods_valued):
             return row
@@ -55,16 +60,39 @@ class TodaysRuns:
             self._curves[row.group] = _Curves(row.group, today.group, self._period.months)
         curves = self._curves[row.group]
 
-        if isinstance(row.model, StressRisk) and isinstance(today.model, StressRisk):
-            path = _Following(row.as_given.path, curves, lambda curve: self._old.stress_loss(today, curve))
-            as_given = _FollowingStress(row.as_given, path)
-            row = replace(row, as_given=as_given, converted=ConvertedLoss(as_given, given_over=row.horizon))
-        if isinstance(row.margin, str) and isinstance(today.margin, str):
-            opening = margin(row, row.group.opening)
-            if opening > 0:
-                path = _Following(row.run_off, curves, lambda curve: self._old.margin(today, curve) / opening)
-                row = replace(row, run_off=path)
-        return row
+        return _following(
+            row, today, curves, partial(self._old.stress_loss, today), partial(self._old.margin, today)
+        )
+
+
+def following_its_group(addition: Row, today: Row) -> Row:
+    """New business that is all of a new group, moving with the curve as that group's runs do today."""
+    group = today.group
+    if not (addition.group.flows.months[0] < 0 and addition.group.periods_valued and group.periods_valued):
+        return addition
+
+    def figure(of: Callable[[Row, FuturePeriods], float], curve: Curve) -> float:
+        return max(of(today, group.future(curve, group.periods_valued)), 0.0)
+
+    curves = _Curves(addition.group, group, 0.0)
+    return _following(addition, today, curves, partial(figure, stress_loss), partial(figure, margin))
+
+
+def _following(row: Row, today: Row, curves: "_Curves", loss: OnCurve, todays_margin: OnCurve) -> Row:
+    """A row whose stress and padded run move as `today`'s do, given their amounts on any curve."""
+    if isinstance(row.model, StressRisk) and isinstance(today.model, StressRisk):
+        tail = max(curves.forward.now(row.group.flows.stress_tail(x, curves.forward)) for x in row.model.runs)
+        as_given = _FollowingStress(row.as_given, _Following(row.as_given.path, curves, loss, tail))
+        row = replace(row, as_given=as_given, converted=ConvertedLoss(as_given, given_over=row.horizon))
+    if isinstance(row.margin, str) and isinstance(today.margin, str):
+        opening = margin(row, row.group.opening)
+        if opening > 0:
+            tail = curves.forward.now(row.group.flows.stress_tail(row.margin, curves.forward))
+            path = _Following(
+                row.run_off, curves, lambda curve: todays_margin(curve) / opening, tail / opening
+            )
+            row = replace(row, run_off=path)
+    return row
 
 
 class _Curves:
@@ -93,11 +121,15 @@ class _Curves:
 
 @dataclass(eq=False)
 class _Following:
-    """A `path` of the last closing at today's date, where `todays` gives its first amount on any curve."""
+    """A `path` of the last closing at today's date, where `todays` gives its first amount on any curve.
+
+    `tail` is what the rest of the last closing's own run gives for that amount, on its own curve.
+    """
 
     path: Path
     curves: _Curves
-    todays: Callable[[Curve], float]
+    todays: OnCurve
+    tail: float
     _corrections: dict[Curve | None, tuple[float, float]] = field(default_factory=dict)
 
     def __call__(self, future: FuturePeriods) -> FloatArray:
@@ -125,7 +157,11 @@ class _Following:
         if foretold > 0 and not (before or after):
             return own, own  # Today's runs give no loss on either curve, and so show nothing.
         times = min(foretold / before, self.curves.most_times) if before else 1.0
-        return own, max(foretold + times * (after - before), 0.0)
+        corrected = max(foretold + times * (after - before), 0.0)
+        # If the business has changed in its timing, a last run that is still fresh is the better guide.
+        has_changed = min(abs(before - foretold), abs(corrected - own)) > _AS_FORETOLD * foretold
+        is_still_fresh = abs(self.tail - foretold) < _EXPLAINED * foretold
+        return own, own if has_changed and is_still_fresh else corrected
 
 
 class _FollowingStress(ExpectedLoss):

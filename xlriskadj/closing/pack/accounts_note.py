@@ -76,6 +76,9 @@ def _method(closing: Closing) -> Iterator[str]:
     if any(technique.diversifies for technique in closing.techniques):
         yield from _diversification(closing)
     yield _presentation_of_finance(closing)
+    if any(group.liability == "LIC" for group in closing.groups):
+        service = closing.settings["claims release"]
+        yield f"The release on claims that were incurred in earlier periods is presented as {service}."
 
 
 def _diversification(closing: Closing) -> Iterator[str]:

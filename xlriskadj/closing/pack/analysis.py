@@ -28,6 +28,7 @@ class AnalysisEntry(NamedTuple):
     position: str
     amount: float
     ceded_amount: float
+    approximated_by: str | None
 
 
 class BackTestEntry(NamedTuple):
@@ -53,7 +54,12 @@ def analysis_entries(results: Results) -> list[AnalysisEntry]:
             ceded[account.group.key, position] += amount
     return [
         AnalysisEntry(
-            account.group.name, account.group.liability, position, amount, ceded[account.group.key, position]
+            group=account.group.name,
+            liability=account.group.liability,
+            position=position,
+            amount=amount,
+            ceded_amount=ceded[account.group.key, position],
+            approximated_by=results.approximate_positions.get((account.group.key, position)),
         )
         for account in results.movement.issued
         for position, amount in account.analysis.items()
@@ -82,6 +88,8 @@ def analysis_sheet(results: Results) -> Sheet:
         parts.append(_by_position(results, "Contracts issued", "amount"))
         if results.movement and results.movement.held:
             parts.append(_by_position(results, "Reinsurance held", "ceded_amount"))
+        if results.approximate_positions:
+            parts.append(_approximated_positions(results))
     parts.append(_back_test(results))
     return sheet(results, name="Analysis", title="Analysis of change", parts=parts)
 
@@ -98,6 +106,16 @@ def _by_position(results: Results, contracts: str, attribute: str) -> Table:
     columns = text_columns("Group", "Liability")
     columns += money_columns(results, *map(capitalised, positions), "Change in estimates")
     return totalled(columns, rows, title=f"{contracts}, by position", note=_ANALYSIS_NOTE)
+
+
+def _approximated_positions(results: Results) -> Table:
+    rows = [
+        (entry.group, entry.liability, entry.position, entry.approximated_by)
+        for entry in analysis_entries(results)
+        if entry.approximated_by
+    ]
+    columns = text_columns("Group", "Liability", "Position", "Approximated by")
+    return Table("Positions that hold an approximation", columns, rows)
 
 
 def _back_test(results: Results) -> Table:

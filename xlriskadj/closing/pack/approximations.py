@@ -4,9 +4,6 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from xlriskadj.closing.close import Results
-from xlriskadj.closing.disclosure.approximations import RowFigures, approximate_lines
-from xlriskadj.closing.model.closing import Account
-from xlriskadj.closing.model.group import GroupKey
 from xlriskadj.closing.movement.lines import LINES
 from xlriskadj.closing.pack._style import capitalised, money_columns, sheet, totalled
 from xlriskadj.reports.model import Part, Sheet, Table, Value, text_columns
@@ -19,8 +16,8 @@ LINE_NAMES = {line.key: capitalised(line.key.replace("_", " ")) for line in LINE
 
 _COMPUTED = "Computed from your inputs"
 _NOTE = (
-    "A row counts wholly as approximated if any part of its figure is. Rows that diversify with it bear a "
-    "little of its error too."
+    "A row counts wholly as approximated if any part of its figure is. Rows that diversify with it bear "
+    "some of its error too, so their lines are marked below."
 )
 
 
@@ -47,17 +44,6 @@ def approximation_entries(results: Results) -> list[ApproximationEntry]:
         ApproximationEntry(row.group.name, row.group.liability, row.risk, *row.ra, *row.release, *row.finance)
         for row in results.row_figures
     ]
-
-
-def approximate_lines_by_account(results: Results) -> dict[Account, list[str]]:
-    """The keys of the lines that hold an approximated amount, in each account of the movement."""
-    rows_of: dict[GroupKey, list[RowFigures]] = defaultdict(list)
-    for row in results.row_figures:
-        rows_of[row.group].append(row)
-    return {
-        Account(account.group.key, account.treaty): approximate_lines(account, rows_of[account.group.key])
-        for account in ([*results.movement.issued, *results.movement.held] if results.movement else ())
-    }
 
 
 def has_approximations(results: Results) -> bool:
@@ -88,7 +74,7 @@ def approximations_sheet(results: Results) -> Sheet:
     parts: list[Part] = [by_approximation(results)]
     if has_approximations(results):
         parts.append(_approximated_rows(results))
-    if any(approximate_lines_by_account(results).values()):
+    if any(results.approximate_lines.values()):
         parts.append(_approximate_lines(results))
     return sheet(
         results, name="Approximations", title="What is computed, and what is approximated", parts=parts
@@ -110,7 +96,7 @@ def _approximated_rows(results: Results) -> Table:
 def _approximate_lines(results: Results) -> Table:
     rows: list[list[Value]] = [
         [group.name, group.liability, treaty, LINE_NAMES[line]]
-        for (group, treaty), lines in approximate_lines_by_account(results).items()
+        for (group, treaty), lines in results.approximate_lines.items()
         for line in lines
     ]
     return Table(APPROXIMATE_LINES, text_columns("Group", "Liability", "Treaty", "Line"), rows)

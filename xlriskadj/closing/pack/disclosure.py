@@ -101,11 +101,9 @@ def _sensitivities(results: Results) -> Table:
     ]
     columns = text_columns("Change")
     columns += money_columns(results, "RA, gross", "Change, gross", "RA, net", "Change, net")
-    note = (
-        "Under a shift of the curve each row's loss keeps its shape and moves with the row's exposure. That "
-        "is rough for a very skewed rates row. Stressed runs are discounted again. A loss that is given, and "
-        "the later losses of Projections, move by an approximation."
-    )
+    note = ""
+    if by := next(filter(None, (changed.approximated_by for changed in results.sensitivities)), None):
+        note = f"The curve's effect is approximated ({by}). To compute it, close on the shifted curve."
     return Table(title="Sensitivity of the RA (paragraph 128)", columns=columns, rows=rows, note=note)
 
 

@@ -11,7 +11,7 @@ from xlriskadj.closing.movement.roll_forward import Movement
 from xlriskadj.closing.pack._style import currency_name
 from xlriskadj.closing.pack.accounts_note import note
 from xlriskadj.closing.pack.analysis import analysis_entries, back_test_entries
-from xlriskadj.closing.pack.approximations import approximate_lines_by_account, approximation_entries
+from xlriskadj.closing.pack.approximations import approximation_entries
 from xlriskadj.closing.pack.balances import ra_in_own_currency
 from xlriskadj.closing.pack.ledger import ledger_entries
 from xlriskadj.closing.pack.left_out import left_out
@@ -135,7 +135,7 @@ def _expected_release(results: Results) -> list[Record]:
 def _approximate_lines(results: Results) -> list[Record]:
     return [
         {"group": group.name, "liability": group.liability, "treaty": treaty, "line": line}
-        for (group, treaty), lines in approximate_lines_by_account(results).items()
+        for (group, treaty), lines in results.approximate_lines.items()
         for line in lines
     ]
 

@@ -6,7 +6,6 @@ from xlriskadj.closing.close import Results
 from xlriskadj.closing.movement.lines import CLOSING, CURRENT_SERVICE, EXCHANGE, FINANCE, LINES, Line
 from xlriskadj.closing.movement.roll_forward import AccountMovement, Amounts, Movement, total, totals_by
 from xlriskadj.closing.pack._style import money_columns, sheet, totalled
-from xlriskadj.closing.pack.approximations import approximate_lines_by_account
 from xlriskadj.closing.pack.step_order import first_columns, further_columns
 from xlriskadj.reports.model import Notes, Part, Sheet, Table, Value, text_columns
 
@@ -45,7 +44,7 @@ def movement_sheet(results: Results) -> Sheet:
         parts = [Notes("", ["Give the last closing's results (--prior) to roll the RA forward from them."])]
     else:
         parts = [_introduction(results, results.movement), *_tables(results, results.movement)]
-        if any(approximate_lines_by_account(results).values()):
+        if any(results.approximate_lines.values()):
             parts.append(
                 Notes(
                     "",

@@ -57,14 +57,19 @@ def estimated_path(flows: Flows, run: str, opening: FuturePeriods) -> FloatArray
     in_force = _implied_in_force(base, opening.remaining(stressed), opening.remaining(flows.outflows))
     afresh = opening.tails(stressed) / in_force - opening.tails(base)
 
-    weighted_flows = sums_from(opening.tails(abs(base)) * np.diff(opening.months))
-    quick = today * ratios(weighted_flows, weighted_flows[0])
+    quick = today * quick_run_off(flows, opening)
 
     outflows = opening.tails(flows.outflows if flows.outflows.any() else abs(base))
     slow = np.maximum(tail, today * ratios(outflows, outflows[0]))
 
     middle = np.median([afresh, quick, slow], axis=0) if base.any() else tail
     return np.minimum.accumulate(np.maximum(np.append(today, middle[1:]), 0.0))
+
+
+def quick_run_off(flows: Flows, opening: FuturePeriods) -> FloatArray:
+    """The part left of the present value of the base flows' sizes, each weighted by how far ahead it lies."""
+    weighted_flows = sums_from(opening.tails(abs(flows.runs["base"])) * np.diff(opening.months))
+    return ratios(weighted_flows, weighted_flows[:1])
 
 
 def _implied_in_force(base: FloatArray, stressed: FloatArray, outflows: FloatArray) -> FloatArray:

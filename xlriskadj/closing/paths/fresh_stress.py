@@ -110,7 +110,7 @@ def _is_one_off(flows: Flows, run: str, opening: FuturePeriods, unexplained: Flo
     effect = opening.tails(abs(flows.runs[run] - flows.runs["base"]))
     is_spent = np.interp(year, starts, effect) < _SPENT * effect[0]
     after_one, after_two = abs(np.interp([year, 2 * year], starts, unexplained))
-    return bool(is_spent or after_one > _AT_ONCE * after_two)
+    return bool(is_spent or after_one > _AT_ONCE * after_two + 1e-9)
 
 
 def _shock_paid(flows: Flows, run: str, future: FuturePeriods) -> FloatArray:

@@ -7,6 +7,7 @@ import numpy as np
 from xlriskadj.closing.model.drivers import Driver
 from xlriskadj.closing.model.expected_loss import ExpectedLoss, PathSource
 from xlriskadj.closing.model.risks import GivenRisk, Risk, StressRisk
+from xlriskadj.closing.paths.estimate import quick_run_off
 from xlriskadj.closing.paths.fresh_stress import FreshStress
 from xlriskadj.closing.paths.losses import GivenLoss, RescaledLoss, StressLoss, StressSource
 from xlriskadj.core.arrays import FloatArray, Mask
@@ -63,9 +64,18 @@ class Projections(StressSource):
         return RescaledLoss(risk, np.maximum(path / path[0], 0.0), self.opening)
 
     def start_afresh(self, risk: StressRisk) -> list[FreshStress]:
-        """The path is that of the run which is worst today."""
-        run = self.flows.worst_run(risk.runs, self.opening)
-        return [FreshStress.through(self.flows, run, self.opening, self._present_values())]
+        """The path is that of the run which is worst today.
+
+        Another run may be the worst on another curve. So each other run is given a rough path below that one.
+        """
+        flows, opening, stated = self.flows, self.opening, self._present_values()
+        worst, stresses = flows.worst_run(risk.runs, opening), []
+        for run in risk.runs:
+            path = stated
+            if run != worst:
+                path = np.minimum(flows.stress_loss(run, opening) * quick_run_off(flows, opening), stated)
+            stresses.append(FreshStress.through(flows, run, opening, path))
+        return stresses
 
     def _present_values(self) -> FloatArray:
         losses, first = self.losses, float(self.losses[0])

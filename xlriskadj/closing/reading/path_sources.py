@@ -53,7 +53,7 @@ class SourceReader:
                 return in_force
             if not self._technique.holds_capital:
                 return Estimate(self.group, self._opening)
-        return self._by_driver(self._driver(needed=self._worst_loss(risk) > 0))
+        return self._by_driver(self._driver(needed=self._worst_loss(risk, self._opening) > 0))
 
     def _for_flows(self, risk: FlowRisk) -> PathSource:
         capital_is_driven = self._technique.holds_capital and not risk.leads_capital
@@ -82,13 +82,13 @@ class SourceReader:
             curve = UNDISCOUNTED
         return group.future(curve, group.periods)
 
-    def _worst_loss(self, risk: StressRisk) -> float:
-        return max(self.group.flows.stress_loss(run, self._opening) for run in risk.runs)
+    def _worst_loss(self, risk: StressRisk, opening: FuturePeriods) -> float:
+        return max(self.group.flows.stress_loss(run, opening) for run in risk.runs)
 
-    def _own_loss(self) -> float | None:
+    def _own_loss(self, opening: FuturePeriods) -> float | None:
         """The row's loss today, where it has a single one."""
         if isinstance(self.risk, StressRisk):
-            return self._worst_loss(self.risk)
+            return self._worst_loss(self.risk, opening)
         return self.risk.amount if isinstance(self.risk, GivenRisk) else None
 
     def _projections(self) -> Projections | None:
@@ -98,7 +98,7 @@ class SourceReader:
         stated = table.stated(self.group, name, "loss")
         if not stated:
             return None
-        where, own = table.where(self.group, name), self._own_loss()
+        where, own = table.where(self.group, name), self._own_loss(self._opening)
         first = stated.setdefault(1, own) if own is not None else stated.get(1, 0.0)
         if first <= 0:
             if own is None or own > 0:

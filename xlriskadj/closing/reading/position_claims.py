@@ -4,7 +4,7 @@ They are read as today's rows are, and the period's new claims are then left out
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,6 +21,14 @@ from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.tables import Record
 
 
+class Restated(NamedTuple):
+    """A position's own row of `Risks`. The groups `sharing` its claims have no such row themselves."""
+
+    key: RowKey
+    record: Record
+    sharing: Sequence[GroupKey]
+
+
 class OldClaims(NamedTuple):
     """A row's `risk` on the last closing's time axis, and its group's `flows` on today's."""
 
@@ -30,14 +38,14 @@ class OldClaims(NamedTuple):
 
 def old_claims(
     period: ReportingPeriod,
-    records: Mapping[RowKey, Record],
+    records: Sequence[Restated],
     booked: Mapping[GroupKey, Flows],
     context: Context,
 ) -> dict[RowKey, OldClaims]:
     """For those of a position's `records` that have such a basis. `booked` holds the position's own flows."""
     found: dict[RowKey, OldClaims] = {}
     for basis in bases().values():
-        own = {key: record for key, record in records.items() if record["basis"] == basis.name}
+        own = [row for row in records if row.record["basis"] == basis.name]
         if basis.projection and own:
             found |= _on_basis(basis, period, own, booked, context)
     return found
@@ -46,15 +54,19 @@ def old_claims(
 def _on_basis(
     basis: Basis,
     period: ReportingPeriod,
-    records: Mapping[RowKey, Record],
+    records: Sequence[Restated],
     booked: Mapping[GroupKey, Flows],
     context: Context,
 ) -> dict[RowKey, OldClaims]:
     assert basis.projection is not None
     today, problems = period.today, Problems()
     by_group: dict[GroupKey, list[Record]] = defaultdict(list)
-    for (key, _), record in records.items():
-        by_group[key].append(record)
+    for row in records:
+        by_group[row.key[0]].append(row.record)
+    for _, record, sharing in records:  # A row bears only its share of the risk of all their claims.
+        for key in sharing:
+            if key in today.by_key and not any(x["risk"] == record["risk"] for x in by_group[key]):
+                by_group[key].append(record)
     names, groups = {key.name for key in by_group}, today.tables["Groups"]
     own_groups = groups.only([row for row, name in enumerate(groups["group"]) if name in names])
     context = replace(context, tables={**context.tables, "Groups": own_groups})
@@ -68,7 +80,7 @@ def _on_basis(
     problems.raise_if_any()
 
     found = {}
-    for (key, risk), record in records.items():
+    for (key, risk), record, _ in records:
         with problems.at():
             last, flows = period.last.by_key[key], booked.get(key) or projected[key]
             curve = period.switched(last, period.todays_curve(last)).forward(period.months / 12)

@@ -34,7 +34,7 @@ class PositionSourceReader(SourceReader):
     def read(self) -> PathSource:
         states_a_path = self.tables.holds(self.group.key, self.record["risk"])
         if isinstance(self.before.source, Projections | InForce) and not states_a_path:
-            return self._carried_on() or super().read()
+            return self.carried_on(self._opening) or super().read()
         return super().read()
 
     @functools.cached_property
@@ -46,13 +46,18 @@ class PositionSourceReader(SourceReader):
             return group.opening
 
         def gap(future: FuturePeriods) -> float:
-            return abs(max(group.flows.stress_loss(run, future) for run in risk.runs) - first)
+            return abs(max(self._worst_loss(risk, future), 0.0) - max(first, 0.0))
 
-        return min(group.opening, group.future(self.todays_curve, group.periods_valued), key=gap)
+        on_todays_curve = group.future(self.todays_curve, group.periods_valued)
+        return (
+            on_todays_curve
+            if gap(on_todays_curve) < gap(group.opening) - 1e-9 * abs(first)
+            else group.opening
+        )
 
-    def _carried_on(self) -> CarriedOn | None:
+    def carried_on(self, opening: FuturePeriods) -> CarriedOn | None:
         """The path before, scaled to this position's loss; `None` if it had no loss to scale."""
-        before, opening, own = self.before, self._opening, self._own_loss()
+        before, own = self.before, self._own_loss(opening)
         today = float(opening.months[0])
         future = before.group.future(self.group.discounting.current, before.group.periods_valued, today)
         if not (len(future) and len(opening)):

@@ -12,7 +12,7 @@ from xlriskadj.closing.reading.tables import ANALYSIS
 from xlriskadj.inputs.book import Book
 from xlriskadj.inputs.periods import Calendar
 from xlriskadj.inputs.problems import Problems
-from xlriskadj.inputs.tables import Record, Table, read_table, unknown_name
+from xlriskadj.inputs.tables import Record, Table, read_table
 from xlriskadj.inputs.values import fold
 
 WITH_POSITIONS = ("CashFlows", "Risks", "Projections", "InForce", "Drivers")
@@ -111,8 +111,9 @@ def _check_analysis(analysis: Table, used: Mapping[str, Record], problems: Probl
             problems.add_error(fault(record, "position", _NAMED_OTHER))
         elif name != EXPECTED and name not in listed:
             message = (
-                f"{unknown_name('position', record['position'], known)} List it in the table Analysis, with "
-                "the columns order and position. Leave this cell blank for the closing position."
+                f'"{record["position"]}" is not among the positions, which are {", ".join(known)}. List it '
+                "in the table Analysis, with the columns order and position, or correct it. Leave this cell "
+                "blank for the closing position."
             )
             problems.add_error(fault(record, "position", message))
 

@@ -3,38 +3,39 @@
 A position has the last closing's method, correlations and treaties, and starts as the position before it. For
 a group that has inputs at the position, each row is then measured in the first of these ways that applies:
 
-1. The position has its own row of `Risks`.
+1. The position has its own row of `Risks`, which keeps the terms that it leaves blank.
 2. A loss that is given stays as it was, since no flows can say what it has become.
 3. A triangle's loss stays as it was, in proportion to the present value of the flows.
 4. The row as it was before is applied to the position's runs.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from xlriskadj.closing.bases._basis import Context, bases
+from xlriskadj.closing.bases._basis import bases
 from xlriskadj.closing.model.closing import EXPECTED, Closing, Position, RowKey
 from xlriskadj.closing.model.group import Flows, Group, GroupKey
 from xlriskadj.closing.model.reporting_period import ReportingPeriod
 from xlriskadj.closing.model.risks import GivenRisk
 from xlriskadj.closing.model.row import Row
 from xlriskadj.closing.paths.adjusted import MultipleLoss
+from xlriskadj.closing.paths.projections import Projections
+from xlriskadj.closing.reading.cessions import check_per_risk_cover
 from xlriskadj.closing.reading.cross_checks import check_path_names
 from xlriskadj.closing.reading.currencies import Currencies
 from xlriskadj.closing.reading.flows import Calendar, check_calendar_labels, read_flows
 from xlriskadj.closing.reading.keys import Keys
 from xlriskadj.closing.reading.path_tables import PathTables
-from xlriskadj.closing.reading.position_claims import OldClaims, old_claims
+from xlriskadj.closing.reading.position_claims import OldClaims, Restated, old_claims
 from xlriskadj.closing.reading.position_groups import cessions_on, flows_from, position_group, shifted
+from xlriskadj.closing.reading.position_records import Stated, on_last_method, rows_of_last_closing
 from xlriskadj.closing.reading.position_sources import PositionSourceReader
 from xlriskadj.closing.reading.position_tables import WITH_POSITIONS, at_position, first_rows, in_order
 from xlriskadj.closing.reading.rows import RowReader, risk_records
 from xlriskadj.core.curve import Curve
-from xlriskadj.core.discounting import PERIODS_PER_YEAR
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.problems import Problems
-from xlriskadj.inputs.tables import Record, Table
 from xlriskadj.inputs.values import fold
 
 
@@ -62,7 +63,7 @@ def read_positions(period: ReportingPeriod) -> tuple[Position | None, tuple[Posi
     if not names:
         return None, ()
 
-    closing, stated = period.last, _rows_of_last_closing(period.last)
+    closing, stated = period.last, rows_of_last_closing(period.last)
     positions = []
     for name in names:
         try:
@@ -76,36 +77,6 @@ def read_positions(period: ReportingPeriod) -> tuple[Position | None, tuple[Posi
     return expected, tuple(positions)
 
 
-@dataclass(frozen=True)
-class _Stated:
-    """How a row was last stated.
-
-    Attributes:
-        record: Its row of `Risks`, in the last closing or at a position.
-        context: The tables and settings that go with that record.
-        share: The part of the record's given capital or margin that is left.
-    """
-
-    record: Record
-    context: Context
-    share: float = 1.0
-
-
-def _rows_of_last_closing(last: Closing) -> list[_Stated]:
-    keys, context = Keys(last.tables), _context(last, last, last.tables)
-    records = {(keys.of(record), fold(record["risk"])): record for record in last.tables["Risks"].records()}
-    return [_Stated(records[last.row_key(row)], context) for row in last.rows]
-
-
-def _context(closing: Closing, last: Closing, tables: Mapping[str, Table]) -> Context:
-    """A closing's own settings under the `last` closing's method. What it warns of has been said before."""
-    settings = replace(closing.settings, values={**closing.settings.values, **last.method.basis_settings})
-    periods_per_year = PERIODS_PER_YEAR[settings["period length"]]
-    return Context(
-        settings=settings, method=last.method, periods_per_year=periods_per_year, tables=tables, warnings=[]
-    )
-
-
 class _PositionReader:
     """Reads one position, from the closing that the position `before` it gives.
 
@@ -113,7 +84,7 @@ class _PositionReader:
         stated: How each row was last stated. Reading brings it up to this position.
     """
 
-    def __init__(self, name: str, period: ReportingPeriod, *, before: Closing, stated: list[_Stated]) -> None:
+    def __init__(self, name: str, period: ReportingPeriod, *, before: Closing, stated: list[Stated]) -> None:
         self._name = name
         self._period = period
         self._before = before
@@ -122,7 +93,7 @@ class _PositionReader:
         self._problems = Problems()
 
         self._tables = at_position(period.today.entered, name)
-        self._context = _context(period.today, period.last, self._tables)
+        self._context = on_last_method(period.today, period.last, self._tables)
         self._keys = Keys(period.today.tables)
         for key in period.last.by_key:
             if key.name not in self._keys.held:  # The group has ended, and so has no closing position.
@@ -133,6 +104,7 @@ class _PositionReader:
         self._flows = self._read_flows()
         every_row = dict.fromkeys(range(len(self._tables["Risks"])), 0)
         self._records = risk_records(self._context, self._keys, every_row, self._problems)
+        self._on_last_curve: dict[int, Row] = {}
 
     def read(self) -> Position:
         last, before = self._period.last, self._before
@@ -142,7 +114,7 @@ class _PositionReader:
         keys = self._groups_with_inputs()
         self._check_paths(keys, places_of)
         self._problems.raise_if_any()
-        claims = old_claims(self._period, self._records, self._flows, self._context)
+        claims = old_claims(self._period, self._restate(), self._flows, self._context)
         self._flows |= {key: found.flows for (key, _), found in claims.items()}
 
         groups, rows, measured = dict(before.by_key), list(before.rows), set()
@@ -156,7 +128,40 @@ class _PositionReader:
                             measured.add(place)
         self._problems.raise_if_any()
         closing = replace(before, groups=tuple(groups.values()), rows=tuple(rows), additions=None)
-        return Position(name=self._name, closing=closing, measured=frozenset(measured))
+        rows = [self._on_last_curve.get(place, row) for place, row in enumerate(rows)]
+        on_last_curve = replace(closing, rows=tuple(rows)) if self._on_last_curve else closing
+        return Position(
+            name=self._name, closing=closing, on_last_curve=on_last_curve, measured=frozenset(measured)
+        )
+
+    def _restate(self) -> list[Restated]:
+        """Take the position's own rows of `Risks` as the latest statements, and return them."""
+        last, earlier, restated = self._period.last, list(self.stated), []
+        for key, record in self._records.items():
+            place = last.row_places[key]
+            before, stated = self._before.rows[place], earlier[place]
+            with self._problems.at():
+                check_per_risk_cover(record, last.rows[place].cessions)
+            self.stated[place] = replace(stated, share=stated.share * self._part_left(before)).followed_by(
+                record, self._context, holds_capital=last.method.technique(before.group).holds_capital
+            )
+            restated.append(Restated(key, self.stated[place].record, self._sharing(place, earlier)))
+        self._problems.raise_if_any()
+        return restated
+
+    def _sharing(self, place: int, stated: Sequence[Stated]) -> list[GroupKey]:
+        """The other groups whose rows have shared this row's claims, and so its risk."""
+        last, record = self._period.last, stated[place].record
+        projection = bases()[record["basis"]].projection
+        if projection is None:
+            return []
+        return [
+            row.group.key
+            for row, other in zip(last.rows, stated, strict=True)
+            if row.risk == last.rows[place].risk
+            and other.record[projection.shared_by] == record[projection.shared_by]
+            and last.row_key(row) not in self._records
+        ]
 
     def _read_flows(self) -> dict[GroupKey, Flows]:
         """The position's flows, on today's time axis."""
@@ -233,22 +238,20 @@ class _PositionReader:
         last, before, stated = self._period.last, self._before.rows[place], self.stated[place]
         row_key = last.row_key(before)
         has_inputs = group.key in self._flows or self._paths.holds(group.key, stated.record["risk"])
-        if row_key in self._records:
-            stated = _Stated(self._records[row_key], self._context)
-        elif not has_inputs:
-            return None
-        elif isinstance(before.model, GivenRisk):
-            self._warn_of_given_loss(before, group)
-            return None
-        elif bases()[before.basis].projection:
-            return self._in_proportion(before, group) if group.key in self._flows else None
-        else:
-            stated = replace(stated, share=stated.share * self._part_left(before))
+        if row_key not in self._records:
+            if not has_inputs:
+                return None
+            if isinstance(before.model, GivenRisk):
+                self._warn_of_given_loss(before, group)
+                return None
+            if bases()[before.basis].projection:
+                return self._in_proportion(before, group) if group.key in self._flows else None
+            self.stated[place] = stated = replace(stated, share=stated.share * self._part_left(before))
 
         reader = RowReader(stated.context, self._paths, risk_of={stated.record.index: before.risk})
         try:
             model = claims[row_key].risk if row_key in claims else reader.model(stated.record, group)
-            source = PositionSourceReader(
+            sources = PositionSourceReader(
                 record=stated.record,
                 group=group,
                 risk=model,
@@ -256,12 +259,17 @@ class _PositionReader:
                 context=replace(stated.context, warnings=self._warnings),
                 before=before,
                 todays_curve=self._period.switched(group, self._period.todays_curve(group)),
-            ).read()
+            )
             cessions = cessions_on(group, last.rows[place])
-            row = reader.row(stated.record, group, model, cessions, share=stated.share, source=source)
+            row = reader.row(stated.record, group, model, cessions, share=stated.share, source=sources.read())
+            # A path on today's curve cannot give the release, but the last closing's Projections still can.
+            if row.is_stated_on_another_curve and isinstance(before.source, Projections):
+                source = sources.carried_on(group.opening) or row.source
+                self._on_last_curve[place] = reader.row(
+                    stated.record, group, model, cessions, share=stated.share, source=source
+                )
         except InputError as error:
             raise (error if row_key in self._records else self._at_the_flows(error, group, before)) from None
-        self.stated[place] = stated
         return row
 
     def _part_left(self, row: Row) -> float:

@@ -47,7 +47,9 @@ class Margins(Technique):
         held = np.zeros((len(rows), len(dates)))
         for place, (loss, future, amounts) in enumerate(rows):
             path = loss.row.run_off(future)
-            if path[0]:
+            if _has_margin_only_later(loss.row):
+                held[place] = loss.scale * future.at(loss.row.as_given.path(future), dates)
+            elif path[0]:
                 held[place] = max(amounts[0] / path[0], 0.0) * future.at(path, dates)
         return held
 
@@ -65,5 +67,12 @@ def margin(row: Row, future: FuturePeriods) -> float:
     if not isinstance(row.margin, str):
         return row.margin * future.now(row.run_off(future))
     if future.start or future.elapsed:
+        if _has_margin_only_later(row):
+            return row.as_given.size(future)
         return margin(row, row.group.opening) * future.now(row.run_off(future))
     return row.group.flows.stress_loss(row.margin, future)
+
+
+def _has_margin_only_later(row: Row) -> bool:
+    """Whether the padded run gives no margin today, and follows a path of its own that may."""
+    return row.has_margin_of_its_stress and not row.as_given.size(row.group.opening)

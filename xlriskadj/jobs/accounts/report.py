@@ -16,7 +16,8 @@ from xlriskadj.reports.model import Fact, Facts, Notes, Part, Report, Sheet, Tab
 
 _SIGNS = (
     "A positive amount raises the risk adjustment (RA) or, for reinsurance held, the RA that is ceded. "
-    "Current service is the RA on claims newly incurred, less the release. LRC is remaining coverage, LIC is "
+    "Current service is the RA on claims newly incurred, less the release, unless the note presents the "
+    "release on earlier claims as past service. LRC is remaining coverage, LIC is "
     "incurred claims, and PAA is the premium allocation approach. Rounded figures may not add up exactly."
 )
 
@@ -25,6 +26,7 @@ def accounts_report(accounts: Accounts) -> Report:
     tables, warnings, paragraphs = Tables(accounts), accounts_warnings(accounts), note(accounts)
     periods = Facts("Periods", [Fact(period.title, period.dates) for period in accounts.periods])
     headline: list[Table | Facts] = [periods, *tables.for_the_entity()]
+    approximations = _approximations(accounts)
     places = {entry.place for period in accounts.periods for entry in period.entries}
 
     cautions = [Notes("Warnings", warnings, warning=True)] if warnings else []
@@ -33,7 +35,9 @@ def accounts_report(accounts: Accounts) -> Report:
         *cautions,
         *headline,
         *tables.by_liability(),
-        _approximations(accounts),
+    ]
+    summary += [
+        Notes(x.title, [*(f"{line}: {groups}." for line, groups in x.rows), x.note]) for x in approximations
     ]
     sheets = [_sheet(accounts, "Summary", "Reconciliations of the risk adjustment", summary)]
     if any(place.portfolio for place in places):
@@ -58,7 +62,7 @@ def accounts_report(accounts: Accounts) -> Report:
     return Report(
         sheets=sheets,
         summary=json_summary(accounts) | {"note": paragraphs, "warnings": warnings, "version": __version__},
-        headline=headline,
+        headline=[*headline, *approximations],
         warnings=warnings,
     )
 
@@ -69,17 +73,18 @@ def _sheet(accounts: Accounts, name: str, title: str, parts: Sequence[Part]) -> 
     return Sheet(f"Accounts {name}", title, parts, subtitle)
 
 
-def _approximations(accounts: Accounts) -> Notes:
-    """Which of the period's lines hold an amount that some pack approximated."""
-    period, sentences = accounts.current, []
-    for line in approximate_lines(period.entries):
-        groups = dict.fromkeys(str(x.account.group) for x in period.entries if x.marks and x.line == line.key)
-        sentences.append(f"{line.title} holds approximated amounts for {listed(list(groups))}.")
-    if sentences:
-        sentences.append("Each pack's sheet RA Approximations says how much, and by what.")
-    if unmarked := [pack.name for pack in period.packs if pack.format_version < 3]:
-        sentences.append(f"Packs of format 2 do not mark their approximations: {listed(unmarked)}.")
-    return Notes("Approximations", sentences or ["None."])
+def _approximations(accounts: Accounts) -> list[Table]:
+    """Which of the period's lines hold an amount that some pack approximated, if any does."""
+    entries, rows = accounts.current.entries, []
+    for line in approximate_lines(entries):
+        groups = dict.fromkeys(str(x.account.group) for x in entries if x.marks and x.line == line.key)
+        rows.append([line.title, listed(list(groups))])
+    note = "Each pack's sheet RA Approximations says how much, and by what."
+    return (
+        [Table("Lines that hold an approximation", text_columns("Line", "Groups"), rows, note=note)]
+        if rows
+        else []
+    )
 
 
 def _packs_read(accounts: Accounts) -> Table:

@@ -16,6 +16,7 @@ def accounts_warnings(accounts: Accounts) -> list[str]:
         *_calendar_year(accounts),
         *_opening_only(accounts),
         *_missing_comparatives(accounts),
+        *_of_format_2(accounts),
         *policy_warnings(accounts),
         *_changes_of_measurement(accounts),
         *(
@@ -61,7 +62,17 @@ def _missing_comparatives(accounts: Accounts) -> Iterator[str]:
     elif accounts.same_period is None and not is_a_year(current.start, current.end):
         yield (
             f"No pack closes a year before {current.end}, so the same period of the year before is not shown "
-            "(IAS 34). Give that year's interim packs, or take the period from that year's interim accounts."
+            "(IAS 34). Give that year's interim packs if they add up to it, or else take the period from "
+            "that year's interim accounts."
+        )
+
+
+def _of_format_2(accounts: Accounts) -> Iterator[str]:
+    names = [pack.name for pack in accounts.current.packs if pack.format_version == 2]
+    if names:
+        yield (
+            f"These packs are of format 2: {listed(names)}. They do not mark what they approximated, and may "
+            "put the effect of a new curve in the wrong line. Run verify on each to see by how much."
         )
 
 

@@ -64,9 +64,10 @@ def _record(difference: Difference) -> dict[str, Any]:
     }
 
 
-def records(found: Verification) -> list[dict[str, Any]]:
+def records(found: Verification, *, only_booked: bool = False) -> list[dict[str, Any]]:
     """The differences, with those on which the pack fails first."""
-    return [_record(x) for x in sorted(found.differences, key=lambda x: (not x.counts, x.cause != "edited"))]
+    chosen = [x for x in found.differences if x.counts or x.is_curve_split or not only_booked]
+    return [_record(x) for x in sorted(chosen, key=lambda x: (not x.counts, x.cause != "edited"))]
 
 
 def json_summary(found: Verification) -> dict[str, Any]:
