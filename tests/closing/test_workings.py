@@ -101,7 +101,7 @@ def closed(sheets):
 def workings(sheets):
     results, gross, ceded = closed(sheets)
     balances = (dict(zip(results.closing.by_key, x, strict=True)) for x in (gross, ceded))
-    return workings_bytes(results, Prior(results.closing, *balances, {})), gross + ceded
+    return workings_bytes(results, Prior(results.closing, *balances, {}), {}), gross + ceded
 
 
 def booked(content):

@@ -5,14 +5,14 @@ They follow `valuation.allocation`. Amounts are in the reporting currency.
 
 from collections.abc import Sequence
 
-from xlriskadj.closing.model.group import Group
+from xlriskadj.closing.model.group import GroupKey
 from xlriskadj.closing.model.units import Units
 from xlriskadj.closing.valuation.allocation import key_owner
 from xlriskadj.closing.valuation.standalone import Valuation
 from xlriskadj.closing.workings.euler import RowColumns
 from xlriskadj.closing.workings.inputs import Inputs
 from xlriskadj.core.arrays import Indices
-from xlriskadj.reports.formula_sheets import Cells, Entry
+from xlriskadj.reports.formula_sheets import Cells, Entry, Marked
 from xlriskadj.reports.formulas import IF, SUMIF, SUMPRODUCT, Formula, formula, ratio
 
 
@@ -88,7 +88,7 @@ def _by_key(sheet: AllocationSheet, euler: Cells, keys: Cells) -> Cells:
 def _keys(sheet: AllocationSheet, standalone: Cells) -> Cells:
     """Each row's key. A group's key goes to its rows by their `standalone` RA, or by their intensities."""
     rows, allocation = sheet.inputs.closing.rows, sheet.valuation.method.allocation
-    group_keys = sheet.column("The group's key", [_group_key(sheet.inputs, row.group) for row in rows])
+    group_keys = sheet.column("The group's key", [_group_key(sheet, row.group.key) for row in rows])
     if allocation == "risk intensity":
         intensities = sheet.column("Intensity", [row.intensity or 0.0 for row in rows], "general")
         return sheet.column("Key", [group_keys[row] * intensities[row] for row in sheet.rows])
@@ -109,12 +109,17 @@ def _keys(sheet: AllocationSheet, standalone: Cells) -> Cells:
     return sheet.column("Key", keys)
 
 
-def _group_key(inputs: Inputs, group: Group) -> Formula:
+def _group_key(sheet: AllocationSheet, group_key: GroupKey) -> Entry:
     """A group's premium, or the present value of its outflows."""
-    if not group.periods_in_scope:
+    inputs, point = sheet.inputs, sheet.valuation.point
+    group = inputs.closing.by_key[group_key]
+    future = point.future(group)
+    if not (group.periods_in_scope and len(future)):
         return formula(0)
     if inputs.closing.method.allocation == "premium":
         key = inputs.terms.term(group.name, "premium", group.premium or 0.0, format="decimal")
+    elif not inputs.starts_now(group):
+        return Marked(future.now(future.tails(group.flows.outflows)) * point.scale(group))
     else:
         key = SUMPRODUCT(inputs.flows.outflows(group).span(), inputs.discounting.at_payments(group).span())
     return key * inputs.terms.scale(group)

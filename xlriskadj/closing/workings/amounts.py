@@ -4,15 +4,15 @@ An interval is the time between two of the closing's dates. Amounts are in the r
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from xlriskadj.closing.model.row_loss import GrossAndNet
+from xlriskadj.closing.valuation.standalone import Valuation
 from xlriskadj.closing.workings.inputs import Inputs
+from xlriskadj.closing.workings.last_paths import LastPaths
 from xlriskadj.closing.workings.risks import MeasuredRow
 from xlriskadj.closing.workings.sheets import ALL_ROWS_KEY, KEY_HEADERS, row_labels
-from xlriskadj.reports.formula_sheets import Cells, Marked
+from xlriskadj.reports.formula_sheets import Cells, Entry, Marked, down
 from xlriskadj.reports.formulas import IF, MAX, SUMPRODUCT, Formula, formula, ratio
 
 
@@ -29,8 +29,7 @@ class AmountLines:
 
     def of_row(self, place: int) -> Cells:
         """A row's amount in each interval that it spans."""
-        line, keys = self._lines[place], len(KEY_HEADERS)
-        return replace(line, column=line.column + keys, values=line.values[keys:])
+        return self._lines[place].after(len(KEY_HEADERS))
 
     def key_of_row(self, place: int) -> float:
         return float(self._lines[place].values[KEY_HEADERS.index(ALL_ROWS_KEY)])
@@ -45,10 +44,7 @@ class AmountLines:
 
     def _column(self, offset: int) -> Formula:
         if offset not in self._columns:
-            values = np.array([line.values[offset] if offset < len(line) else 0.0 for line in self._lines])
-            top = self._lines[0]
-            column = replace(top, column=top.column + offset, values=values, across=False)
-            self._columns[offset] = column.span()
+            self._columns[offset] = down(self._lines, offset).span()
         return self._columns[offset]
 
 
@@ -76,26 +72,38 @@ def ra_of(amounts: Cells, capital_costs: Cells | None, euler_factors: Cells | No
     return SUMPRODUCT(*ranges)
 
 
-def write_amounts(inputs: Inputs, rows: Sequence[MeasuredRow]) -> Amounts:
-    """Fill the sheet a line at a time: every row gross, and then every row net."""
+def write_amounts(inputs: Inputs, valuation: Valuation, rows: Sequence[MeasuredRow | None]) -> Amounts:
+    """Fill the sheet a line at a time: every row gross, and then every row net.
+
+    A row that stays on its last path is `None` among the `rows`, and has marked values.
+    """
+    last_paths = LastPaths(inputs, valuation)
     closing = inputs.closing
     units = closing.units(closing.method.diversification)
     keys = (units.of_row * len(closing.risks) + closing.risk_of_row + 1).tolist()
 
-    def line(place: int, side: str, amounts: Sequence[Formula]) -> Cells:
+    def line(place: int, side: str, amounts: Sequence[Entry]) -> Cells:
         row, key = closing.rows[place], formula(keys[place])
         issued_key = key if row.group.issued_with_ra else None
         return inputs.sheets.amounts.line([*row_labels(closing, row), side], [key, issued_key, *amounts])
 
-    gross = AmountLines([line(place, "gross", _gross(inputs, row)) for place, row in enumerate(rows)])
-    net = gross
-    if closing.treaties:
-        net = AmountLines(
-            [line(place, "net", _net(inputs, row, gross.of_row(place))) for place, row in enumerate(rows)]
-        )
-    capital_costs = [
-        inputs.discounting.capital_costs(row.loss.row.group) if row.holds_capital else None for row in rows
-    ]
+    def gross_line(place: int, row: MeasuredRow | None) -> Cells:
+        return line(place, "gross", _gross(inputs, row) if row else last_paths.amounts(place).gross)
+
+    def net_line(place: int, row: MeasuredRow | None) -> Cells:
+        amounts = _net(inputs, row, gross.of_row(place)) if row else last_paths.amounts(place).net
+        return line(place, "net", amounts)
+
+    def costs(place: int, row: MeasuredRow | None) -> Cells | None:
+        if row is None:
+            return last_paths.capital_costs(place)
+        if row.holds_capital:
+            return inputs.discounting.capital_costs(row.loss.row.group, inputs.months)
+        return None
+
+    gross = AmountLines([gross_line(place, row) for place, row in enumerate(rows)])
+    net = AmountLines([net_line(place, row) for place, row in enumerate(rows)]) if closing.treaties else gross
+    capital_costs = [costs(place, row) for place, row in enumerate(rows)]
     return Amounts(lines=GrossAndNet(gross=gross, net=net), capital_costs=capital_costs)
 
 

@@ -1,5 +1,7 @@
 """The sheet `Discounting`. Each line is written when a formula first needs it."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from xlriskadj.closing.model.closing import Closing
@@ -7,10 +9,9 @@ from xlriskadj.closing.model.group import PAID_AFTER, Group
 from xlriskadj.closing.techniques.cost_of_capital import CostOfCapital
 from xlriskadj.closing.workings.terms import TermsSheet
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.curve import Curve
 from xlriskadj.inputs.values import fold
 from xlriskadj.reports.formula_sheets import Cells, FormulaSheet
-from xlriskadj.reports.formulas import EXP, MAX, formula
+from xlriskadj.reports.formulas import EXP, MAX, Formula, formula
 
 
 class DiscountingSheet:
@@ -20,10 +21,9 @@ class DiscountingSheet:
         self._sheet = sheet
         self._closing = closing
         self._terms = terms
-        self._months = closing.months()
         self._curve_names = {fold(name): name for name in closing.tables["Curve"]["curve"] if name}
-        self._factors: dict[tuple[Curve, str, bytes], Cells] = {}
-        self._costs: dict[Group, Cells] = {}
+        self._factors: dict[tuple[Hashable, str, bytes], Cells] = {}
+        self._costs: dict[tuple[Group, bytes], Cells] = {}
 
     def at_boundaries(self, group: Group) -> Cells:
         """The discount factor at the start of each of the group's periods, and at the end of the last."""
@@ -35,16 +35,24 @@ class DiscountingSheet:
         paid_at = months[:-1] + PAID_AFTER[group.discounting.timing] * np.diff(months)
         return self._factors_at(group, "payment", paid_at)
 
-    def capital_costs(self, group: Group) -> Cells:
-        """The discounted cost of a capital of 1, in each interval that the group spans.
+    def capital_costs(self, group: Group, months: FloatArray) -> Cells:
+        """The discounted cost of a capital of 1, in each interval between `months` that the group spans.
 
         It is rate * max(taper^t, floor) * the interval's length in years * the discount factor.
         """
-        if group not in self._costs:
-            self._costs[group] = self._write_capital_costs(group)
-        return self._costs[group]
+        key = (group, months.tobytes())
+        if key not in self._costs:
+            self._costs[key] = self._write_capital_costs(group, months)
+        return self._costs[key]
 
-    def _write_capital_costs(self, group: Group) -> Cells:
+    def interest(self, group: Group, month: float) -> Formula:
+        """What 1 grows to by a `month`. Interest stops with the group's last period."""
+        if not group.periods_valued:
+            return formula(1)
+        until = np.minimum([month], group.opening.months[-1])
+        return 1 / self._factors_at(group, "the end of interest", until)[0]
+
+    def _write_capital_costs(self, group: Group, months: FloatArray) -> Cells:
         technique = self._closing.method.technique(group)
         assert isinstance(technique, CostOfCapital)
         charge, future = technique.charge, group.opening
@@ -52,31 +60,32 @@ class DiscountingSheet:
         taper = self._terms.of_technique(group, "coc taper", charge.taper)
         floor = self._terms.of_technique(group, "coc taper floor", charge.taper_floor)
         discount = self.at_boundaries(group)
-        years_held = np.diff(self._months) / 12
-        _, period_of_interval = future.intervals(self._months)
+        years_held = np.diff(months) / 12
+        _, period_of_interval = future.intervals(months)
         costs = []
         for interval, period in enumerate(period_of_interval.tolist()):
-            tapered_rate = rate * MAX(taper ** (future.months[period] / 12), floor)
+            tapered_rate = rate * MAX(taper ** ((future.months[period] - future.months[0]) / 12), floor)
             paid_on = period + 1 if charge.timing == "end" else period
             costs.append(tapered_rate * years_held[interval] * discount[paid_on])
         return self._sheet.line([group.name, "cost of a unit of capital"], costs, "fine")
 
     def _factors_at(self, group: Group, event: str, months: FloatArray) -> Cells:
-        key = (group.discounting.current, event, months.tobytes())
+        key = (self._curves(group), event, months.tobytes())
         if key not in self._factors:
             self._factors[key] = self._write_factors(group, event, months / 12)
         return self._factors[key]
 
+    def _curves(self, group: Group) -> Hashable:
+        """What the group's factors come from."""
+        return group.discounting.current
+
+    def _curve_label(self, group: Group) -> str:
+        return f"Curve {self._curve_names.get(group.discounting.name, '')}".strip()
+
     def _write_factors(self, group: Group, event: str, times: FloatArray) -> Cells:
-        """Between two maturities, the logarithm of growth is a straight line. `times` are in years."""
-        curve = group.discounting.current
-        label = f"Curve {self._curve_names.get(group.discounting.name, '')}".strip()
-        maturities, log_growth = self._terms.curve(curve, label)
+        """`times` are in years."""
+        label = self._curve_label(group)
+        curve = self._terms.curve(group.discounting.current, label)
         years = self._sheet.line([label, f"years to {event}"], [formula(time) for time in times], "number")
-        factors = []
-        for place, time in enumerate(times):
-            after = min(int(np.searchsorted(curve.years, time, side="right")), len(curve.years) - 1)
-            before = after - 1
-            along = (years[place] - maturities[before]) / (maturities[after] - maturities[before])
-            factors.append(1 / EXP(log_growth[before] + along * (log_growth[after] - log_growth[before])))
+        factors = [1 / EXP(curve.log_growth_at(years[place])) for place in range(len(years))]
         return self._sheet.line([label, f"factor at {event}"], factors, "fine")

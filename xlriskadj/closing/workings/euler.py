@@ -11,7 +11,7 @@ from xlriskadj.closing.valuation.booking import BookedRA
 from xlriskadj.closing.workings.aggregation import UnitAggregation
 from xlriskadj.closing.workings.amounts import AmountLines, Amounts, ra_of
 from xlriskadj.closing.workings.inputs import Inputs
-from xlriskadj.closing.workings.sheets import ALL_ROWS_KEY, ISSUED_KEY
+from xlriskadj.closing.workings.sheets import ALL_ROWS_KEY, ISSUED_KEY, row_labels
 from xlriskadj.core.arrays import Mask
 from xlriskadj.reports.formula_sheets import Cells, Entry, Marked
 from xlriskadj.reports.formulas import Formula, formula
@@ -42,6 +42,8 @@ class EulerParts:
 
 
 def write_euler_parts(inputs: Inputs, booked: BookedRA, amounts: Amounts) -> EulerParts:
+    for row in inputs.closing.rows:
+        inputs.sheets.allocation.line(row_labels(inputs.closing, row), [])
     has_ra = booked.valuation.has_ra
     issued = _RowSet(inputs=inputs, amounts=amounts, counted=has_ra, key_header=ISSUED_KEY, suffix="")
     issued_columns = issued.write(booked.issued)

@@ -16,7 +16,10 @@ from xlriskadj.closing.model.row_loss import RowLoss
 from xlriskadj.closing.paths.in_force import InForce
 from xlriskadj.closing.paths.projections import Projections
 from xlriskadj.closing.workings.inputs import Inputs
+from xlriskadj.closing.workings.other_curve import OtherCurve
+from xlriskadj.closing.workings.projections import projected_losses, states_first_loss
 from xlriskadj.closing.workings.sheets import row_labels
+from xlriskadj.closing.workings.stated_curve import nearer_curve, stated_curve
 from xlriskadj.core.arrays import FloatArray, ratios
 from xlriskadj.reports.formula_sheets import Cells, Entry, Marked
 from xlriskadj.reports.formulas import IF, MAX, SQRT, SUMPRODUCT, SUMSQ, Formula, ratio
@@ -36,6 +39,7 @@ class RowPath:
         self._row = loss.row
         self._group = loss.row.group
         self._expected = loss.expected
+        self._future = loss.future
         self._periods = range(self._group.periods_valued)
 
     def line(self, name: str, entries: Sequence[Entry], format: str = "number") -> Cells:
@@ -64,9 +68,10 @@ class RowPath:
     @functools.cached_property
     def at_booked_horizon(self) -> Cells:
         """The path over the horizon that is booked."""
-        if self.converts_horizon:
-            return self._over_other_horizon(self._from_source(self._row.as_given))
-        return self._from_source(self._expected)
+        path = self._from_source(self._row.as_given if self.converts_horizon else self._expected)
+        if isinstance(self._row.model, StressRisk):
+            self._inputs.stress_paths[self._row.source] = path
+        return self._over_other_horizon(path) if self.converts_horizon else path
 
     def _over_other_horizon(self, given: Cells) -> Cells:
         """From one year to the lifetime, or back.
@@ -93,7 +98,7 @@ class RowPath:
         source, model = self._row.source, self._row.model
         discount = self._inputs.discounting.at_boundaries(self._group)
         if isinstance(source, Projections):
-            return self._projected(source, discount)
+            return self._projected(expected, discount)
         if expected.driver:
             driver = self._driver(expected.driver, discount)
             if driver is not None:
@@ -107,10 +112,19 @@ class RowPath:
             return self._stressed_afresh(source, model)
         return self._marked("as estimated", expected, today=expected)
 
-    def _projected(self, source: Projections, discount: Cells) -> Cells:
+    def _projected(self, expected: ExpectedLoss, discount: Cells) -> Cells:
         """The stated losses, scaled so that they start at the row's own."""
-        risk = self._inputs.closing.risks[self._row.risk].label
-        losses = self._inputs.flows.series(self._group, f"projected loss, {risk}", source.losses.tolist())
+        inputs, row = self._inputs, self._row
+        if inputs.is_on_other_curve(row) and not isinstance(row.model, StressRisk):
+            return self._marked("projected, on this curve", expected, today=expected)
+        losses = projected_losses(inputs, row, self.size, self.line)
+        curves = inputs.curves_to_choose_from(row)
+        if curves and isinstance(row.model, StressRisk) and states_first_loss(inputs, row):
+            stated = nearer_curve(row, *curves, losses[0], self.line)
+            return OtherCurve(row, inputs.flows, stated, self.line).path(self.size, losses)
+        if inputs.is_on_other_curve(row):
+            stated = stated_curve(row, inputs.flows_as_stated(row))
+            return OtherCurve(row, inputs.flows, stated, self.line).path(self.size, losses)
         scale = IF(losses[0] > 0, self.size / losses[0], 1)
         later = [MAX(losses[period], 0) * scale * discount[period] for period in self._periods[1:]]
         return self.line("projected", [self.size, *later])
@@ -146,7 +160,7 @@ class RowPath:
         elif driver.name == "present value":
             base = flows.run(group, "base")  # Its first cell is the flow on the valuation date.
             values = [SUMPRODUCT(base.span(period + 1), paid.span(period)) for period in self._periods]
-        elif driver.name in self._inputs.closing.tables["Drivers"].other_columns:
+        elif flows.is_entered(driver):
             entered = flows.series(group, name, driver.by_period[: group.periods_valued].tolist())
             values = [entered[period] * discount[period] for period in self._periods]
         else:
@@ -158,7 +172,7 @@ class RowPath:
 
         That loss is `size`, so the whole path moves with a change to today's loss.
         """
-        future = self._group.opening
+        future = self._future
         if expected.driver:
             multiples = expected.driver.pattern(future) * future.discount[:-1]
         else:

@@ -47,7 +47,9 @@ class Retention:
             net_margin = flows.margin(row.group, row.margin, shares=self._share_of_each_period)
             return MAX(ratio(net_margin, self._path.size), 0)
         if row.margin is not None:
-            return Marked(float(row.run_off(loss.net_future)[0]))
+            return _marked_part(
+                net=float(row.run_off(loss.net_future)[0]), gross=float(row.run_off(loss.future)[0])
+            )
         if isinstance(row.model, StressRisk) and loss.expected is row.as_given:
             return ratio(flows.stress_loss(row, shares=self._share_of_each_period), self._path.size)
         measure, measurer = self._valuation.techniques[self._place].measure, self._valuation.measurer
@@ -58,15 +60,19 @@ class Retention:
         if not (self._loss.by_layer or self._loss.net_future.per_risk_cover):
             return formula(1)
         rows = self._valuation.all_rows
-        gross_today = float(rows.gross.amounts[self._place, 0])
-        net_today = float(rows.net.amounts[self._place, 0])
+        holds_capital = self._valuation.techniques[self._place].holds_capital and len(self._loss.future)
+        today = self._inputs.intervals_passed if holds_capital else 0
+        gross_today = float(rows.gross.amounts[self._place, today])
+        net_today = float(rows.net.amounts[self._place, today])
         return _marked_part(net=net_today, gross=gross_today * float(after_quota_shares.value))
 
     def of_capital(self, intervals: int) -> Cells:
         """The net capital over the gross in each of the first `intervals`, as the product found them."""
         rows = self._valuation.all_rows
         parts = ratios(rows.net.amounts[self._place], rows.gross.amounts[self._place])
-        return self._path.marked_line("part of the capital kept", parts[:intervals])
+        return self._path.marked_line(
+            "part of the capital kept", parts[self._inputs.intervals_passed :][:intervals]
+        )
 
     def at_each_date(self) -> Cells:
         """Under a cession of some periods or claims, the part of the risk kept at each period's start."""

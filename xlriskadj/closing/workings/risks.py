@@ -1,9 +1,10 @@
 """The sheet `Risks`: from each row's loss to its risk measure, and the part of that which is kept."""
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from xlriskadj.closing.model.risks import FlowRisk, GivenRisk, StressRisk
+from xlriskadj.closing.model.risks import FlowRisk, GivenRisk, Path, StressRisk
 from xlriskadj.closing.model.row import Row
 from xlriskadj.closing.model.row_loss import RowLoss
 from xlriskadj.closing.model.technique import Technique
@@ -11,6 +12,7 @@ from xlriskadj.closing.valuation.standalone import Valuation
 from xlriskadj.closing.workings.inputs import Inputs
 from xlriskadj.closing.workings.paths import RowPath
 from xlriskadj.closing.workings.retention import Retention
+from xlriskadj.closing.workings.sheets import row_labels
 from xlriskadj.core.distributions.risk_measure import Measure, TailValueAtRisk, ValueAtRisk
 from xlriskadj.core.distributions.stress import stress_loss
 from xlriskadj.reports.formula_sheets import Cells, Entry, Marked
@@ -58,24 +60,25 @@ class MeasuredRow:
         return self.technique.holds_capital and self.loss.row.group.periods_valued > 0
 
 
-def write_risks(inputs: Inputs, valuation: Valuation) -> list[MeasuredRow]:
-    """Fill the sheet a column at a time."""
-    column = inputs.sheets.risks.column
+def write_risks(inputs: Inputs, valuation: Valuation) -> list[MeasuredRow | None]:
+    """Fill the sheet a column at a time. A row that stays on its last path is left empty, as `None`."""
     rows, losses = inputs.closing.rows, valuation.losses
     places = range(len(rows))
+    for row in rows:
+        model = row.model.description if inputs.starts_now(row.group) else "stays on its last path"
+        inputs.sheets.risks.line([*row_labels(inputs.closing, row), model], [])
+    column = functools.partial(_column, inputs)
 
-    sizes = column("Loss, or margin", [_size(inputs, row) for row in rows])
+    sizes = column("Loss, or margin", lambda place: _size(inputs, losses[place]))
     paths = [RowPath(inputs, losses[place], sizes[place]) for place in places]
-    booked_sizes = column("At the booked horizon", [path.size_at_booked_horizon() for path in paths])
+    booked_sizes = column("At the booked horizon", lambda place: paths[place].size_at_booked_horizon())
     measures = _write_unit_measures(inputs, valuation, booked_sizes)
     _write_bounds(inputs, valuation)
     scales = column(
-        "Exchange rate, and grossing up", [inputs.terms.scale(row.group) for row in rows], "general"
+        "Exchange rate, and grossing up", lambda place: inputs.terms.scale(rows[place].group), "general"
     )
-    gross = column(
-        "Gross", [MAX(booked_sizes[place] * measures[place] * scales[place], 0) for place in places]
-    )
-    capitals = column("Capital as given", [_given_capital(inputs, row) for row in rows])
+    gross = column("Gross", lambda place: MAX(booked_sizes[place] * measures[place] * scales[place], 0))
+    capitals = column("Capital as given", lambda place: _given_capital(inputs, losses[place]))
     retentions = [Retention(inputs, valuation, place=place, path=paths[place]) for place in places]
     after_quota_shares, after_layers = _write_parts_kept(inputs, retentions)
     return [
@@ -91,23 +94,42 @@ def write_risks(inputs: Inputs, valuation: Valuation) -> list[MeasuredRow]:
             after_quota_shares=after_quota_shares[place],
             after_layers=after_layers[place],
         )
+        if inputs.starts_now(rows[place].group)
+        else None
         for place in places
     ]
 
 
-def _size(inputs: Inputs, row: Row) -> Entry:
+def _column(inputs: Inputs, header: str, entry: Callable[[int], Entry], format: str = "decimal") -> Cells:
+    """A column with the `entry` of each row that is measured on the sheet."""
+    rows = inputs.closing.rows
+    entries = [entry(place) if inputs.starts_now(row.group) else None for place, row in enumerate(rows)]
+    return inputs.sheets.risks.column(header, entries, format)
+
+
+def _size(inputs: Inputs, loss: RowLoss) -> Entry:
     """A row's margin or stressed loss, as entered. A risk with a distribution of its own has a size of 1."""
+    row = loss.row
     if not row.group.periods_valued:
         return formula(0)
     if isinstance(row.margin, str):
         return inputs.flows.margin(row.group, row.margin)
     if row.margin is not None:
-        return row.margin
+        return _given(inputs, loss, "margin", row.margin, row.run_off)
     if isinstance(row.model, StressRisk):
         return inputs.flows.stress_loss(row)
     if isinstance(row.model, GivenRisk) and row.model.level is not None:
-        return row.model.amount
+        return _given(inputs, loss, "loss", row.model.amount or 0.0, row.as_given.path)
     return formula(1)
+
+
+def _given(inputs: Inputs, loss: RowLoss, name: str, amount: float, path: Path) -> Entry:
+    """An amount that is given. To another curve than its own it moves with a `path` that starts at 1."""
+    given = inputs.given(loss.row, name, amount)
+    if not inputs.is_on_other_curve(loss.row):
+        return given
+    effect = float(path(loss.future)[0])
+    return given * inputs.terms.marked(inputs.about(loss.row), f"effect of the curve on the {name}", effect)
 
 
 def _stress_level(row: Row) -> float | None:
@@ -120,8 +142,13 @@ def _write_unit_measures(inputs: Inputs, valuation: Valuation, sizes: Cells) -> 
 
     A stress is taken as a normal loss with mean zero. So a loss of 1 at level q has a VaR at p of z(p)/z(q).
     """
-    sheet, rows = inputs.sheets.risks, inputs.closing.rows
-    stress_levels = sheet.column("Stress level", [_stress_level(row) for row in rows], "rate")
+    rows = inputs.closing.rows
+
+    def level_entry(place: int) -> Entry:
+        level = _stress_level(rows[place])
+        return None if level is None else inputs.stress_level(rows[place], level)
+
+    stress_levels = _column(inputs, "Stress level", level_entry, "rate")
 
     def unit_measure(place: int) -> Entry:
         row, technique = rows[place], valuation.techniques[place]
@@ -138,8 +165,7 @@ def _write_unit_measures(inputs: Inputs, valuation: Valuation, sizes: Cells) -> 
         of_standard_normal = _OF_A_STANDARD_NORMAL[type(measure)](level)
         return IF(sizes[place] >= 0, of_standard_normal / NORMSINV(stress_levels[place]), 0)
 
-    measures = [unit_measure(place) for place in range(len(rows))]
-    return sheet.column("Risk measure of a loss of 1, or of the row", measures, "number")
+    return _column(inputs, "Risk measure of a loss of 1, or of the row", unit_measure, "number")
 
 
 def _write_bounds(inputs: Inputs, valuation: Valuation) -> None:
@@ -147,7 +173,7 @@ def _write_bounds(inputs: Inputs, valuation: Valuation) -> None:
     lower: list[Entry] = [None] * len(valuation.losses)
     upper: list[Entry] = [None] * len(valuation.losses)
     for place, loss in enumerate(valuation.losses):
-        bounds = _bounds(loss, valuation.techniques[place])
+        bounds = _bounds(loss, valuation.techniques[place]) if inputs.starts_now(loss.row.group) else None
         if bounds is not None:
             low, high = bounds
             lower[place] = Marked(low)
@@ -165,15 +191,22 @@ def _bounds(loss: RowLoss, technique: Technique) -> tuple[float, float] | None:
     return model.bounds(loss.future, technique.measure)
 
 
-def _given_capital(inputs: Inputs, row: Row) -> float | None:
-    technique = inputs.closing.method.technique(row.group)
-    return row.capital if technique.holds_capital else None
+def _given_capital(inputs: Inputs, loss: RowLoss) -> Entry:
+    row = loss.row
+    if row.capital is None or not inputs.closing.method.technique(row.group).holds_capital:
+        return None
+    if not row.group.periods_valued:
+        return row.capital
+    return _given(inputs, loss, "capital", row.capital, row.run_off)
 
 
 def _write_parts_kept(inputs: Inputs, retentions: Sequence[Retention]) -> tuple[Cells, Cells]:
     """The part of each row that the quota shares leave, and the part of that which the layers leave."""
-    sheet = inputs.sheets.risks
-    parts = [retention.after_quota_shares() for retention in retentions]
-    after_quota_shares = sheet.column("Part kept after quota shares", parts, "fine")
-    parts = [retention.after_layers(after_quota_shares[place]) for place, retention in enumerate(retentions)]
-    return after_quota_shares, sheet.column("Part of that kept after layers", parts, "fine")
+    after_quota_shares = _column(
+        inputs, "Part kept after quota shares", lambda place: retentions[place].after_quota_shares(), "fine"
+    )
+
+    def after_layers(place: int) -> Entry:
+        return retentions[place].after_layers(after_quota_shares[place])
+
+    return after_quota_shares, _column(inputs, "Part of that kept after layers", after_layers, "fine")

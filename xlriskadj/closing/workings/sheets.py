@@ -1,5 +1,7 @@
 """The sheets of the workings, in the order in which an auditor traces them."""
 
+from collections.abc import Mapping, Sequence
+
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.row import Row
 from xlriskadj.reports.formula_sheets import FormulaSheet
@@ -17,6 +19,18 @@ ABOUT = {
     "Terms": "Levels, rates, exchange rates, correlations and spot rates.",
 }
 
+LABELS = {
+    "Allocation": ["Group", "Liability", "Risk"],
+    "Aggregation": ["Unit", "Business", "Risk or module", "Line"],
+    "Amounts": ["Group", "Liability", "Risk", "Business"],
+    "Risks": ["Group", "Liability", "Risk", "Model"],
+    "Paths": ["Group", "Liability", "Risk", "Line"],
+    "Discounting": ["Curve or group", "Line"],
+    "Flows": ["Group", "Liability", "Line"],
+    "Terms": ["Of", "Term"],
+}
+"""The columns of text on each sheet that a valuation is worked out on."""
+
 ALL_ROWS_KEY = "Unit and risk"
 ISSUED_KEY = "Unit and risk, if issued"
 KEY_HEADERS = (ALL_ROWS_KEY, ISSUED_KEY)
@@ -24,41 +38,61 @@ KEY_HEADERS = (ALL_ROWS_KEY, ISSUED_KEY)
 
 
 class Sheets:
-    """The sheets with their headers. `Allocation` and `Risks` also have a labelled line for each row."""
+    """The sheets on which a valuation is worked out, by their names in `ABOUT`.
 
-    def __init__(self, writer: Writer, closing: Closing) -> None:
-        def sheet(name: str, labels: list[str]) -> FormulaSheet:
-            return FormulaSheet(writer, name=name, about=ABOUT[name], labels=labels)
+    `Aggregation` and `Paths` may be absent if no valuation has a line for them.
+    """
 
-        self.result = sheet("Result", ["Group", "Liability"])
-        self.allocation = sheet("Allocation", ["Group", "Liability", "Risk"])
-        self.aggregation = sheet("Aggregation", ["Unit", "Business", "Risk or module", "Line"])
-        self.amounts = sheet("Amounts", ["Group", "Liability", "Risk", "Business"])
-        self.risks = sheet("Risks", ["Group", "Liability", "Risk", "Model"])
-        self.paths = sheet("Paths", ["Group", "Liability", "Risk", "Line"])
-        self.discounting = sheet("Discounting", ["Curve or group", "Line"])
-        self.flows = sheet("Flows", ["Group", "Liability", "Line"])
-        self.terms = sheet("Terms", ["Of", "Term"])
+    def __init__(self, sheets: Mapping[str, FormulaSheet]) -> None:
+        self._sheets = sheets
+        self.allocation = sheets["Allocation"]
+        self.amounts = sheets["Amounts"]
+        self.risks = sheets["Risks"]
+        self.discounting = sheets["Discounting"]
+        self.flows = sheets["Flows"]
+        self.terms = sheets["Terms"]
 
-        self._write_headers(closing)
-        for row in closing.rows:
-            self.allocation.line(row_labels(closing, row), [])
-        for row in closing.rows:
-            self.risks.line([*row_labels(closing, row), row.model.description], [])
+    @property
+    def aggregation(self) -> FormulaSheet:
+        return self._sheets["Aggregation"]
 
-    def _write_headers(self, closing: Closing) -> None:
-        last_period = max(group.periods_valued for group in closing.groups)
-        months = closing.months().tolist()
-        if any(technique.holds_capital for technique in closing.techniques) and len(months) > 1:
-            intervals = [f"From month {month:.4g}" for month in months[:-1]]
-        else:
-            intervals = ["Today"]
-        self.flows.heads([str(period) for period in range(last_period + 1)])
-        self.paths.heads([f"Start of period {period}" for period in range(1, last_period + 1)])
-        self.discounting.heads([str(place) for place in range(len(months))])
-        self.aggregation.heads(intervals)
-        self.amounts.heads([*KEY_HEADERS, *intervals])
-        self.terms.heads(["Values"])
+    @property
+    def paths(self) -> FormulaSheet:
+        return self._sheets["Paths"]
+
+    def begin(self, *, valuation: str, position: str) -> None:
+        """Start the lines of another valuation, which values the flows of a `position`."""
+        for name, sheet in self._sheets.items():
+            if name != "Terms":
+                sheet.begin(position if name == "Flows" else valuation)
+
+    def write_headers(self, closings: Sequence[Closing], intervals: Sequence[str]) -> None:
+        """Head enough columns for each of some closings. `intervals` are the headers of the intervals."""
+        last_period = max(group.periods_valued for closing in closings for group in closing.groups)
+        dates = max(len(closing.months()) for closing in closings)
+        headers = {
+            "Aggregation": intervals,
+            "Amounts": [*KEY_HEADERS, *intervals],
+            "Paths": [f"Start of period {period}" for period in range(1, last_period + 1)],
+            "Discounting": [str(place) for place in range(dates)],
+            "Flows": [str(period) for period in range(last_period + 1)],
+            "Terms": ["Values"],
+        }
+        for name, sheet in self._sheets.items():
+            sheet.heads(headers.get(name, []))
+
+
+def closing_sheets(writer: Writer, closing: Closing) -> Sheets:
+    """The sheets of today's closing."""
+    sheets = Sheets(
+        {name: FormulaSheet(writer, name, ABOUT[name], labels) for name, labels in LABELS.items()}
+    )
+    months = closing.months().tolist()
+    if any(technique.holds_capital for technique in closing.techniques) and len(months) > 1:
+        sheets.write_headers([closing], [f"From month {month:.4g}" for month in months[:-1]])
+    else:
+        sheets.write_headers([closing], ["Today"])
+    return sheets
 
 
 def row_labels(closing: Closing, row: Row) -> list[str]:

@@ -1,15 +1,16 @@
 """The sheet `Terms`: single inputs and curves. Each is written when a formula first needs it."""
 
-from collections.abc import Iterable
+import copy
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from xlriskadj.closing.model.closing import Closing
-from xlriskadj.closing.model.group import Group
+from xlriskadj.closing.model.group import Currency, Group
 from xlriskadj.closing.model.treaty import Cession
 from xlriskadj.core.curve import Curve
-from xlriskadj.reports.formula_sheets import Cells, FormulaSheet
+from xlriskadj.reports.formula_sheets import Cells, FormulaSheet, Marked
 from xlriskadj.reports.formulas import LN, Formula, added, formula
 
 
@@ -18,6 +19,14 @@ class CurveCells(NamedTuple):
 
     maturities: Cells
     log_growth: Cells
+
+    def log_growth_at(self, years: Formula) -> Formula:
+        """Between two maturities, the logarithm of growth is a straight line."""
+        maturities, log_growth = self
+        after = min(int(np.searchsorted(maturities.values, years.value, side="right")), len(maturities) - 1)
+        before = after - 1
+        along = (years - maturities[before]) / (maturities[after] - maturities[before])
+        return log_growth[before] + along * (log_growth[after] - log_growth[before])
 
 
 class TermsSheet:
@@ -28,6 +37,20 @@ class TermsSheet:
         self._closing = closing
         self._terms: dict[tuple[str, str, float], Formula] = {}
         self._curves: dict[Curve, CurveCells] = {}
+        self._exchange_rate: Callable[[Currency], Formula] = self.closing_rate
+
+    def at_rates(self, exchange_rate: Callable[[Currency], Formula]) -> "TermsSheet":
+        """The same sheet with the same cells, for a valuation at other exchange rates than the closing's."""
+        terms = copy.copy(self)
+        terms._exchange_rate = exchange_rate
+        return terms
+
+    def marked(self, of: str, name: str, value: float) -> Formula:
+        """The cell of a factor that the product worked out."""
+        return self._sheet.line([of, name], [Marked(value)], "fine")[0]
+
+    def closing_rate(self, currency: Currency) -> Formula:
+        return self.term(currency.name.upper(), "closing rate", currency.closing_rate)
 
     def term(self, of: str, name: str, value: float, *, format: str = "general") -> Formula:
         """The input cell of one number, such as the "share" `of` a treaty."""
@@ -49,13 +72,17 @@ class TermsSheet:
 
     def scale(self, group: Group) -> Formula:
         """What turns a group's amounts as entered into gross ones in the reporting currency."""
-        rate = formula(1)
-        if group.currency.name:
-            rate = self.term(group.currency.name.upper(), "closing rate", group.currency.closing_rate)
+        rate = self._exchange_rate(group.currency) if group.currency.name else formula(1)
         if group.gross_up == 1:
             return rate
-        cessions = next(row.cessions for row in self._closing.rows if row.group is group)
+        cessions = next(row.cessions for row in self._closing.rows if row.group.key == group.key)
         return rate / self.part_kept(cessions)
+
+    def holds(self, term: Curve | Currency) -> bool:
+        """Whether a curve, or the closing rate of a currency, is on the sheet already."""
+        if isinstance(term, Curve):
+            return term in self._curves
+        return (term.name.upper(), "closing rate", term.closing_rate) in self._terms
 
     def curve(self, curve: Curve, label: str) -> CurveCells:
         """A curve's lines. Its annual spot rates are the inputs."""

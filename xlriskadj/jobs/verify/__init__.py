@@ -14,6 +14,7 @@ from xlriskadj.jobs.job import PRODUCT_VERSION, stored_facts
 from xlriskadj.jobs.stored_results import edited_sheets
 from xlriskadj.jobs.verify.causes import Difference, differences, unbalanced_movement
 from xlriskadj.jobs.verify.figures import paired_figures
+from xlriskadj.jobs.verify.shown_movement import shown_movement
 
 
 @dataclass(frozen=True)
@@ -63,5 +64,5 @@ def verify(pack: Book, prior: Book | None = None, progress: Progress = no_progre
 
 
 def workings(pack: Book, results: Results) -> bytes:
-    """The closing in a spreadsheet's own formulas, beside the balances that the pack booked."""
-    return workings_bytes(results, read_prior(stored(pack)))
+    """The closing in a spreadsheet's own formulas, beside the balances and movement that the pack booked."""
+    return workings_bytes(results, read_prior(stored(pack)), shown_movement(pack))
