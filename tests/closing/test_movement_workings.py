@@ -11,10 +11,12 @@ import pytest
 from tests.support import life_model as model
 from tests.support.closing import as_book, curve, grids, stored
 from tests.support.workbooks import convert
+from xlriskadj.closing.close import close
 from xlriskadj.closing.movement.lines import LINES
 from xlriskadj.closing.movement.roll_forward import STEP_BY_KEY
+from xlriskadj.closing.reading.prior_results import read_pack
 from xlriskadj.jobs.job import Sources, jobs
-from xlriskadj.jobs.verify import verify, workings
+from xlriskadj.jobs.verify import workings
 from xlriskadj.reports.formula_sheets import MARKED
 
 COC = {"method": "cost of capital", "coc preset": "Solvency UK"}
@@ -153,34 +155,33 @@ EVERYWHERE = (None, "expected", "experience", ASSUMPTIONS)
 CASES = {
     "level": Case(),
     "projections": Case(COC, paths=("Projections", EVERYWHERE)),
-    "carried-on": Case(COC | {"timing": "middle"}, paths=("Projections", (None, "expected"))),
-    "some-periods": Case(COC, paths=("Projections", EVERYWHERE), projected_at=(3, 4)),
+    "carried-on": Case(
+        COC | {"timing": "middle"}, paths=("Projections", (None, "expected")), projected_at=(3, 4)
+    ),
     "drivers": Case(COC, paths=("Drivers", EVERYWHERE)),
     "margins": Case({"method": "margins"}),
     "ended-and-new": Case({"allocation": "present value"}, groups=tuple(POLICIES)),
-    "ended-capital": Case(COC, groups=tuple(POLICIES), paths=("InForce", EVERYWHERE)),
-    "no-expected": Case(COC, positions={"experience": ("Term", "Annuities")}),
-    "no-positions": Case(groups=tuple(POLICIES), positions={}),
-    "method": Case(more={"level": 0.85}),
+    "no-expected": Case(COC, tuple(POLICIES), {"experience": ("Term",)}, paths=("InForce", EVERYWHERE)),
+    "no-positions": Case(groups=tuple(POLICIES), positions={}, more={"level": 0.85}),
 }
-EDITED = ["level", "projections", "carried-on", "some-periods", "drivers", "margins"]
-# What is added to the flows of periods 1 and 2.
+EDITED = ["level", "projections", "carried-on", "drivers", "margins"]
+# What is added to the flows of periods 1 and 2. "mass lapse" is then no longer the worst run of "Term".
 EDITS = {
     ("expected", "Term", "mortality up"): 900,
     ("expected", "Savings", "mass lapse"): 60,
+    ("expected", "Savings", "expenses up"): 25,
+    ("expected", "Term", "mass lapse"): -7500,
     ("experience", "Term", "mortality up"): -400,
     ("experience", "Savings", "expenses up"): 30,
 }
 
 
-def pack(last, today):
-    """The report of today's closing."""
-    close = jobs()["close"]
-    return close.run(Sources(as_book(today), stored(close.run(Sources(as_book(last), None)))))
+def closed(sheets, last=None):
+    return jobs()["close"].run(Sources(as_book(sheets), last))
 
 
-def workings_of(book):
-    return workings(book, verify(book).results)
+def workings_of(pack):
+    return workings(pack, close(*read_pack(pack)))
 
 
 def in_the_json(summary):
@@ -199,9 +200,8 @@ def in_the_json(summary):
 
 
 def on_the_sheet(content, header="Amount"):
-    headers, *rows = openpyxl.load_workbook(content, data_only=True)["Movement"].iter_rows(
-        4, values_only=True
-    )
+    book = openpyxl.load_workbook(io.BytesIO(content), data_only=True, read_only=True)
+    headers, *rows = book["Movement"].iter_rows(4, values_only=True)
     return {(row[0], *row[2:5]): row[headers.index(header)] for row in rows}
 
 
@@ -216,11 +216,11 @@ def with_edits(today):
 
 @dataclass
 class Outcome:
-    """What the JSON gives, the workings as they were written, and their file once it is recalculated."""
+    """What the JSON gives, the workings as they were written, and the same once recalculated."""
 
     expected: dict
     written: bytes
-    recalculated: object = None
+    recalculated: bytes = b""
 
 
 @pytest.fixture(scope="module")
@@ -228,10 +228,12 @@ def outcomes(tmp_path_factory):
     """In a case whose name ends in +, the `EDITS` are made both in the workings and in a fresh closing."""
     folder, found = tmp_path_factory.mktemp("workings"), {}
     for name, case in CASES.items():
-        last, today = case.last(), case.today()
-        report = pack(last, today)
+        last, today = stored(closed(case.last())), case.today()
+        report = closed(today, last)
         content = workings_of(stored(report))
         book = openpyxl.load_workbook(io.BytesIO(content))  # Saving it drops the stored values.
+        for sheet in book:  # LibreOffice takes longer over the print titles than over all the formulas.
+            sheet._print_rows = sheet._print_cols = None
         book.save(folder / f"{name}.xlsx")
         found[name] = Outcome(in_the_json(report.summary), content)
         if name in EDITED:
@@ -240,9 +242,9 @@ def outcomes(tmp_path_factory):
                 for cell in flows[:2] if edit else ():
                     cell.value += edit
             book.save(folder / f"{name}+.xlsx")
-            found[f"{name}+"] = Outcome(in_the_json(pack(last, with_edits(today)).summary), content)
+            found[f"{name}+"] = Outcome(in_the_json(closed(with_edits(today), last).summary), content)
     for path in convert(sorted(folder.glob("*.xlsx")), "xlsx", tmp_path_factory.mktemp("saved")):
-        found[path.stem].recalculated = path
+        found[path.stem].recalculated = path.read_bytes()
     return found
 
 
@@ -250,7 +252,7 @@ def outcomes(tmp_path_factory):
 def test_the_movement_equals_the_packs(outcomes, name):
     outcome = outcomes[name]
     expected = pytest.approx(outcome.expected, rel=1e-9, abs=1e-9)
-    assert on_the_sheet(io.BytesIO(outcome.written)) == expected
+    assert on_the_sheet(outcome.written) == expected
     assert on_the_sheet(outcome.recalculated) == expected
     assert on_the_sheet(outcome.recalculated, "In the pack") == expected
 
@@ -287,19 +289,19 @@ def test_only_what_formulas_cannot_give_is_marked(outcomes):
         "Exchange effect on foreign layers",
         "Current less locked-in rates",
     }
-    assert marked_valuations(outcomes["projections"]) == always
-    assert marked_valuations(outcomes["method"]) - always == {"Old business alone, last method"}
+    assert marked_valuations(outcomes["level"]) == always
     assert marked_valuations(outcomes["no-positions"]) - always == {
         "Expected path, forward rates",
         "Expected path, today's curve",
         "Expected path, today's exchange rates",
         "Old business alone",
+        "Old business alone, last method",
     }
 
 
 def test_the_guide_lists_every_sheet_and_none_of_the_movement_is_empty(outcomes):
     for name in ("level", "margins", "projections", "no-positions"):
-        book = openpyxl.load_workbook(io.BytesIO(outcomes[name].written))
+        book = openpyxl.load_workbook(io.BytesIO(outcomes[name].written), read_only=True)
         listed = [row[0] for row in book["Guide"].values if row[0] in book.sheetnames]
         assert listed == book.sheetnames[1:]
         assert all(book[sheet]["A5"].value for sheet in listed[listed.index("Movement") :])
@@ -307,11 +309,11 @@ def test_the_guide_lists_every_sheet_and_none_of_the_movement_is_empty(outcomes)
 
 def test_a_figure_that_was_edited_in_the_pack_shows_as_a_difference():
     case = CASES["level"]
-    book = stored(pack(case.last(), case.today()))
+    book = stored(closed(case.today(), stored(closed(case.last()))))
     rows = book.sheet("RA Movement").rows
     header = 1 + next(n for n, row in enumerate(rows) if row[0] == "Contracts issued, each calculated step")
     rows[header + 1][rows[header].index("Expected release")] += 7
-    differences = on_the_sheet(io.BytesIO(workings_of(book)), "Difference")
+    differences = on_the_sheet(workings_of(book), "Difference")
     assert {key: amount for key, amount in differences.items() if abs(amount) > 1e-9} == pytest.approx(
         {(group, "issued", "Step", "Expected release"): -7 for group in ("Term", "Total")}
     )

@@ -136,6 +136,10 @@ class FormulaSheet:
             self._put(self._first_row + len(cells), column, SUM(cells.span()), format)
         return cells
 
+    def fit_header(self, header: str) -> None:
+        """Widen a column until its header fits on two lines, or nearly."""
+        self._widen(self._columns[header], min(len(header) // 2 + 4, 44))
+
     def _head(self, header: str, align: Literal["left", "right"]) -> int:
         column, self._column = self._column, self._column + 1
         self._writer.write(self._sheet, _HEADER_ROW, column, header, replace(styles.HEADER, align=align))

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from xlriskadj.core.arrays import FloatArray
+
 _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 
 
@@ -111,6 +113,15 @@ SUMSQ = _function("SUMSQ", lambda *values: np.square(values).sum())
 def added(terms: Iterable[Formula]) -> Formula:
     listed = list(terms)
     return functools.reduce(operator.add, listed) if listed else formula(0)
+
+
+def interpolated(at: float, points: FloatArray, value: Callable[[int], Formula]) -> Formula:
+    """The amount on straight lines between some rising `points`. `value` gives that at each, by place."""
+    before = int(np.searchsorted(points, at, side="right")) - 1
+    if points[before] == at:
+        return value(before)
+    along = formula(at - points[before]) / float(points[before + 1] - points[before])
+    return value(before) + along * (value(before + 1) - value(before))
 
 
 def ratio(top: Operand, bottom: Formula) -> Formula:

@@ -118,6 +118,8 @@ class RowPath:
         if inputs.is_on_other_curve(row) and not isinstance(row.model, StressRisk):
             return self._marked("projected, on this curve", expected, today=expected)
         losses = projected_losses(inputs, row, self.size, self.line)
+        if len(losses) == 1:
+            return self.line("projected", [self.size])
         curves = inputs.curves_to_choose_from(row)
         if curves and isinstance(row.model, StressRisk) and states_first_loss(inputs, row):
             stated = nearer_curve(row, *curves, losses[0], self.line)

@@ -9,7 +9,7 @@ from xlriskadj.closing.paths.projections import CarriedOn, Projections
 from xlriskadj.closing.workings.inputs import Inputs
 from xlriskadj.inputs.values import fold
 from xlriskadj.reports.formula_sheets import Cells, Marked, WriteLine
-from xlriskadj.reports.formulas import Formula, formula
+from xlriskadj.reports.formulas import Formula, formula, interpolated
 
 
 def projected_losses(inputs: Inputs, row: Row, size: Formula, line: WriteLine) -> Cells:
@@ -30,17 +30,9 @@ def projected_losses(inputs: Inputs, row: Row, size: Formula, line: WriteLine) -
     own = inputs.flows_as_stated(row).worst_loss(row) if isinstance(row.model, StressRisk) else size
     known = {0: own} | {period: stated[period] for period in np.flatnonzero(is_stated).tolist()}
     known[len(stated)] = formula(0)
-    periods, months = list(known), source.opening.months
-
-    def loss(period: int) -> Formula:
-        if period in known:
-            return known[period]
-        place = int(np.searchsorted(periods, period))
-        before, after = periods[place - 1], periods[place]
-        along = formula(months[period] - months[before]) / float(months[after] - months[before])
-        return known[before] + along * (known[after] - known[before])
-
-    return line("projected, in straight lines", [loss(period) for period in range(len(stated))])
+    months, amounts = source.opening.months, list(known.values())
+    losses = [interpolated(month, months[list(known)], amounts.__getitem__) for month in months[:-1].tolist()]
+    return line("projected, in straight lines", losses)
 
 
 def states_first_loss(inputs: Inputs, row: Row) -> bool:

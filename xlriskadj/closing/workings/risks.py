@@ -65,8 +65,7 @@ def write_risks(inputs: Inputs, valuation: Valuation) -> list[MeasuredRow | None
     rows, losses = inputs.closing.rows, valuation.losses
     places = range(len(rows))
     for row in rows:
-        model = row.model.description if inputs.starts_now(row.group) else "stays on its last path"
-        inputs.sheets.risks.line([*row_labels(inputs.closing, row), model], [])
+        inputs.sheets.risks.line([*row_labels(inputs.closing, row), _description(inputs, row)], [])
     column = functools.partial(_column, inputs)
 
     sizes = column("Loss, or margin", lambda place: _size(inputs, losses[place]))
@@ -98,6 +97,13 @@ def write_risks(inputs: Inputs, valuation: Valuation) -> list[MeasuredRow | None
         else None
         for place in places
     ]
+
+
+def _description(inputs: Inputs, row: Row) -> str:
+    """A model's description may quote its loss, which holds only on the curve on which the row is stated."""
+    if not inputs.starts_now(row.group):
+        return "stays on its last path"
+    return "the same row, on another curve" if inputs.is_on_other_curve(row) else row.model.description
 
 
 def _column(inputs: Inputs, header: str, entry: Callable[[int], Entry], format: str = "decimal") -> Cells:

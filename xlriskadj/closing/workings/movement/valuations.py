@@ -68,6 +68,7 @@ class ValuationsSheet:
 
     def column(self, header: str, entries: Iterable[Entry], format: str = "decimal") -> Column:
         cells = self._sheet.column(header, list(entries), format)
+        self._sheet.fit_header(header)
         return np.array([cells[place] for place in range(len(cells))], dtype=np.object_)
 
     def marked(self, header: str, by_account: FloatArray) -> Column:
