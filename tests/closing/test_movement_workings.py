@@ -8,6 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from tests.support import command
 from tests.support import life_model as model
 from tests.support.closing import as_book, curve, grids, stored
 from tests.support.workbooks import convert
@@ -18,6 +19,7 @@ from xlriskadj.closing.reading.prior_results import read_pack
 from xlriskadj.jobs.job import Sources, jobs
 from xlriskadj.jobs.verify import workings
 from xlriskadj.reports.formula_sheets import MARKED
+from xlriskadj.templates._template import templates
 
 COC = {"method": "cost of capital", "coc preset": "Solvency UK"}
 LAST_RATES = 0.02 + 0.002 * np.arange(8)
@@ -317,3 +319,13 @@ def test_a_figure_that_was_edited_in_the_pack_shows_as_a_difference():
     assert {key: amount for key, amount in differences.items() if abs(amount) > 1e-9} == pytest.approx(
         {(group, "issued", "Step", "Expected release"): -7 for group in ("Term", "Total")}
     )
+
+
+def test_the_command_ties_the_shipped_example_with_its_additions(tmp_path):
+    last, pack, written = (tmp_path / f"{name}.xlsx" for name in ("last", "pack", "workings"))
+    command.run("close", templates()["closing-group"].shipped_file, "-o", last)
+    command.run("close", templates()["closing-group-next"].shipped_file, "--prior", last, "-o", pack)
+    assert command.run("verify", pack, "--workings", written).status == 0
+    in_the_pack = on_the_sheet(written.read_bytes(), "In the pack")
+    assert on_the_sheet(written.read_bytes()) == pytest.approx(in_the_pack, rel=1e-9, abs=1e-9)
+    assert in_the_pack["Total", "issued", "Line", "New business"] > 0
