@@ -10,11 +10,12 @@ import pytest
 
 from tests.support import command
 from tests.support import life_model as model
-from tests.support.closing import as_book, curve, grids, stored
+from tests.support.closing import as_book, curve, flows, grids, stored, stress
 from tests.support.workbooks import convert
 from xlriskadj.closing.close import close
 from xlriskadj.closing.movement.lines import LINES
 from xlriskadj.closing.movement.roll_forward import STEP_BY_KEY
+from xlriskadj.closing.pack import close_pack
 from xlriskadj.closing.reading.prior_results import read_pack
 from xlriskadj.jobs.job import Sources, jobs
 from xlriskadj.jobs.verify import workings
@@ -239,9 +240,9 @@ def outcomes(tmp_path_factory):
         book.save(folder / f"{name}.xlsx")
         found[name] = Outcome(in_the_json(report.summary), content)
         if name in EDITED:
-            for position, group, _, run, _, *flows in book["Movement Flows"].iter_rows(min_row=5):
+            for position, group, _, run, _, *cells in book["Movement Flows"].iter_rows(min_row=5):
                 edit = EDITS.get((position.value.removeprefix("Position "), group.value, run.value))
-                for cell in flows[:2] if edit else ():
+                for cell in cells[:2] if edit else ():
                     cell.value += edit
             book.save(folder / f"{name}+.xlsx")
             found[f"{name}+"] = Outcome(in_the_json(closed(with_edits(today), last).summary), content)
@@ -329,3 +330,35 @@ def test_the_command_ties_the_shipped_example_with_its_additions(tmp_path):
     in_the_pack = on_the_sheet(written.read_bytes(), "In the pack")
     assert on_the_sheet(written.read_bytes()) == pytest.approx(in_the_pack, rel=1e-9, abs=1e-9)
     assert in_the_pack["Total", "issued", "Line", "New business"] > 0
+
+
+def test_a_path_that_is_the_tail_of_its_run_but_for_rounding_still_ties():
+    """So it is for the 25 years in which a mass lapse is the worst run. Rounding then picks how it moves."""
+    policies, lapses = [model.term_policy(22, 50, 5e4, 60)], RISKS["Term"]["lapse"]
+
+    def closing(date, rate, **at_positions):
+        tables = {"CashFlows": [], "Projections": []}
+        for position, (in_force, stated_at) in at_positions.items():
+            labels = {"position": None if position == "closing" else position}
+            for run in ("base", *lapses):
+                amounts = model.net_flows(in_force, model.STRESSES.get(run, model.BEST))
+                tables["CashFlows"] += [row | labels for row in flows("Term", amounts, run)]
+            discount = factors(np.full(50, stated_at))
+            losses = np.max(
+                [model.stress_path(in_force, model.STRESSES[run], discount) for run in lapses], axis=0
+            )
+            tables["Projections"] += [
+                {"group": "Term", "risk": "lapse", "period": period, "loss": float(loss), **labels}
+                for period, loss in enumerate(losses, 1)
+            ]
+        risks = [stress("Term", "lapse", None, runs=";".join(lapses))]
+        return grids(COC | {"valuation date": date}, **tables, Risks=risks, Curve=curve([rate] * 50))
+
+    last, later = (
+        stored(closed(closing("2025-12-31", 0.02, closing=(policies, 0.02)))),
+        model.survivors(policies),
+    )
+    pack = stored(closed(closing("2026-12-31", 0.03, closing=(later, 0.03), expected=(later, 0.02)), last))
+    results = close(*read_pack(pack))
+    expected = in_the_json(close_pack(results).summary)
+    assert on_the_sheet(workings(pack, results)) == pytest.approx(expected, rel=1e-9, abs=1e-9)

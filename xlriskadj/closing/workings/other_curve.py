@@ -11,9 +11,10 @@ from typing import NamedTuple
 from xlriskadj.closing.model.risks import StressRisk
 from xlriskadj.closing.model.row import Row
 from xlriskadj.closing.paths.fresh_stress import _AT_ONCE, _LEAST_NET_SHARE, _SPENT
+from xlriskadj.closing.paths.projections import Projections
 from xlriskadj.closing.workings.flows import FlowsSheet
 from xlriskadj.closing.workings.stated_curve import StatedCurve
-from xlriskadj.reports.formula_sheets import Cells, WriteLine
+from xlriskadj.reports.formula_sheets import Cells, Marked, WriteLine
 from xlriskadj.reports.formulas import (
     ABS,
     CHOOSE,
@@ -26,6 +27,8 @@ from xlriskadj.reports.formulas import (
     interpolated,
     ratio,
 )
+
+_ROUNDING = 1e-12  # A smaller part of the size of the flows is only rounding.
 
 
 class _OnBothCurves(NamedTuple):
@@ -52,6 +55,7 @@ class OtherCurve:
     def __init__(self, row: Row, flows: FlowsSheet, stated: StatedCurve, line: WriteLine) -> None:
         assert isinstance(row.model, StressRisk)
         self._runs = row.model.runs
+        self._row = row
         self._group = row.group
         self._flows = flows
         self._stated = stated
@@ -130,9 +134,19 @@ class OtherCurve:
 
         is_spent = _SPENT * to_come(0) > interpolated(year, starts, to_come)
         after_one, after_two = (ABS(interpolated(month, starts, unexplained)) for month in (year, 2 * year))
-        return self._line(
-            "1 for a one-off shock", [IF(is_spent, 1, IF(after_one > _AT_ONCE * after_two, 1, 0))]
-        )[0]
+        is_at_once = IF(after_one > _AT_ONCE * after_two, 1, 0)
+        larger = MAX(after_one, after_two)
+        if larger.value <= _ROUNDING:
+            # That test then compares rounding errors, which a spreadsheet does not repeat.
+            is_at_once = IF(larger > _ROUNDING, is_at_once, self._as_the_product_found())
+        return self._line("1 for a one-off shock", [IF(is_spent, 1, is_at_once)])[0]
+
+    def _as_the_product_found(self) -> Formula:
+        assert isinstance(self._row.source, Projections)
+        assert isinstance(self._row.model, StressRisk)
+        (stress,) = self._row.source.start_afresh(self._row.model)
+        is_lasting = stress.per_stressed_flow.any() or stress.per_size.any()
+        return self._line("1 if booked as a one-off shock", [Marked(0.0 if is_lasting else 1.0)])[0]
 
     def _effect_on_a_shock(self, runs: _Runs, period: int) -> Formula:
         """A shock is paid as today's is. One in period 0 is paid at the start of its period."""
