@@ -10,12 +10,11 @@ import pytest
 
 from tests.support import command
 from tests.support import life_model as model
-from tests.support.closing import as_book, curve, flows, grids, stored, stress
+from tests.support.closing import as_book, curve, grids, stored
 from tests.support.workbooks import convert
 from xlriskadj.closing.close import close
 from xlriskadj.closing.movement.lines import LINES
 from xlriskadj.closing.movement.roll_forward import STEP_BY_KEY
-from xlriskadj.closing.pack import close_pack
 from xlriskadj.closing.reading.prior_results import read_pack
 from xlriskadj.jobs.job import Sources, jobs
 from xlriskadj.jobs.verify import workings
@@ -66,6 +65,7 @@ class Case:
     )
     paths: tuple = ("", ())
     projected_at: Container = range(1, 9)
+    expects_on_todays_curve: bool = False
     more: dict = field(default_factory=dict)
 
     def last(self):
@@ -88,7 +88,8 @@ class Case:
         for position, groups in self.positions.items():
             if position == "expected":
                 forward = factors(LAST_RATES)[1:] / factors(LAST_RATES)[1]
-                runs = self._runs(position, in_force(groups, model.BEST), model.BEST, forward)
+                stated = factors(TODAYS_RATES) if self.expects_on_todays_curve else forward
+                runs = self._runs(position, in_force(groups, model.BEST), model.BEST, stated)
             else:
                 basis = reviewed if position == ASSUMPTIONS else model.BEST
                 runs = self._runs(position, in_force(groups, actual), basis, factors(TODAYS_RATES))
@@ -161,13 +162,15 @@ CASES = {
     "carried-on": Case(
         COC | {"timing": "middle"}, paths=("Projections", (None, "expected")), projected_at=(3, 4)
     ),
+    "on-todays-curve": Case(COC, paths=("Projections", EVERYWHERE), expects_on_todays_curve=True),
     "drivers": Case(COC, paths=("Drivers", EVERYWHERE)),
     "margins": Case({"method": "margins"}),
     "ended-and-new": Case({"allocation": "present value"}, groups=tuple(POLICIES)),
     "no-expected": Case(COC, tuple(POLICIES), {"experience": ("Term",)}, paths=("InForce", EVERYWHERE)),
     "no-positions": Case(groups=tuple(POLICIES), positions={}, more={"level": 0.85}),
 }
-EDITED = ["level", "projections", "carried-on", "drivers", "margins"]
+IN_FORMULAS, PROJECTED = ["level", "drivers", "margins"], ["projections", "carried-on"]
+EDITED = [*IN_FORMULAS, *PROJECTED]
 # What is added to the flows of periods 1 and 2. "mass lapse" is then no longer the worst run of "Term".
 EDITS = {
     ("expected", "Term", "mortality up"): 900,
@@ -260,7 +263,16 @@ def test_the_movement_equals_the_packs(outcomes, name):
     assert on_the_sheet(outcome.recalculated, "In the pack") == expected
 
 
-@pytest.mark.parametrize("name", EDITED)
+@pytest.mark.parametrize("name", PROJECTED)
+def test_changing_a_projected_run_moves_the_release_as_a_new_closing_does(outcomes, name):
+    """How its later losses move to today's curve is marked, so the change in rates follows only roughly."""
+    before, edited = outcomes[name].expected, outcomes[f"{name}+"]
+    found, key = on_the_sheet(edited.recalculated), ("Term", "issued", "Step", "Expected release")
+    assert found[key] == pytest.approx(edited.expected[key], rel=1e-9)
+    assert found[key] != pytest.approx(before[key], rel=1e-3)
+
+
+@pytest.mark.parametrize("name", IN_FORMULAS)
 def test_changing_a_positions_run_moves_the_steps_as_a_new_closing_does(outcomes, name):
     before, edited = outcomes[name].expected, outcomes[f"{name}+"]
     assert on_the_sheet(edited.recalculated) == pytest.approx(edited.expected, rel=1e-9, abs=1e-9)
@@ -330,35 +342,3 @@ def test_the_command_ties_the_shipped_example_with_its_additions(tmp_path):
     in_the_pack = on_the_sheet(written.read_bytes(), "In the pack")
     assert on_the_sheet(written.read_bytes()) == pytest.approx(in_the_pack, rel=1e-9, abs=1e-9)
     assert in_the_pack["Total", "issued", "Line", "New business"] > 0
-
-
-def test_a_path_that_is_the_tail_of_its_run_but_for_rounding_still_ties():
-    """So it is for the 25 years in which a mass lapse is the worst run. Rounding then picks how it moves."""
-    policies, lapses = [model.term_policy(22, 50, 5e4, 60)], RISKS["Term"]["lapse"]
-
-    def closing(date, rate, **at_positions):
-        tables = {"CashFlows": [], "Projections": []}
-        for position, (in_force, stated_at) in at_positions.items():
-            labels = {"position": None if position == "closing" else position}
-            for run in ("base", *lapses):
-                amounts = model.net_flows(in_force, model.STRESSES.get(run, model.BEST))
-                tables["CashFlows"] += [row | labels for row in flows("Term", amounts, run)]
-            discount = factors(np.full(50, stated_at))
-            losses = np.max(
-                [model.stress_path(in_force, model.STRESSES[run], discount) for run in lapses], axis=0
-            )
-            tables["Projections"] += [
-                {"group": "Term", "risk": "lapse", "period": period, "loss": float(loss), **labels}
-                for period, loss in enumerate(losses, 1)
-            ]
-        risks = [stress("Term", "lapse", None, runs=";".join(lapses))]
-        return grids(COC | {"valuation date": date}, **tables, Risks=risks, Curve=curve([rate] * 50))
-
-    last, later = (
-        stored(closed(closing("2025-12-31", 0.02, closing=(policies, 0.02)))),
-        model.survivors(policies),
-    )
-    pack = stored(closed(closing("2026-12-31", 0.03, closing=(later, 0.03), expected=(later, 0.02)), last))
-    results = close(*read_pack(pack))
-    expected = in_the_json(close_pack(results).summary)
-    assert on_the_sheet(workings(pack, results)) == pytest.approx(expected, rel=1e-9, abs=1e-9)

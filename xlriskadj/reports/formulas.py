@@ -94,12 +94,10 @@ def _function(name: str, apply: Callable[..., Any]) -> Callable[..., Formula]:
 
 
 ABS = _function("ABS", abs)
-CHOOSE = _function("CHOOSE", lambda number, *values: values[int(number) - 1])
 EXP = _function("EXP", np.exp)
 IF = _function("IF", lambda test, then, otherwise: then if test else otherwise)
 LN = _function("LN", np.log)
-MATCH = _function("MATCH", lambda value, values, _: np.argmax(values == value) + 1)
-MAX = _function("MAX", lambda *values: max(values) if len(values) > 1 else values[0].max())
+MAX = _function("MAX", max)
 MIN = _function("MIN", min)
 NORMSINV = _function("NORMSINV", ndtri)
 PI = _function("PI", lambda: np.pi)

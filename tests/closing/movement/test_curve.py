@@ -124,6 +124,30 @@ def test_with_projections_the_later_losses_move_with_the_curve_too(settings):
         assert abs(entry["future_service"]) < 0.01 * abs(entry["steps"]["rates"])
 
 
+def test_rounding_does_not_decide_how_a_path_moves():
+    """For 25 years the mass lapse is the worst run, and the path is its tail but for rounding."""
+
+    def sensitivity(size):
+        policies, lapses = [model.term_policy(22, 50, size, 60)], ("lapse down", "lapse up", "mass lapse")
+        runs = {"base": model.BEST} | {name: model.STRESSES[name] for name in lapses}
+        paths = [model.stress_path(policies, runs[name], 1.02 ** -np.arange(51.0)) for name in lapses]
+        summary = close(
+            CAPITAL,
+            CashFlows=[
+                row for name, x in runs.items() for row in flows("A", model.net_flows(policies, x), name)
+            ],
+            Risks=[{"group": "A", "risk": "lapse", "basis": "stress", "runs": "; ".join(lapses)}],
+            Projections=[
+                {"group": "A", "risk": "lapse", **dict(enumerate(np.max(paths, axis=0).tolist(), 1))}
+            ],
+            Curve=curve([0.02] * 50),
+        )
+        return one_point_higher(summary)
+
+    found = [sensitivity(5e4 * (1 + 1e-13 * step)) for step in range(6)]
+    assert found == pytest.approx([found[0]] * 6, rel=1e-9)
+
+
 def one_point_higher(summary):
     return next(x["gross"] for x in summary["sensitivities"] if x["name"] == "Discount rates 1 point higher")
 

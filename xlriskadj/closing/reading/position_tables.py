@@ -8,6 +8,8 @@ from dataclasses import replace
 
 from xlriskadj.closing.bases._basis import fault
 from xlriskadj.closing.model.closing import EXPECTED, OTHER
+from xlriskadj.closing.model.reporting_period import ReportingPeriod
+from xlriskadj.closing.reading.keys import Keys
 from xlriskadj.closing.reading.tables import ANALYSIS
 from xlriskadj.inputs.book import Book
 from xlriskadj.inputs.periods import Calendar
@@ -69,6 +71,14 @@ def at_position(tables: Mapping[str, Table], position: str | None) -> dict[str, 
             wanted = {label for label in set(table["position"]) if fold(label or "") == fold(position or "")}
             chosen[name] = table.only([row for row, label in enumerate(table["position"]) if label in wanted])
     return chosen
+
+
+def position_keys(period: ReportingPeriod) -> Keys:
+    """Today's keys, which also know the groups that have ended and so have no closing position."""
+    keys = Keys(period.today.tables)
+    for key in [key for key in period.last.by_key if key.name not in keys.held]:
+        keys.held[key.name][key.liability] = None
+    return keys
 
 
 def _without_the_column(book: Book, tables: Mapping[str, Table], calendar: Calendar) -> dict[str, Table]:

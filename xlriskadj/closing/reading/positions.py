@@ -25,13 +25,18 @@ from xlriskadj.closing.reading.cessions import check_per_risk_cover
 from xlriskadj.closing.reading.cross_checks import check_path_names
 from xlriskadj.closing.reading.currencies import Currencies
 from xlriskadj.closing.reading.flows import Calendar, check_calendar_labels, read_flows
-from xlriskadj.closing.reading.keys import Keys
 from xlriskadj.closing.reading.path_tables import PathTables
 from xlriskadj.closing.reading.position_claims import OldClaims, Restated, old_claims
 from xlriskadj.closing.reading.position_groups import cessions_on, flows_from, position_group, shifted
 from xlriskadj.closing.reading.position_records import Stated, on_last_method, rows_of_last_closing
 from xlriskadj.closing.reading.position_sources import PositionSourceReader
-from xlriskadj.closing.reading.position_tables import WITH_POSITIONS, at_position, first_rows, in_order
+from xlriskadj.closing.reading.position_tables import (
+    WITH_POSITIONS,
+    at_position,
+    first_rows,
+    in_order,
+    position_keys,
+)
 from xlriskadj.closing.reading.rows import RowReader, risk_records
 from xlriskadj.core.curve import Curve
 from xlriskadj.errors import InputError, Problem
@@ -94,12 +99,7 @@ class _PositionReader:
 
         self._tables = at_position(period.today.entered, name)
         self._context = on_last_method(period.today, period.last, self._tables)
-        self._keys = Keys(period.today.tables)
-        for key in period.last.by_key:
-            if key.name not in self._keys.held:  # The group has ended, and so has no closing position.
-                self._keys.held[key.name] = {
-                    x.liability: None for x in period.last.by_key if x.name == key.name
-                }
+        self._keys = position_keys(period)
         self._paths = PathTables(self._tables, self._keys)
         self._flows = self._read_flows()
         every_row = dict.fromkeys(range(len(self._tables["Risks"])), 0)

@@ -61,10 +61,6 @@ class Inputs:
         """Gives present values on the curve on which a row's given amounts and projections are stated."""
         return self.flows
 
-    def curves_to_choose_from(self, row: Row) -> tuple[FlowsSheet, FlowsSheet] | None:
-        """The same on the forward rates and on today's curve, if its projections may be stated on either."""
-        return None
-
     def is_on_other_curve(self, row: Row) -> bool:
         return self.flows_as_stated(row) is not self.flows
 

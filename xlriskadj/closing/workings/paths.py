@@ -16,10 +16,8 @@ from xlriskadj.closing.model.row_loss import RowLoss
 from xlriskadj.closing.paths.in_force import InForce
 from xlriskadj.closing.paths.projections import Projections
 from xlriskadj.closing.workings.inputs import Inputs
-from xlriskadj.closing.workings.other_curve import OtherCurve
-from xlriskadj.closing.workings.projections import projected_losses, states_first_loss
+from xlriskadj.closing.workings.projections import projected_losses
 from xlriskadj.closing.workings.sheets import row_labels
-from xlriskadj.closing.workings.stated_curve import nearer_curve, stated_curve
 from xlriskadj.core.arrays import FloatArray, ratios
 from xlriskadj.reports.formula_sheets import Cells, Entry, Marked
 from xlriskadj.reports.formulas import IF, MAX, SQRT, SUMPRODUCT, SUMSQ, Formula, ratio
@@ -115,18 +113,11 @@ class RowPath:
     def _projected(self, expected: ExpectedLoss, discount: Cells) -> Cells:
         """The stated losses, scaled so that they start at the row's own."""
         inputs, row = self._inputs, self._row
-        if inputs.is_on_other_curve(row) and not isinstance(row.model, StressRisk):
+        if inputs.is_on_other_curve(row):
             return self._marked("projected, on this curve", expected, today=expected)
         losses = projected_losses(inputs, row, self.size, self.line)
         if len(losses) == 1:
             return self.line("projected", [self.size])
-        curves = inputs.curves_to_choose_from(row)
-        if curves and isinstance(row.model, StressRisk) and states_first_loss(inputs, row):
-            stated = nearer_curve(row, *curves, losses[0], self.line)
-            return OtherCurve(row, inputs.flows, stated, self.line).path(self.size, losses)
-        if inputs.is_on_other_curve(row):
-            stated = stated_curve(row, inputs.flows_as_stated(row))
-            return OtherCurve(row, inputs.flows, stated, self.line).path(self.size, losses)
         scale = IF(losses[0] > 0, self.size / losses[0], 1)
         later = [MAX(losses[period], 0) * scale * discount[period] for period in self._periods[1:]]
         return self.line("projected", [self.size, *later])

@@ -21,7 +21,7 @@ def projected_losses(inputs: Inputs, row: Row, size: Formula, line: WriteLine) -
     assert isinstance(source, Projections)
     if isinstance(source, CarriedOn):
         return _carried_on(inputs, source, line)
-    is_stated = np.append(states_first_loss(inputs, row), source.is_stated[1:])
+    is_stated = np.append(_states_first_loss(inputs, row), source.is_stated[1:])
     entries = [loss if is_stated[period] else None for period, loss in enumerate(source.losses.tolist())]
     stated = inputs.flows.series(row.group, f"projected loss, {risk.label}", entries)
     if is_stated.all():
@@ -35,7 +35,7 @@ def projected_losses(inputs: Inputs, row: Row, size: Formula, line: WriteLine) -
     return line("projected, in straight lines", losses)
 
 
-def states_first_loss(inputs: Inputs, row: Row) -> bool:
+def _states_first_loss(inputs: Inputs, row: Row) -> bool:
     """Whether `Projections` has the row's loss for period 1, which its source no longer tells."""
     risk = fold(inputs.closing.risks[row.risk].name)
     return 1 in inputs.projections_of(row).stated(row.group, risk, "loss")

@@ -112,6 +112,5 @@ class Bookings:
             month=booked.valuation.point.month or 0.0,
             stress_paths=self._stress_paths.setdefault(flows, {}),
             origins=self._origins,
-            on_curves=self._flows,
         )
         return write_booking(inputs, booked)

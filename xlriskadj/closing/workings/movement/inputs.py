@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from xlriskadj.closing.model.closing import EXPECTED, Prior
+from xlriskadj.closing.model.closing import Prior
 from xlriskadj.closing.model.reporting_period import ReportingPeriod
 from xlriskadj.closing.model.row import Row
 from xlriskadj.closing.reading.keys import Keys
 from xlriskadj.closing.reading.path_tables import PathTables, SeriesTable
-from xlriskadj.closing.reading.position_tables import at_position
+from xlriskadj.closing.reading.position_tables import at_position, position_keys
 from xlriskadj.closing.workings.flows import FlowsSheet
 from xlriskadj.closing.workings.inputs import Inputs
 from xlriskadj.reports.formulas import Formula
@@ -42,19 +42,14 @@ def origins(prior: Prior, period: ReportingPeriod, flows: FlowsOnCurves) -> dict
     last, today = period.last, period.today
     projections = PathTables(last.tables, Keys(last.tables)).projections
     found = dict.fromkeys(last.rows, Origin(LAST_CLOSING, flows.at_own_date, projections))
-    keys = Keys(today.tables)
-    for key in last.by_key:
-        if key.name not in keys.held:  # The group has ended, so only the last closing knows its liabilities.
-            keys.held[key.name] = {other.liability: None for other in last.by_key if other.name == key.name}
+    keys = position_keys(period)
     for position in filter(None, (prior.expected, *prior.analysis)):
         projections = PathTables(at_position(today.entered, position.name), keys).projections
         for place in position.measured:
-            row = position.closing.rows[place]
-            is_forward = (
-                position is prior.expected and row.source.opening.curve is row.group.discounting.current
-            )
-            stated = flows.on_forward_rates if is_forward else flows.on_todays_curve
-            found[row] = Origin(position_label(position.name), stated, projections)
+            for row in (position.closing.rows[place], position.on_last_curve.rows[place]):
+                is_forward = position is prior.expected and not row.is_stated_on_another_curve
+                stated = flows.on_forward_rates if is_forward else flows.on_todays_curve
+                found[row] = Origin(position_label(position.name), stated, projections)
     return found
 
 
@@ -63,15 +58,9 @@ class SharedInputs(Inputs):
     """A row's given amounts stand once on `Terms`, so that a change to one moves every valuation of it."""
 
     origins: Mapping[Row, Origin]
-    on_curves: FlowsOnCurves
 
     def flows_as_stated(self, row: Row) -> FlowsSheet:
         return self.origins[row].flows
-
-    def curves_to_choose_from(self, row: Row) -> tuple[FlowsSheet, FlowsSheet] | None:
-        if self.origins[row].label != position_label(EXPECTED):
-            return None
-        return self.on_curves.on_forward_rates, self.on_curves.on_todays_curve
 
     def given(self, row: Row, name: str, amount: float) -> Formula:
         return self.terms.term(
