@@ -1,5 +1,6 @@
 """A yield curve on any grid of maturities, with a constant forward rate between them."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -43,10 +44,13 @@ class Curve:
         """What 1 grows to between two times. It stops growing where the curve does."""
         return math.exp(np.diff(self._growth(np.array([start, end])))[0])
 
+    # Many groups share a few curves, and each asks for the same ones to be made from them.
+    @functools.lru_cache(maxsize=256)  # noqa: B019
     def moved(self, years: float) -> "Curve":
         """The same curve, on a time axis whose zero lies `years` earlier."""
         return Curve(self.years + years, self.log_growth)
 
+    @functools.lru_cache(maxsize=256)  # noqa: B019
     def forward(self, years: float) -> "Curve":
         """The curve that this one implies at a later time, on a time axis whose zero lies then."""
         times = np.append(years, self.years[self.years > years + _ROUNDING])
@@ -59,6 +63,7 @@ class Curve:
         rates = np.expm1(self.log_growth[1:] / maturities)
         return Curve.spot(maturities, rates + change).moved(float(self.years[0]))
 
+    @functools.lru_cache(maxsize=256)  # noqa: B019
     def then(self, other: "Curve", at: float) -> "Curve":
         """This curve up to `at`, and the other's forward rates from there.
 

@@ -1,5 +1,6 @@
 """Today's flows and stresses without what the period added. Amounts are as entered, at today's date."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Callable
 
@@ -50,21 +51,23 @@ class OldBusiness:
         """The present value of that group's flows after each of some dates, on its own curve."""
         left = np.zeros(len(months))
         for part, sign in self._parts(row):
-            left += sign * flows_left(part.group, self._future(part, row.group.discounting.current), months)
+            left += sign * flows_left(
+                part.group, _from_today(part.group, row.group.discounting.current), months
+            )
         return left
 
     def _less_additions(self, row: Row, curve: Curve, figure: Callable[[Row, FuturePeriods], float]) -> float:
-        return sum(sign * figure(part, self._future(part, curve)) for part, sign in self._parts(row))
+        return sum(sign * figure(part, _from_today(part.group, curve)) for part, sign in self._parts(row))
 
     def _parts(self, row: Row) -> list[tuple[Row, int]]:
         return [(row, 1), *((part, -part.sign) for part in self._additions.get(self._today.row_key(row), ()))]
 
-    @staticmethod
-    def _future(row: Row, curve: Curve) -> FuturePeriods:
-        group = row.group
-        if curve is group.discounting.current and not group.key.addition:
-            return group.opening
-        return group.future(group.discounting.current.then(curve, 0.0), group.periods_valued, 0.0)
+
+@functools.lru_cache(maxsize=8)  # A group's rows mostly stand together.
+def _from_today(group: Group, curve: Curve) -> FuturePeriods:
+    if curve is group.discounting.current and not group.key.addition:
+        return group.opening
+    return group.future(group.discounting.current.then(curve, 0.0), group.periods_valued, 0.0)
 
 
 def is_stress(row: Row) -> bool:

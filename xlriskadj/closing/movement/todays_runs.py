@@ -137,7 +137,7 @@ class _Following:
         if not len(future) or future.start != self.curves.forward.start:
             return path
         if future.curve not in self._corrections:
-            self._corrections = {future.curve: self._own_and_corrected(future)}
+            self._corrections = {future.curve: self._own_and_corrected(future, path)}
         own, corrected = self._corrections[future.curve]
         if own > 0:
             # Later losses take the correction in proportion, but none takes more of it than the first.
@@ -148,11 +148,12 @@ class _Following:
         first_only[0] = corrected * future.share[0] / ((1 - future.elapsed) * future.growth)
         return path + first_only
 
-    def _own_and_corrected(self, future: FuturePeriods) -> tuple[float, float]:
+    def _own_and_corrected(self, future: FuturePeriods, path: FloatArray) -> tuple[float, float]:
         """The first amount on another curve: by the last closing's path alone, and by today's runs."""
         forward = self.curves.forward
-        whole = replace(future, share=forward.share, per_risk_cover=False)
-        own, foretold = whole.now(self.path(whole)), forward.now(self.path(forward))
+        if future.per_risk_cover or future.constant_share != 1:
+            path = self.path(replace(future, share=forward.share, per_risk_cover=False))
+        own, foretold = future.now(path), forward.now(self.path(forward))
         before, after = (self.todays(self.curves.for_today(periods)) for periods in (forward, future))
         if foretold > 0 and not (before or after):
             return own, own  # Today's runs give no loss on either curve, and so show nothing.

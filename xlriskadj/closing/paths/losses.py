@@ -78,7 +78,10 @@ class StressLoss(ExpectedLoss):
         if curve is None or curve is self._source.opening.curve:
             return self._fresh_stresses
         if self._on_other_curve is None or self._on_other_curve[0] is not curve:
-            self._on_other_curve = curve, self._source.on(curve).start_afresh(self._risk)
+            source = self._source.on(curve)
+            if source is self._source:
+                return self._fresh_stresses
+            self._on_other_curve = curve, source.start_afresh(self._risk)
         return self._on_other_curve[1]
 
     def _worst_tail(self, future: FuturePeriods) -> FloatArray:
