@@ -14,7 +14,9 @@ def released(*starts):
 
 def test_no_name_is_removed_renamed_or_given_another_default():
     kinds = ("command", "template", "python", "function", "setting", "job-setting", "column")
-    assert released(*kinds) - set(offered.names()) == set()
+    names = set(offered.names())
+    now_optional = {line.partition(" = ")[0] for line in names}  # What was required may since have a default.
+    assert released(*kinds) - names - now_optional == set()
 
 
 def test_a_new_argument_column_or_setting_is_optional():

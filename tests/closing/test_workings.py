@@ -74,7 +74,27 @@ def with_triangles(settings):
     )
 
 
+def with_selected(settings):
+    """Selected variability and margin rates, on claims under a quota share and on an onerous cover."""
+    row = {"risk": "claims", "basis": "cov", "margin rate": 0.07}
+    return grids(
+        settings,
+        CashFlows=flows("Old", [500, 300, 100]) + flows("Cover", [90, 160, 70, 20]) + flows("Cover", [-200]),
+        Groups=[{"group": "Old", "liability": "LIC"}, {"group": "Cover", "cover end": "2027-06-30"}],
+        Risks=[row | {"group": "Old", "cov": 0.1}, row | {"group": "Cover", "cov": 0.2, "model": "normal"}],
+        Curve=[{"maturity": 10, "rate": 0.03}],
+        Treaties=[{"treaty": "Q", "type": "quota share", "share": 0.3}],
+        Cessions=[{"treaty": "Q", "group": "Old"}],
+    )
+
+
 CASES = {
+    "cov": lambda: with_selected({"timing": "middle"}),
+    "cov-coc": lambda: with_selected(COC),
+    "cov-one-year": lambda: with_selected({"horizon": "one year"}),
+    "cov-total": lambda: with_selected({"aggregation": "lognormal total"}),
+    "cov-total-coc": lambda: with_selected(COC | {"aggregation": "lognormal total"}),
+    "margin-rate": lambda: with_selected({"method": "margins"}),
     "triangle": lambda: with_triangles({"timing": "middle"}),
     "triangle-coc": lambda: with_triangles(COC | {"horizon": "one year"}),
     "triangle-margins": lambda: with_triangles({"method": "margins"}),

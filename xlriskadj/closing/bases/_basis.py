@@ -22,9 +22,9 @@ _BASES: dict[str, "Basis"] = {}
 
 MODEL = Field(
     "model",
-    values.Choice(("lognormal", "sticky", "calibrated")),
+    values.Choice(("lognormal", "sticky", "calibrated", "normal")),
     help="Basis rates: lognormal (default) for independent shocks, or sticky for a random walk. Basis "
-    "triangle: lognormal (default) or calibrated.",
+    "triangle: lognormal (default) or calibrated. Basis cov: lognormal (default) or normal.",
     optional=True,
     format="text",
 )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import get_args
 
-from xlriskadj.closing.disclosure.confidence_level import Confidence
+from xlriskadj.closing.disclosure.confidence_level import Confidence, means_today
 from xlriskadj.closing.disclosure.total_loss import TotalLoss
 from xlriskadj.closing.model.method import Aggregation, Method
 from xlriskadj.closing.valuation.aggregation import diversified
@@ -38,6 +38,8 @@ def alternatives(
     shapes = marginals if shapes_are_losses else None
     side_by_side = []
     for aggregation in get_args(Aggregation):
+        if aggregation == "lognormal total" and gross.means is None:
+            continue  # It suits only some business, and so is shown only where it is booked.
         degrees = booked.closing.settings["copula degrees"] if aggregation == "t copula" else None
         method = replace(
             valuation.method, aggregation=aggregation, copula_degrees=degrees, diversification="entity"
@@ -57,9 +59,15 @@ def alternatives(
 def _level_under(
     method: Method, booked: BookedRA, marginals: Marginals, disclosed: Confidence, progress: Progress
 ) -> float | None:
-    by_formula = method.aggregation == "correlation"
-    if method == booked.valuation.method:
+    if any(row.lacks_distribution for row in booked.closing.rows):
+        return None
+    by_formula, is_booked = method.aggregation == "correlation", method == booked.valuation.method
+    means, ra = means_today(booked.valuation.gross), float(booked.gross.sum())
+    total = TotalLoss(
+        closing=booked.closing, method=method, marginals=marginals, progress=progress, means=means
+    )
+    if method.aggregation == "lognormal total":
+        return total.level_by_lognormal(ra)
+    if is_booked:
         return disclosed.by_formula if by_formula else disclosed.by_copula
-    total = TotalLoss(closing=booked.closing, method=method, marginals=marginals, progress=progress)
-    ra = float(booked.gross.sum())
     return total.level_by_formula(ra) if by_formula else total.level_by_copula(ra)

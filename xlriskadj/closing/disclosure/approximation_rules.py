@@ -10,6 +10,7 @@ from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.risks import FlowRisk, GivenRisk, StressRisk
 from xlriskadj.closing.model.row import Row
 from xlriskadj.closing.model.technique import Technique
+from xlriskadj.closing.paths.own_flows import OwnFlows
 from xlriskadj.closing.paths.projections import CarriedOn, Projections
 
 FORETOLD_LOSS = "foretold loss, moved to another curve"
@@ -17,6 +18,7 @@ SHARE_OF_FLOWS = "share of a given amount"
 _LATER_LOSSES = "later losses, moved to another curve"
 _GIVEN_AMOUNT = "given amount, moved to another curve"
 _SAME_SHAPE = "distribution, kept in its shape"
+_PAYMENTS = "payments, in place of the cover"
 _HORIZON = "conversion of the horizon"
 _WITHIN_A_PERIOD = "straight line within a period"
 _MARGIN = "margin, run off as the row's loss"
@@ -39,8 +41,12 @@ def of_path(closing: Closing, row: Row, month: float) -> str | None:
     if not (len(future) and _has_amount(row)):
         return of_ra(closing, row)
     approximation = of_ra(closing, row) or row.source.approximation(month)
-    if approximation is None and row.margin is not None and not row.has_margin_of_its_stress:
+    if row.margin_follows_outflows:
+        approximation = None
+    elif approximation is None and row.margin is not None and not row.has_margin_of_its_stress:
         approximation = _MARGIN
+    if runs_off_with_its_payments(row):
+        approximation = approximation or _PAYMENTS
     return approximation or (_WITHIN_A_PERIOD if future.elapsed else None)
 
 
@@ -76,6 +82,8 @@ def of_curve(closing: Closing, row: Row, *, of_first_loss: str | None = None) ->
         return None
     if isinstance(row.margin, str):
         return of_first_loss
+    if row.margin_follows_outflows:
+        return None
     has_given_capital = technique.holds_capital and row.capital is not None
     if isinstance(row.model, GivenRisk) or row.margin is not None or has_given_capital:
         return _GIVEN_AMOUNT
@@ -86,12 +94,20 @@ def of_curve(closing: Closing, row: Row, *, of_first_loss: str | None = None) ->
 
 def of_shifted_curve(closing: Closing, row: Row) -> str | None:
     """A row's sensitivity to the curve, as against the RA that a closing on that curve would book."""
-    if isinstance(row.model, FlowRisk) and row.margin is None and _has_amount(row):
+    if isinstance(row.model, FlowRisk) and not row.model.selected and row.margin is None and _has_amount(row):
         return _SAME_SHAPE
     approximation = of_curve(closing, row)
     if approximation and approximation != _GIVEN_AMOUNT:  # Any other path is worked out again.
         return _LATER_LOSSES if isinstance(row.source, Projections) else None
     return approximation
+
+
+def runs_off_with_its_payments(row: Row) -> bool:
+    """Whether the RA is for claims that will occur while a cover lasts, and yet runs off as they are paid."""
+    group = row.group
+    is_cover = group.cover_end is not None or (group.liability == "LRC" and group.measurement == "PAA")
+    by_payments = row.margin_follows_outflows or isinstance(row.source, OwnFlows) or row.source.is_estimate
+    return is_cover and by_payments and len(group.opening) > 1 and _has_amount(row)
 
 
 def is_ceded_unevenly(row: Row) -> bool:
@@ -102,6 +118,8 @@ def is_ceded_unevenly(row: Row) -> bool:
 def knows_where_its_risk_lies(closing: Closing, row: Row) -> bool:
     """Whether the periods of all that the row's RA rests on are known, as they are for today's runs."""
     technique = closing.method.technique(row.group)
+    if row.margin_rate is not None:
+        return row.margin_follows_outflows
     if isinstance(row.model, FlowRisk):
         return not technique.holds_capital and row.margin is None
     is_given = isinstance(row.model, GivenRisk) if row.margin is None else isinstance(row.margin, float)

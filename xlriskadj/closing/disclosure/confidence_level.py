@@ -14,7 +14,7 @@ from xlriskadj.closing.model.risks import Horizon
 from xlriskadj.closing.techniques.confidence_level import ConfidenceLevel
 from xlriskadj.closing.valuation.booking import BookedRA
 from xlriskadj.closing.valuation.standalone import StandAlone, Valuation
-from xlriskadj.core.aggregation.copula_sum import Marginals
+from xlriskadj.core.aggregation.copula_sum import SCORES, Marginals
 from xlriskadj.core.arrays import FloatArray, ratios
 from xlriskadj.core.capital.confidence_shortcuts import confidence_from_capital
 from xlriskadj.core.distributions.risk_measure import ValueAtRisk
@@ -22,7 +22,7 @@ from xlriskadj.core.distributions.transformed import scaled
 from xlriskadj.core.progress import Progress, no_progress
 from xlriskadj.errors import NumericalError
 
-FoundBy = Literal["square-root formula", "gaussian copula", "t copula"]
+FoundBy = Literal["square-root formula", "gaussian copula", "t copula", "lognormal total"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +32,7 @@ class Confidence:
     A level is `None` where there is no risk, or where the copula or the expansion does not reach it.
 
     Attributes:
-        level: The level that is disclosed. It is `by_formula` or `by_copula`, as `found_by` says.
+        level: The level that is disclosed. It is found as `found_by` says.
         normal: A shortcut, which takes the total as a normal loss whose VaR is `capital`.
         cornish_fisher: The same shortcut, corrected for `skewness` (Drobny 2022).
         capital: The total's VaR at the capital level, in the reporting currency.
@@ -72,7 +72,18 @@ def levels(booked: BookedRA, marginals: Marginals | None = None, progress: Progr
     """The levels of a booked RA. `marginals` are its gross losses, where they are at hand."""
     valuation, closing = booked.valuation, booked.closing
     marginals = marginals or Marginals.of(valuation.gross.losses, closing.risk_of_row)
-    total = TotalLoss(closing=closing, method=valuation.method, marginals=marginals, progress=progress)
+    total = TotalLoss(
+        closing=closing,
+        method=valuation.method,
+        marginals=marginals,
+        progress=progress,
+        means=means_today(valuation.gross),
+    )
+    if any(row.lacks_distribution for row in closing.rows):
+        unknown = Confidence(found_by=_found_by(total))
+        return Levels(
+            gross=unknown, net=unknown, one_year=None, lifetime=None, quantiles=np.zeros(len(SCORES))
+        )
     ra = float(booked.gross.sum())
     gross = _confidence(total, ra, _level_that_was_set(valuation, valuation.gross))
     net = _net_confidence(booked, total) if closing.treaties else gross
@@ -88,6 +99,11 @@ def levels(booked: BookedRA, marginals: Marginals | None = None, progress: Progr
         lifetime=level_over("lifetime"),
         quantiles=total.quantiles(),
     )
+
+
+def means_today(rows: StandAlone) -> FloatArray | None:
+    """Each row's part of the mean of a lognormal total at the valuation date, where that is booked."""
+    return None if rows.means is None else rows.means[:, 0]
 
 
 def disclosed_horizon(valuation: Valuation) -> str:
@@ -108,7 +124,8 @@ def disclosed_horizon(valuation: Valuation) -> str:
 
 def _net_confidence(booked: BookedRA, gross_total: TotalLoss) -> Confidence:
     valuation = booked.valuation
-    total = replace(gross_total, marginals=Marginals.of(valuation.net.losses, booked.closing.risk_of_row))
+    marginals = Marginals.of(valuation.net.losses, booked.closing.risk_of_row)
+    total = replace(gross_total, marginals=marginals, means=means_today(valuation.net))
     ra = max(float(booked.net @ valuation.has_ra), 0.0)
     # Only by difference is the net RA that of the net business, and so at the level that was set.
     by_difference = valuation.method.ceded_ra == "difference"
@@ -143,7 +160,11 @@ def _confidence(total: TotalLoss, ra: float, level_set: float | None) -> Confide
     """The level of `ra`. A level that was set holds under the booked aggregation, and need not be found."""
     if not total.marginals.quantiles.any():
         return Confidence(found_by=_found_by(total))
-    by_formula, by_copula = _by_formula_and_copula(total, ra, level_set if ra > 0 else None)
+    level_set = level_set if ra > 0 else None
+    by_formula, by_copula = _by_formula_and_copula(total, ra, level_set)
+    level = by_copula if total.reads_copula else by_formula
+    if total.reads_lognormal:
+        level = level_set or total.level_by_lognormal(ra)
     capital_level = total.closing.settings["capital level"]
     capital, skewness = total.quantile(capital_level), total.skewness()
     normal = cornish_fisher = None
@@ -152,7 +173,7 @@ def _confidence(total: TotalLoss, ra: float, level_set: float | None) -> Confide
         with contextlib.suppress(NumericalError):
             cornish_fisher = confidence_from_capital(ra, capital, capital_level, skewness)
     return Confidence(
-        level=by_copula if total.reads_copula else by_formula,
+        level=level,
         normal=normal,
         cornish_fisher=cornish_fisher,
         capital=capital,
@@ -166,13 +187,16 @@ def _confidence(total: TotalLoss, ra: float, level_set: float | None) -> Confide
 def _by_formula_and_copula(
     total: TotalLoss, ra: float, level_set: float | None
 ) -> tuple[float | None, float | None]:
-    if level_set and total.method.aggregation != "correlation":
+    if level_set and total.method.by_copula:
         return total.level_by_formula(ra), level_set
-    by_formula = level_set or total.level_by_formula(ra)
+    is_by_formula = level_set and total.method.aggregation == "correlation"
+    by_formula = level_set if is_by_formula else total.level_by_formula(ra)
     return by_formula, by_formula if total.formula_is_exact else total.level_by_copula(ra)
 
 
 def _found_by(total: TotalLoss) -> FoundBy:
+    if total.reads_lognormal:
+        return "lognormal total"
     if not total.reads_copula:
         return "square-root formula"
     return "t copula" if total.method.aggregation == "t copula" else "gaussian copula"

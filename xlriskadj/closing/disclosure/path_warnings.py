@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from xlriskadj.closing.disclosure.approximation_rules import runs_off_with_its_payments
 from xlriskadj.closing.disclosure.warnings import MOST_LISTED, listed
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.risks import FlowRisk, StressRisk
@@ -28,6 +29,7 @@ def path_warnings(valuation: Valuation) -> Iterator[str]:
     closing = valuation.closing
     yield from _unlike_drivers(valuation)
     yield from _rising_capital(valuation)
+    yield from _cover_by_payments(closing)
     for row in closing.rows:
         if isinstance(row.source, InForce) and _is_spent_in_a_year(row):
             yield (
@@ -55,6 +57,8 @@ def estimated_rows(closing: Closing, rows: Sequence[Row]) -> list[str]:
 
 
 def _has_loss(row: Row) -> bool:
+    if row.margin_follows_outflows:
+        return False
     if row.margin or isinstance(row.model, FlowRisk):
         return True
     if isinstance(row.model, StressRisk):
@@ -70,6 +74,23 @@ def _is_spent_in_a_year(row: Row) -> bool:
     path, flows = row.as_given.path(future), future.tails(abs(row.group.runs["base"]))
     a_year_on = np.array(12.0)
     return bool(future.at(path, a_year_on) * flows[0] < _SUDDEN_FALL * path[0] * future.at(flows, a_year_on))
+
+
+def _cover_by_payments(closing: Closing) -> Iterator[str]:
+    """The risk of remaining coverage passes to the LIC as the claims occur, long before they are paid."""
+    groups = dict.fromkeys(row.group for row in closing.rows if runs_off_with_its_payments(row))
+    on_capital = [group for group in groups if closing.method.technique(group).holds_capital]
+    if names := [str(group.key) for group in groups if group not in on_capital]:
+        yield (
+            f"The RA of this remaining coverage runs off with the payments, and so too slowly: "
+            f'{listed(names)}. Give Groups its "cover end", or name a driver on its rows.'
+        )
+    if names := [str(group.key) for group in on_capital]:
+        yield (
+            f"Capital for this remaining coverage is held until its claims are paid: {listed(names)}. Its RA "
+            'is then released too slowly, unless the next closing has the position "expected" for the cover '
+            "that is left."
+        )
 
 
 def _rising_capital(valuation: Valuation) -> Iterator[str]:

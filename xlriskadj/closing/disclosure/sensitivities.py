@@ -143,7 +143,10 @@ def _with_larger_risk(valuation: Valuation, risk: int) -> Valuation:
     factors = np.where(valuation.closing.risk_of_row == risk, _RISK_UP, 1.0)
     if not valuation.closing.treaties:
         return _in_proportion(valuation, factors)
-    return _measured_again(valuation, factors, valuation.point)
+    changed = _measured_again(valuation, factors, valuation.point)
+    # Only the risk is larger, and not the outflows.
+    pairs = zip(changed.all_rows, valuation.all_rows, strict=True)
+    return replace(changed, all_rows=GrossAndNet(*(replace(new, means=old.means) for new, old in pairs)))
 
 
 def _on_shifted_curves(valuation: Valuation, sign: int) -> Valuation:
@@ -153,7 +156,8 @@ def _on_shifted_curves(valuation: Valuation, sign: int) -> Valuation:
     point = ValuationPoint(curve=lambda group: curves[group.discounting.name])
     at_a_level = all(isinstance(technique, ConfidenceLevel) for technique in closing.techniques)
     may_turn_to_loss = any(loss.expected.unit is not None and not loss.gross.std for loss in valuation.losses)
-    if closing.treaties or may_turn_to_loss or not at_a_level:
+    has_means = valuation.gross.means is not None
+    if closing.treaties or may_turn_to_loss or has_means or not at_a_level:
         return _measured_again(valuation, np.ones(len(closing.rows)), point)
     factors = [
         curve_effect(loss.expected, loss.future, point.future(loss.row.group)) for loss in valuation.losses
@@ -168,5 +172,5 @@ def _measured_again(valuation: Valuation, factors: FloatArray, point: ValuationP
 
 def _in_proportion(valuation: Valuation, factors: FloatArray) -> Valuation:
     """A quicker way to the same, where there is no treaty and each row's RA moves just as its loss does."""
-    gross = valuation.gross.times(np.maximum(factors, 0))
+    gross = replace(valuation.gross.times(np.maximum(factors, 0)), means=valuation.gross.means)
     return replace(valuation, all_rows=GrossAndNet(gross, gross))

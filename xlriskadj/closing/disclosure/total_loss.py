@@ -16,9 +16,10 @@ from scipy.special import ndtr, ndtri
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.method import Method
 from xlriskadj.closing.model.units import Units
-from xlriskadj.closing.valuation.aggregation import copula
+from xlriskadj.closing.valuation.aggregation import by_correlation, copula
 from xlriskadj.core.aggregation.copula_sum import LOG2_POINTS, POINTS, SCORES, Marginals, score_table
 from xlriskadj.core.arrays import FloatArray, sums_by
+from xlriskadj.core.distributions.lognormal_loss import LognormalLoss
 from xlriskadj.core.distributions.normal import NormalLoss
 from xlriskadj.core.distributions.transformed import unscaled
 from xlriskadj.core.progress import Progress
@@ -38,19 +39,26 @@ class _CopulaQuantiles(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class TotalLoss:
-    """The total of `marginals`, which hold a loss for each row, under a method's diversification."""
+    """The total of `marginals`, which hold a loss for each row, under a method's diversification.
+
+    `means` holds each row's part of the mean of a lognormal total, where the method has one.
+    """
 
     closing: Closing
     method: Method
     marginals: Marginals
     progress: Progress
+    means: FloatArray | None = None
 
     @property
     def reads_copula(self) -> bool:
         """Whether the disclosed level is read in a copula."""
-        return (
-            self.method.aggregation != "correlation" or self.closing.settings["disclosed level"] == "copula"
-        )
+        return self.method.by_copula or self.closing.settings["disclosed level"] == "copula"
+
+    @property
+    def reads_lognormal(self) -> bool:
+        """Whether it is read in a lognormal total."""
+        return self.method.aggregation == "lognormal total" and not self.reads_copula
 
     @functools.cached_property
     def formula_is_exact(self) -> bool:
@@ -65,7 +73,22 @@ class TotalLoss:
 
     def level(self, ra: float) -> float | None:
         """The confidence level of an RA, found in the way that is disclosed."""
+        if self.reads_lognormal:
+            return self.level_by_lognormal(ra)
         return self.level_by_copula(ra) if self.reads_copula else self.level_by_formula(ra)
+
+    def level_by_lognormal(self, ra: float) -> float | None:
+        """The level at which the VaRs of the units' lognormal totals add up to `ra`."""
+        from scipy.optimize import brentq
+
+        def gap(score: float) -> float:
+            return float(np.maximum(self._by_lognormal(np.array([score])), 0.0).sum()) - max(
+                ra, math.ulp(0.0)
+            )
+
+        if not self._lognormals:
+            return None
+        return float(ndtr(brentq(gap, 0.0, SCORES[-1], xtol=1e-13))) if gap(SCORES[-1]) > 0 else 1.0
 
     def level_by_formula(self, ra: float) -> float | None:
         """The level at which the formula gives `ra`; `None` if there is no risk."""
@@ -97,6 +120,8 @@ class TotalLoss:
 
     def quantile(self, level: float) -> float:
         """The total's VaR under the booked aggregation."""
+        if self.method.aggregation == "lognormal total":
+            return float(np.maximum(self._by_lognormal(np.array([ndtri(level)])), 0.0).sum())
         if self.method.aggregation == "correlation" or self.formula_is_exact:
             quantiles = score_table(self.marginals.losses, np.array([ndtri(level)]))
             return float(self._by_formula(quantiles)[0])
@@ -104,6 +129,8 @@ class TotalLoss:
 
     def quantiles(self) -> FloatArray:
         """The total at each of `SCORES`. Gains diversify as losses do."""
+        if self.reads_lognormal:
+            return np.asarray(self._by_lognormal(SCORES).sum(axis=0))
         if self.reads_copula and not self.formula_is_exact:
             totals = self._copula_quantiles.as_they_are
             ranks = np.minimum((ndtr(SCORES) * len(totals)).astype(np.intp), len(totals) - 1)
@@ -120,6 +147,23 @@ class TotalLoss:
     @property
     def _units(self) -> Units:
         return self.closing.units(self.method.diversification, by_technique=False)
+
+    @functools.cached_property
+    def _lognormals(self) -> list[LognormalLoss]:
+        """The total of each unit that has a risk and outflows."""
+        assert self.means is not None
+        deviations = np.array([[loss.std] for loss in self.marginals.losses])
+        parts = by_correlation(self.closing, self._units, deviations)[:, 0]
+        totals = [(float(self.means[rows].sum()), float(parts[rows].sum())) for rows in self._units.members]
+        return [
+            LognormalLoss.with_deviation(mean, spread) for mean, spread in totals if min(mean, spread) > 0
+        ]
+
+    def _by_lognormal(self, scores: FloatArray) -> FloatArray:
+        """Units by scores: the quantiles of those totals."""
+        return np.array([total.score_quantiles(scores) for total in self._lognormals]).reshape(
+            -1, len(scores)
+        )
 
     def _by_formula(self, quantiles: FloatArray, sign: int = 1) -> FloatArray:
         """The total at each score, of the losses or, with a `sign` of -1, of the gains."""

@@ -30,6 +30,11 @@ def review_warnings(booked: BookedRA) -> Iterator[str]:
     for index, row in enumerate(closing.rows):
         for remark in _remarks(booked.valuation, index):
             yield f"{row.where}: {closing.about(row)} {remark}"
+    if names := [closing.about(row) for row in closing.rows if row.lacks_distribution]:
+        yield (
+            "The confidence level cannot be disclosed (paragraph 119), since these rows have a margin but no "
+            f'distribution: {listed(names)}. Give each a basis, such as "cov".'
+        )
     yield from _negative_amounts(booked)
     if booked.valuation.method.allocation != "euler":
         yield from _against_b91(booked)
@@ -53,7 +58,7 @@ def _remarks(valuation: Valuation, index: int) -> Iterator[str]:
     row, measured = loss.row, valuation.gross.measured[index]
     by_copula = valuation.method.aggregation != "correlation" and technique.diversifies
     if measured < 0:
-        kept = " The copula still uses its whole distribution." if by_copula else ""
+        kept = " The aggregation still uses its whole distribution." if by_copula else ""
         yield f"has a negative stand-alone amount ({measured:,.6g}), which is set to zero.{kept}"
     for treaty in loss.by_layer:
         if not by_copula and valuation.relief[index][treaty] < 0:

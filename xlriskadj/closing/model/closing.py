@@ -90,6 +90,11 @@ class Closing:
         return np.array([places[row.group.key] for row in self.rows], dtype=np.intp)
 
     @functools.cached_property
+    def rows_of_group(self) -> Indices:
+        """The number of rows that each group has."""
+        return np.bincount(self.group_of_row, minlength=len(self.groups))
+
+    @functools.cached_property
     def row_places(self) -> dict[RowKey, int]:
         """The place of each row, by its `row_key`."""
         return {self.row_key(row): place for place, row in enumerate(self.rows)}

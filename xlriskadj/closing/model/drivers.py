@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlriskadj.closing.model.future_periods import FuturePeriods
+from xlriskadj.closing.model.group import Group
 from xlriskadj.core.arrays import FloatArray, ratios, sums_from
 from xlriskadj.errors import InputError
 
@@ -56,6 +57,20 @@ class Driver:
                 f"would make capital negative. {_OTHERS}"
             )
         return np.maximum(values / float(values[0]), 0.0)
+
+
+def by_outflows(group: Group) -> Driver:
+    return Driver("outflows", group.flows.outflows, discounted=True)
+
+
+def by_cover(group: Group) -> Driver | None:
+    """The cover that is left, if the group says when it ends. Claims are taken to occur evenly until then.
+
+    Each month's claims are paid in the same pattern. So their present value runs off as that of the months.
+    """
+    if group.cover_end is None:
+        return None
+    return Driver("cover", np.diff(np.minimum(group.flows.months, group.cover_end)), discounted=True)
 
 
 @dataclass(frozen=True, eq=False)

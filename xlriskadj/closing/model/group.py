@@ -123,6 +123,7 @@ class Group:
         premium: The key for allocation by premium, in the group's currency.
         disaggregate_finance: Whether finance is shown apart from the service result (paragraph 81).
         claims_release: The service to which the release on claims of earlier periods relates.
+        cover_end: When the remaining coverage ends, in months from the valuation date, if that is given.
         covered: Whether such PAA coverage is still valued, since a treaty under the general model covers it.
         gross_up: What turns the amounts of a group that was entered net of reinsurance into gross ones.
     """
@@ -140,6 +141,7 @@ class Group:
     premium: float | None
     disaggregate_finance: bool
     claims_release: Service = "current service"
+    cover_end: float | None = None
     covered: bool = False
     gross_up: float = 1.0
 

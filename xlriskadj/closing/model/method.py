@@ -8,7 +8,7 @@ from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.technique import Technique
 
 DiversificationLevel = Literal["entity", "subsidiary", "portfolio", "group"]
-Aggregation = Literal["correlation", "gaussian copula", "t copula"]
+Aggregation = Literal["correlation", "gaussian copula", "t copula", "lognormal total"]
 Allocation = Literal["euler", "present value", "premium", "risk intensity"]
 CededRA = Literal["difference", "proportional"]
 
@@ -35,6 +35,10 @@ class Method:
     ceded_ra: CededRA = "difference"
     floor_at_zero: bool = False
     basis_settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def by_copula(self) -> bool:
+        return self.aggregation in ("gaussian copula", "t copula")
 
     def technique(self, group: Group) -> Technique:
         return self.by_portfolio.get(group.portfolio, self.default)

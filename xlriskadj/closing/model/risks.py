@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.core.arrays import FloatArray
@@ -12,8 +12,18 @@ from xlriskadj.core.distributions.risk_measure import Measure
 Horizon = Literal["lifetime", "one year"]
 BookedHorizon = Literal["as given", "one year", "lifetime"]
 
+NO_BASIS = "none"
+"""The basis of a row that has only a margin."""
+
 Path = Callable[[FuturePeriods], FloatArray]
 """The size of a risk at the start of each future period, discounted to the start of the first."""
+
+
+class SelectedVariability(NamedTuple):
+    """A coefficient of variation on the present value of a group's outflows. The loss is otherwise normal."""
+
+    cov: float
+    is_lognormal: bool
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,7 @@ class FlowRisk:
         one_year: The same risk over one year, where the basis can work that out.
         bounds: A lower and an upper figure for a measure of the loss, where there are some in closed form.
         leads_capital: Whether capital runs off with `exposure`, and not with the method's driver.
+        selected: Given if the loss is in proportion to the present value of the outflows.
     """
 
     description: str
@@ -36,6 +47,7 @@ class FlowRisk:
     one_year: "FlowRisk | None" = None
     bounds: Callable[[FuturePeriods, Measure], tuple[float, float] | None] | None = None
     leads_capital: bool = False
+    selected: SelectedVariability | None = None
 
 
 @dataclass(frozen=True)

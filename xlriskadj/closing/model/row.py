@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from xlriskadj.closing.model.expected_loss import ExpectedLoss, PathSource
 from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.group import Group
-from xlriskadj.closing.model.risks import BookedHorizon, FlowRisk, Horizon, Path, Risk, StressRisk
+from xlriskadj.closing.model.risks import NO_BASIS, BookedHorizon, FlowRisk, Horizon, Path, Risk, StressRisk
 from xlriskadj.closing.model.treaty import Cession
 
 
@@ -26,12 +26,14 @@ class Row:
         capital: The opening capital, if it is given.
         risk_margin_capital: The regulatory capital on all flows, if it is given. Only the bridge uses it.
         margin: Under the method `margins`, a present value or the name of the padded run.
+        margin_rate: The share of the present value of the outflows that gave that present value, if one did.
         intensity: The row's weight in an allocation by risk intensity.
         cessions: The treaties that cover the row.
         sign: -1 for a row that is taken away from an addition. A triangle's new claims are its whole row
             less the row without them.
         takes_a_share: Whether a loss, capital or margin of the row is only a share of one that was given:
             an addition's share of its group's, or what is left of the last closing's at a position.
+        margin_follows_outflows: Whether a margin rate applies to the outflows that remain at later dates too.
     """
 
     group: Group
@@ -47,10 +49,22 @@ class Row:
     capital: float | None
     risk_margin_capital: float | None
     margin: float | str | None
+    margin_rate: float | None
     intensity: float | None
     cessions: tuple[Cession, ...]
     sign: int = 1
     takes_a_share: bool = False
+    margin_follows_outflows: bool = False
+
+    @property
+    def has_given_margin(self) -> bool:
+        """Whether the margin is an amount that no flows can measure again."""
+        return isinstance(self.margin, float) and self.margin_rate is None
+
+    @property
+    def lacks_distribution(self) -> bool:
+        """Whether the row has an RA, and no distribution in which to read its level."""
+        return self.basis == NO_BASIS and bool(self.margin) and self.group.issued_with_ra
 
     @property
     def has_margin_of_its_stress(self) -> bool:

@@ -16,10 +16,11 @@ from xlriskadj.closing.model.row_loss import GrossAndNet
 from xlriskadj.closing.model.technique import HeldRow, Technique
 from xlriskadj.closing.movement.future_layers import layer_changes
 from xlriskadj.closing.movement.reallocation import RowBalances, ceded_reallocation, reallocation
-from xlriskadj.closing.valuation.aggregation import Diversified, by_formula
+from xlriskadj.closing.valuation.aggregation import Diversified, as_lognormal_totals, by_formula
 from xlriskadj.closing.valuation.allocation import GroupSize, allocated_gross, allocation_keys
 from xlriskadj.closing.valuation.booking import BookedRA
 from xlriskadj.closing.valuation.ceded import RowRA, ceded_ra
+from xlriskadj.closing.valuation.lognormal_total import share_of_outflows
 from xlriskadj.closing.valuation.standalone import Valuation
 from xlriskadj.core.arrays import FloatArray, Mask, ratios
 
@@ -138,7 +139,13 @@ def _projected(
         standalone = factor * still_held(valuation, futures, side.stand_alone.amounts, counted, months)
         # Capital is already diversified in each interval, so its Euler parts are costed as they are.
         of_capital = factor * still_held(valuation, futures, side.parts, counted & holds_capital, months)
-        of_others = _diversified_afresh(valuation, standalone, euler_today=side.euler[:, np.newaxis])
+        if valuation.method.aggregation == "lognormal total":
+            deviations = np.array([[shape.std] for shape in side.stand_alone.shapes])
+            deviations = factor * still_held(valuation, futures, deviations, counted & ~holds_capital, months)
+            means = factors.gross * _outflows_left(valuation, futures, months) * counted[:, np.newaxis]
+            of_others = as_lognormal_totals(valuation, standalone, deviations, means)
+        else:
+            of_others = _diversified_afresh(valuation, standalone, euler_today=side.euler[:, np.newaxis])
         return RowRA(
             standalone=standalone, euler=np.where(holds_capital[:, np.newaxis], of_capital, of_others)
         )
@@ -165,6 +172,14 @@ def still_held(
         own = [HeldRow(loss=valuation.losses[row], future=futures[row], amounts=amounts[row]) for row in rows]
         held[rows] = technique.still_held(own, valuation.closing.months(), months, valuation.measurer)
     return held
+
+
+def _outflows_left(valuation: Valuation, futures: list[FuturePeriods], months: FloatArray) -> FloatArray:
+    """Rows by dates: each row's part of the mean of a lognormal total, discounted to today."""
+    left = np.zeros((len(futures), len(months)))
+    for place, (loss, future) in enumerate(zip(valuation.losses, futures, strict=True)):
+        left[place] = loss.scale * future.at(share_of_outflows(valuation.closing, place, future), months)
+    return left
 
 
 def _diversified_afresh(valuation: Valuation, standalone: FloatArray, euler_today: FloatArray) -> FloatArray:

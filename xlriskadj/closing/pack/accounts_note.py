@@ -34,6 +34,7 @@ _AGGREGATIONS = {
     "correlation": "correlation matrices",
     "gaussian copula": "a Gaussian copula",
     "t copula": "a t copula",
+    "lognormal total": "correlation matrices and a lognormal distribution of the total",
 }
 
 
@@ -110,7 +111,7 @@ def _presentation_of_finance(closing: Closing) -> str:
 def _confidence_level(results: Results) -> Iterator[str]:
     levels = results.levels
     if levels.gross.level is None:
-        yield "[The closing gives no confidence level. State it.]"
+        yield "[The closing gives no confidence level, so it cannot be disclosed from this pack. State it.]"
         return
     start = "The risk adjustment for contracts issued corresponds to a confidence level of"
     if results.horizon == "one year":
@@ -124,7 +125,11 @@ def _confidence_level(results: Results) -> Iterator[str]:
             f"{start} {_percent(levels.one_year)} over one year, and of {_percent(levels.lifetime)} over the "
             "remaining life of the contracts."
         )
-    way = "correlation matrices" if levels.gross.found_by == "square-root formula" else "a copula"
+    ways = {
+        "square-root formula": "correlation matrices",
+        "lognormal total": _AGGREGATIONS["lognormal total"],
+    }
+    way = ways.get(levels.gross.found_by, "a copula")
     yield f"These levels are read from the distributions of the risks, combined through {way}."
 
 

@@ -19,6 +19,7 @@ _FOUND_BY = {
     "square-root formula": "square-root formula",
     "gaussian copula": "Gaussian copula",
     "t copula": "t copula",
+    "lognormal total": "lognormal total",
 }
 _ADVERSE_LEVELS = {"1 in 10": 0.9, "1 in 200": 0.995}
 
@@ -50,10 +51,10 @@ def _confidence_levels(results: Results) -> Table:
         row("Shortcut: normal through the capital", gross.normal, net.normal),
         row("Shortcut: Cornish-Fisher with the skewness", gross.cornish_fisher, net.cornish_fisher),
     ]
-    if gross.found_by == "square-root formula":
+    if not gross.found_by.endswith("copula"):
         way = "By a Gaussian copula on the rows' own distributions"
         rows.append(row(way, gross.by_copula, net.by_copula))
-    else:
+    if gross.found_by != "square-root formula":
         rows.append(row("By the square-root formula", gross.by_formula, net.by_formula))
     rows += [
         ["As disclosed, with every row over one year", figure_or_none(levels.one_year), None],
@@ -64,6 +65,8 @@ def _confidence_levels(results: Results) -> Table:
         f"{100 * results.closing.settings['capital level']:g}%: "
         f"gross {_shortcut_inputs(results, gross)}; net {_shortcut_inputs(results, net)}."
     )
+    if any(row.lacks_distribution for row in results.closing.rows):
+        note = "The level cannot be disclosed, since some rows have a margin but no distribution."
     columns = [Column("Way of finding it", "text"), Column("Gross", "rate"), Column("Net", "rate")]
     return Table(title="Confidence level (paragraph 119)", columns=columns, rows=rows, note=note)
 
@@ -77,6 +80,7 @@ def _aggregations(results: Results) -> Table:
         "correlation": "Correlation matrix",
         "gaussian copula": "Gaussian copula",
         "t copula": f"t copula, {results.closing.settings['copula degrees']:g} degrees of freedom",
+        "lognormal total": "Lognormal total",
     }
     rows = [
         [
@@ -116,8 +120,12 @@ def _adverse_outcomes(results: Results) -> Table:
     for odds in _ADVERSE_LEVELS:
         losses[f"{odds}, gross"] = gross[odds]
         losses[f"{odds}, net"] = net[odds]
+    unknown = {row.risk for row in closing.rows if row.lacks_distribution}
     rows: list[list[Value]] = [
-        [capitalised(risk.label), *(by_risk[place] for by_risk in losses.values())]
+        [
+            capitalised(risk.label),
+            *("none" if place in unknown else by_risk[place] for by_risk in losses.values()),
+        ]
         for place, risk in enumerate(closing.risks)
     ]
     note = "The rise in the present value of future cash flows from each risk alone, before the CSM and tax."

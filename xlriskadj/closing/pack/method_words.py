@@ -23,7 +23,10 @@ def method_in_words(results: Results) -> str:
         sentences.append("Margins add.")
     if len({type(technique) for technique in techniques}) > 1:
         sentences.append("Techniques add.")
-    sentences.append(f"Horizon of the confidence level: {results.horizon}.")
+    if any(row.lacks_distribution for row in closing.rows):
+        sentences.append("The confidence level cannot be disclosed, since some rows have no distribution.")
+    else:
+        sentences.append(f"Horizon of the confidence level: {results.horizon}.")
     return " ".join(sentences)
 
 
@@ -52,6 +55,8 @@ def _aggregation(closing: Closing) -> str:
         return "a Gaussian copula"
     if closing.method.aggregation == "t copula":
         return f"a t copula with {closing.settings['copula degrees']:g} degrees of freedom"
+    if closing.method.aggregation == "lognormal total":
+        return "the correlations of their standard deviations, into a lognormal total"
     if len(closing.correlation.between) > 1:
         return "correlation in two tiers"
     return "a correlation matrix"

@@ -132,7 +132,7 @@ class _ClosingReader:
 
         risk_of, risks, correlation = read_risk_names(tables, problems)
         rows, added_groups, added_rows = self._rows(groups, flows, cessions, risk_of, last)
-        if self._method.aggregation != "correlation":
+        if self._method.by_copula:
             refuse_layers_across_risks(rows, problems)
         check_keys(settings, self._method, tables, groups.values(), problems)
         problems.raise_if_any()

@@ -200,10 +200,9 @@ class AdditionReader:
         """Warn if the addition takes its `share` of a loss, margin or capital given for the whole group."""
         context = self.reader.context
         on_capital = context.method.technique(whole_row.group).holds_capital
-        has_given_loss = isinstance(whole_row.model, GivenRisk)
-        has_given_margin = isinstance(whole_row.margin, float)
+        has_given_loss = isinstance(whole_row.model, GivenRisk) and whole_row.margin is None
         has_given_capital = on_capital and bool(whole_row.capital)
-        if has_given_loss or has_given_margin or has_given_capital:
+        if has_given_loss or whole_row.has_given_margin or has_given_capital:
             context.warnings.append(
                 f"{whole_row.where}: {key} is taken to bear {share:.1%} of this row's given amount, as "
                 f'of the flows. To state its own, add a row with the step "{key.addition}".'

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from xlriskadj.closing.bases._basis import fault
+from xlriskadj.closing.model.dates import months_between
 from xlriskadj.closing.model.group import Flows, Group, GroupKey, Liability
 from xlriskadj.closing.reading.currencies import Currencies
 from xlriskadj.closing.reading.curves import Curves
@@ -84,6 +85,7 @@ def read_groups(
             issued_with_ra=has_ra,
             premium=terms["premium"],
             disaggregate_finance=terms["disaggregate finance"],
+            cover_end=_cover_end(key, record, settings),
             claims_release=settings["claims release"],
         )
     return groups
@@ -110,6 +112,13 @@ def _periods_in_boundary(key: GroupKey, flows: Flows, records: Mapping[GroupKey,
         return periods  # Where one row serves both liabilities, the boundary is that of the coverage.
     boundary: int = record["boundary"]
     return min(periods, boundary)
+
+
+def _cover_end(key: GroupKey, record: Record | None, settings: Settings) -> float | None:
+    """The months from the valuation date to the end of the cover. Incurred claims have none."""
+    if record is None or record["cover end"] is None or key.liability == "LIC":
+        return None
+    return months_between(settings["valuation date"] or record["cover end"], record["cover end"])
 
 
 def _is_issued_with_ra(key: GroupKey, record: Record | None, problems: Problems) -> bool:

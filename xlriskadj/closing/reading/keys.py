@@ -29,7 +29,7 @@ class Keys:
 
         self._stated = _stated_liabilities(tables["Groups"])
         self._default = dict(self._stated)
-        for name in _groups_of_incurred_claims(projected, risks, flows):
+        for name in (*_groups_of_incurred_claims(projected, risks, flows), *_with_only_lic_rows(risks)):
             self._default.setdefault(name, "LIC")
 
         self.held: dict[str, dict[Liability, None]] = defaultdict(dict)
@@ -86,6 +86,14 @@ def _stated_liabilities(groups: Table) -> dict[str, Liability]:
         if len(rows) == 1 and liability:
             stated[name] = liability
     return stated
+
+
+def _with_only_lic_rows(risks: Table) -> list[str]:
+    """The groups whose rows of `Risks` all say LIC, so that their flows need not say so too."""
+    by_group = risks.rows_by("group")
+    return [
+        name for (name,), rows in by_group.items() if all(risks["liability"][row] == "LIC" for row in rows)
+    ]
 
 
 def _groups_of_incurred_claims(projected: Sequence[Record], risks: Table, flows: Table) -> list[str]:

@@ -122,7 +122,7 @@ def _measure(settings: Settings, problems: Problems) -> Measure | None:
     if kind is None or missing:
         return None
     measure = kind.at_level(level) if parameter is None else kind(parameter)
-    if settings["aggregation"] != "correlation" and not can_read(measure):
+    if settings["aggregation"].endswith("copula") and not can_read(measure):
         problems.add(
             settings.where("aggregation"),
             f'a copula sample cannot give the measure "{measure.name}". Use "correlation", or "tvar".',

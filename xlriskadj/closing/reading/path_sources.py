@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlriskadj.closing.bases._basis import Context
-from xlriskadj.closing.model.drivers import Driver
+from xlriskadj.closing.model.drivers import Driver, by_cover
 from xlriskadj.closing.model.expected_loss import PathSource
 from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.group import Group
@@ -40,12 +40,29 @@ class SourceReader:
         """The first source that the row has, in the order that the package `paths` lists."""
         if projections := self._projections():
             return projections
+        if cover := self._cover():
+            return ByDriver(self.group, self._opening, driver=cover, chosen=True)
         if isinstance(self.risk, StressRisk):
             return self._for_stress(self.risk)
         if isinstance(self.risk, GivenRisk):
             has_loss = self.risk.amount is None or self.risk.amount > 0
             return self._by_driver(self._driver(needed=self._technique.holds_capital and has_loss))
         return self._for_flows(self.risk)
+
+    def _cover(self) -> Driver | None:
+        """The group's cover, unless the row names a driver. Capital is held until the claims are paid."""
+        cover = by_cover(self.group)
+        if cover is None or self.record["driver"] or self._technique.holds_capital:
+            return None
+        if self._opening.remaining(cover.by_period).any():
+            return cover
+        if self._opening.remaining(self.group.runs["base"]).any() and self.group.periods_valued:
+            message = (
+                f"the cover of {self.group.key} has ended, but it still has flows. Correct the date, or move "
+                "the flows to the LIC."
+            )
+            raise InputError(Problem(f"{self.group.where} (cover end)", message))
+        return None
 
     def _for_stress(self, risk: StressRisk) -> PathSource:
         if not self.record["driver"]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from xlriskadj.closing.model.drivers import Driver
+from xlriskadj.closing.model.drivers import Driver, by_outflows
 from xlriskadj.closing.model.group import Group, GroupKey
 from xlriskadj.closing.reading.gaps import missing_numbers
 from xlriskadj.closing.reading.keys import Keys
@@ -87,7 +87,7 @@ class PathTables:
         if fold(name) == "presentvalue":
             return Driver("present value", group.runs["base"], discounted=True)
         if fold(name) == "outflows":
-            return Driver("outflows", group.flows.outflows, discounted=True)
+            return by_outflows(group)
         if not (table.sound and group.periods):
             return Driver(name, np.ones(group.periods), discounted=False)
         columns = {fold(column): column for column in table.other_columns}

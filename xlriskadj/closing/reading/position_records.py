@@ -7,6 +7,7 @@ from typing import Any
 from xlriskadj.closing.bases._basis import Context, bases
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.reading.keys import Keys
+from xlriskadj.closing.reading.rows import MARGIN_COLUMNS
 from xlriskadj.core.discounting import PERIODS_PER_YEAR
 from xlriskadj.inputs.tables import Record, Table
 from xlriskadj.inputs.values import fold
@@ -30,8 +31,8 @@ class Stated:
         """A position's own row. What it leaves blank of the terms on which it is measured stays as it was."""
         before, basis = self.record, bases()[record["basis"]]
         columns = ["capital", "driver", "intensity"]
-        if record["margin"] is None and record["margin run"] is None:
-            columns += ["margin", "margin run"]
+        if all(record[column] is None for column in MARGIN_COLUMNS):
+            columns += MARGIN_COLUMNS
         if basis.name == before["basis"]:
             columns += ["horizon", *basis.terms]
         kept = {name: before[name] for name in columns if record[name] is None and before[name] is not None}

@@ -17,7 +17,7 @@ from xlriskadj.closing.bases._basis import bases
 from xlriskadj.closing.model.closing import EXPECTED, Closing, Position, RowKey
 from xlriskadj.closing.model.group import Flows, Group, GroupKey
 from xlriskadj.closing.model.reporting_period import ReportingPeriod
-from xlriskadj.closing.model.risks import GivenRisk
+from xlriskadj.closing.model.risks import NO_BASIS, GivenRisk, Risk
 from xlriskadj.closing.model.row import Row
 from xlriskadj.closing.paths.adjusted import MultipleLoss
 from xlriskadj.closing.paths.projections import Projections
@@ -41,6 +41,7 @@ from xlriskadj.closing.reading.rows import RowReader, risk_records
 from xlriskadj.core.curve import Curve
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.problems import Problems
+from xlriskadj.inputs.tables import Record
 from xlriskadj.inputs.values import fold
 
 
@@ -241,16 +242,16 @@ class _PositionReader:
         if row_key not in self._records:
             if not has_inputs:
                 return None
-            if isinstance(before.model, GivenRisk):
+            if isinstance(before.model, GivenRisk) and before.margin_rate is None:
                 self._warn_of_given_loss(before, group)
                 return None
-            if bases()[before.basis].projection:
+            if bases()[before.basis].projection and before.margin_rate is None:
                 return self._in_proportion(before, group) if group.key in self._flows else None
             self.stated[place] = stated = replace(stated, share=stated.share * self._part_left(before))
 
         reader = RowReader(stated.context, self._paths, risk_of={stated.record.index: before.risk})
         try:
-            model = claims[row_key].risk if row_key in claims else reader.model(stated.record, group)
+            model = self._model(row_key, reader, stated.record, group, claims)
             sources = PositionSourceReader(
                 record=stated.record,
                 group=group,
@@ -271,6 +272,16 @@ class _PositionReader:
         except InputError as error:
             raise (error if row_key in self._records else self._at_the_flows(error, group, before)) from None
         return row
+
+    def _model(
+        self, key: RowKey, reader: RowReader, record: Record, group: Group, claims: Mapping[RowKey, OldClaims]
+    ) -> Risk:
+        """A margin rate can be applied to any flows, though the row's triangle cannot be read again."""
+        if key in claims:
+            return claims[key].risk
+        if bases()[record["basis"]].projection:
+            return bases()[NO_BASIS].read(record, group, reader.context)
+        return reader.model(record, group)
 
     def _part_left(self, row: Row) -> float:
         """The part of a row's given capital or margin that is still to run off today."""

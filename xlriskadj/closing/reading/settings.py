@@ -93,7 +93,7 @@ SETTINGS = (
     _optional(
         "aggregation",
         Choice(get_args(Aggregation)),
-        "How risks combine: correlation (default), gaussian copula or t copula.",
+        "How risks combine: correlation (default), gaussian copula, t copula or lognormal total.",
         default="correlation",
     ),
     _optional(

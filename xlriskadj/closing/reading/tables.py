@@ -8,7 +8,7 @@ from typing import get_args
 
 from xlriskadj.closing.bases._basis import bases
 from xlriskadj.closing.model.group import Addition, Liability
-from xlriskadj.closing.model.risks import Horizon
+from xlriskadj.closing.model.risks import NO_BASIS, Horizon
 from xlriskadj.closing.reading.settings import METHODS, SETTINGS
 from xlriskadj.inputs import limits, maturities, values
 from xlriskadj.inputs.cells import is_blank
@@ -250,6 +250,14 @@ GROUPS = TableSpec(
             label,
             help="Basis triangle: the group's last origin. Default: the newest.",
             optional=True,
+        ),
+        Field(
+            "cover end",
+            values.date,
+            help="When the remaining coverage ends. Its RA then runs off with the cover, and not with the "
+            "payments.",
+            optional=True,
+            format="date",
         ),
     ),
     key=("group", "liability"),
@@ -546,6 +554,13 @@ _COMMON_RISK_COLUMNS = (
         optional=True,
         format="amount",
     ),
+    Field(
+        "margin rate",
+        values.share,
+        help="Method margins: their effect, as a share of the present value of the group's outflows.",
+        optional=True,
+        format="rate",
+    ),
     replace(_POSITION, help="This row takes the place of the one before from that position on."),
 )
 
@@ -558,7 +573,9 @@ def risks_table() -> TableSpec:
     basis = Field(
         "basis",
         Choice(tuple(bases())),
-        help=f"Where its loss comes from: {', '.join(bases())}.",
+        help=f"Where its loss comes from: {', '.join(bases())}. Only the method margins can do with none.",
+        optional=True,
+        default=NO_BASIS,
         format="text",
     )
     columns = (_GROUP, risk, basis, *_columns_of_bases(), *_COMMON_RISK_COLUMNS)

@@ -13,10 +13,12 @@ import numpy as np
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.method import Method
 from xlriskadj.closing.model.units import Units
+from xlriskadj.closing.valuation.lognormal_total import measured_parts
 from xlriskadj.closing.valuation.standalone import StandAlone, Valuation
 from xlriskadj.core.aggregation.copula_sum import SCORES, CopulaSum, Marginals
 from xlriskadj.core.arrays import FloatArray, Indices, sums_by
 from xlriskadj.core.progress import Progress, no_progress
+from xlriskadj.errors import InputError, Problem
 
 # A risk's size, for joining two tiers into one matrix, is the distance between these two of its quantiles.
 _MEDIAN, _FAR = np.searchsorted(SCORES, [0.0, 2.5])
@@ -53,6 +55,11 @@ def diversified(
     parts = by_formula(valuation, stand_alone.amounts)
     if method.aggregation == "correlation":
         return Diversified(stand_alone, parts)
+    if method.aggregation == "lognormal total":
+        assert stand_alone.means is not None
+        deviations = np.array([[shape.std] for shape in stand_alone.shapes]) * stand_alone.scales
+        _refuse_totals_without_mean(valuation, deviations, stand_alone.means)
+        return Diversified(stand_alone, as_lognormal_totals(valuation, parts, deviations, stand_alone.means))
     marginals = marginals or Marginals.of(stand_alone.shapes, closing.risk_of_row)
     units, error = closing.units(method.diversification), 0.0
     for number, members in enumerate(units.members):
@@ -93,6 +100,36 @@ def by_formula(valuation: Valuation, amounts: FloatArray) -> FloatArray:
     parts = by_correlation(closing, closing.units(valuation.method.diversification), amounts)
     diversifies = np.array([technique.diversifies for technique in valuation.techniques], dtype=np.bool_)
     return np.where(diversifies[:, np.newaxis], parts, amounts)
+
+
+def as_lognormal_totals(
+    valuation: Valuation, parts: FloatArray, deviations: FloatArray, means: FloatArray
+) -> FloatArray:
+    """The `parts`, with those of each unit that diversifies replaced by parts of a lognormal total."""
+    closing, parts = valuation.closing, parts.copy()
+    units = closing.units(valuation.method.diversification)
+    deviation_parts = by_correlation(closing, units, deviations)
+    for members in units.members:
+        if valuation.techniques[members[0]].diversifies:
+            measures = [valuation.techniques[row].measure for row in members]
+            parts[members] = measured_parts(deviation_parts[members], means[members], measures)
+    return parts
+
+
+def _refuse_totals_without_mean(valuation: Valuation, deviations: FloatArray, means: FloatArray) -> None:
+    """At later dates a risk may outlast the outflows. A lognormal's RA then falls to nothing with them."""
+    closing = valuation.closing
+    if valuation.point.month is not None:
+        return
+    for members in closing.units(valuation.method.diversification).members:
+        is_lognormal = valuation.techniques[members[0]].diversifies
+        if is_lognormal and deviations[members, 0].any() and not means[members, 0].any():
+            message = (
+                f"a lognormal total needs outflows for its mean, but {closing.rows[members[0]].group.key} "
+                "and all that it diversifies with have none. Enter them on their own rows, or use "
+                '"correlation".'
+            )
+            raise InputError(Problem(closing.settings.where("aggregation"), message))
 
 
 def copula(closing: Closing, method: Method, marginals: Marginals) -> CopulaSum:

@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlriskadj.closing.model.closing import Closing
+from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.method import Method
 from xlriskadj.closing.model.row_loss import GrossAndNet, RowLoss
 from xlriskadj.closing.model.technique import RowAmount, Technique
 from xlriskadj.closing.model.treaty import Treaty
 from xlriskadj.closing.model.valuation_point import ValuationPoint
+from xlriskadj.closing.valuation.lognormal_total import share_of_outflows
 from xlriskadj.closing.valuation.relief import Relief, part_left_by_floor, relief_by_treaty, treaty_shares
 from xlriskadj.closing.valuation.row_losses import prepare_rows, row_losses
 from xlriskadj.core.arrays import FloatArray, Mask
@@ -34,6 +36,7 @@ class StandAlone:
         scales: Rows by intervals.
         weights: Rows by intervals: the RA that an amount of 1 gives. Under the cost of capital that is the
             discounted cost of the interval. Other techniques have 1 in the first interval, and then 0.
+        means: Rows by intervals: each row's part of the mean of a lognormal total, where that is booked.
     """
 
     losses: Sequence[LossDistribution]
@@ -41,6 +44,7 @@ class StandAlone:
     measured: FloatArray
     scales: FloatArray
     weights: FloatArray
+    means: FloatArray | None = None
 
     @functools.cached_property
     def amounts(self) -> FloatArray:
@@ -59,7 +63,10 @@ class StandAlone:
 
     def times(self, factors: FloatArray) -> "StandAlone":
         """The same rows, each with its amounts multiplied by its factor."""
-        return replace(self, scales=self.scales * factors[:, np.newaxis])
+        column = factors[:, np.newaxis]
+        return replace(
+            self, scales=self.scales * column, means=None if self.means is None else self.means * column
+        )
 
     def only(self, kept: Mask) -> "StandAlone":
         """The same rows, with no loss in those that are not `kept`."""
@@ -68,6 +75,7 @@ class StandAlone:
             losses=[loss if keep else NO_LOSS for loss, keep in zip(self.losses, kept, strict=True)],
             shapes=[shape if keep else NO_LOSS for shape, keep in zip(self.shapes, kept, strict=True)],
             measured=self.measured * kept,
+            means=None if self.means is None else self.means * kept[:, np.newaxis],
         )
 
 
@@ -166,6 +174,12 @@ def value(
     weights = _weights(closing, point, method, months)
     gross_rows = _stand_alone([loss.gross for loss in losses], gross, weights)
     net_rows = _stand_alone([loss.net for loss in losses], net, weights) if closing.treaties else gross_rows
+    if method.aggregation == "lognormal total":
+        with_means = functools.partial(_with_means, closing, method, losses, months)
+        gross_rows = with_means(gross_rows, [loss.future for loss in losses])
+        net_rows = (
+            with_means(net_rows, [loss.net_future for loss in losses]) if closing.treaties else gross_rows
+        )
     return Valuation(
         closing=closing,
         point=point,
@@ -214,6 +228,25 @@ def _stand_alone(
         scales=_table([amount.scales for amount in amounts], weights.shape[1]),
         weights=weights,
     )
+
+
+def _with_means(
+    closing: Closing,
+    method: Method,
+    losses: Sequence[RowLoss],
+    months: FloatArray,
+    rows: StandAlone,
+    futures: Sequence[FuturePeriods],
+) -> StandAlone:
+    """Capital has a mean in each interval, in money of that date. Any other amount has one only today."""
+    means = []
+    for place, (loss, future) in enumerate(zip(losses, futures, strict=True)):
+        outflows = loss.scale * share_of_outflows(closing, place, future)
+        if method.technique(loss.row.group).holds_capital and len(future):
+            means.append(future.by_interval(outflows / future.discount[:-1], months))
+        else:
+            means.append(np.array([future.now(outflows)]))
+    return replace(rows, means=_table(means, rows.weights.shape[1]))
 
 
 def _table(rows: Sequence[FloatArray], width: int) -> FloatArray:

@@ -76,7 +76,7 @@ class _RowSet:
     suffix: str
 
     def write(self, booked: GrossAndNet[Diversified]) -> GrossAndNet[RowColumns]:
-        """`booked` holds the product's own Euler parts, which are shown as marked values under a copula."""
+        """`booked` holds the product's own Euler parts, which are marked where no formula gives them."""
         gross = self._write_side(f"gross{self.suffix}", self.amounts.lines.gross, booked.gross)
         if not self.inputs.closing.treaties:
             return GrossAndNet(gross=gross, net=gross)

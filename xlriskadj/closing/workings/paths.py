@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xlriskadj.closing.model.drivers import Driver
+from xlriskadj.closing.model.drivers import Driver, by_outflows
 from xlriskadj.closing.model.expected_loss import ExpectedLoss
 from xlriskadj.closing.model.risks import FlowRisk, StressRisk
 from xlriskadj.closing.model.row_loss import RowLoss
@@ -97,8 +97,9 @@ class RowPath:
         discount = self._inputs.discounting.at_boundaries(self._group)
         if isinstance(source, Projections):
             return self._projected(expected, discount)
-        if expected.driver:
-            driver = self._driver(expected.driver, discount)
+        is_selected = isinstance(model, FlowRisk) and model.selected is not None
+        if followed := expected.driver or (by_outflows(self._group) if is_selected else None):
+            driver = self._driver(followed, discount)
             if driver is not None:
                 path = [self.size * MAX(ratio(driver[period], driver[0]), 0) for period in self._periods]
                 return self.line("by the driver", path)

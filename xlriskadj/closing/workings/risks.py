@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from xlriskadj.closing.model.risks import FlowRisk, GivenRisk, Path, StressRisk
+from xlriskadj.closing.model.risks import FlowRisk, GivenRisk, Path, SelectedVariability, StressRisk
 from xlriskadj.closing.model.row import Row
 from xlriskadj.closing.model.row_loss import RowLoss
 from xlriskadj.closing.model.technique import Technique
@@ -16,7 +16,7 @@ from xlriskadj.closing.workings.sheets import row_labels
 from xlriskadj.core.distributions.risk_measure import Measure, TailValueAtRisk, ValueAtRisk
 from xlriskadj.core.distributions.stress import stress_loss
 from xlriskadj.reports.formula_sheets import Cells, Entry, Marked
-from xlriskadj.reports.formulas import EXP, IF, MAX, NORMSINV, PI, SQRT, Formula, formula
+from xlriskadj.reports.formulas import EXP, IF, LN, MAX, NORMSINV, PI, SQRT, SUMPRODUCT, Formula, formula
 
 
 def _normal_tail_mean(level: Formula) -> Formula:
@@ -114,19 +114,58 @@ def _column(inputs: Inputs, header: str, entry: Callable[[int], Entry], format: 
 
 
 def _size(inputs: Inputs, loss: RowLoss) -> Entry:
-    """A row's margin or stressed loss, as entered. A risk with a distribution of its own has a size of 1."""
+    """A row's margin or stressed loss, as entered.
+
+    On the basis cov it is the standard deviation. Any other risk with a distribution has a size of 1.
+    """
     row = loss.row
     if not row.group.periods_valued:
         return formula(0)
     if isinstance(row.margin, str):
         return inputs.flows.margin(row.group, row.margin)
+    if row.margin_rate is not None:
+        return inputs.terms.term(
+            inputs.about(row), "margin rate", row.margin_rate, format="rate"
+        ) * _outflows(inputs, row)
     if row.margin is not None:
         return _given(inputs, loss, "margin", row.margin, row.run_off)
     if isinstance(row.model, StressRisk):
         return inputs.flows.stress_loss(row)
+    if isinstance(row.model, FlowRisk) and row.model.selected:
+        return _cov(inputs, row, row.model.selected) * _outflows(inputs, row)
     if isinstance(row.model, GivenRisk) and row.model.level is not None:
         return _given(inputs, loss, "loss", row.model.amount or 0.0, row.as_given.path)
     return formula(1)
+
+
+def _outflows(inputs: Inputs, row: Row) -> Formula:
+    """The present value of the group's outflows."""
+    return SUMPRODUCT(
+        inputs.flows.outflows(row.group).span(), inputs.discounting.at_payments(row.group).span()
+    )
+
+
+def _cov(inputs: Inputs, row: Row, selected: SelectedVariability) -> Formula:
+    return inputs.terms.term(inputs.about(row), "cov", selected.cov, format="rate")
+
+
+def _of_selected(inputs: Inputs, row: Row, technique: Technique) -> Formula | None:
+    """The measure for each 1 of the standard deviation of a row on the basis cov, if a formula gives it."""
+    selected, measure = row.model.selected if isinstance(row.model, FlowRisk) else None, technique.measure
+    if selected is None or not selected.cov or type(measure) not in _OF_A_STANDARD_NORMAL:
+        return None
+    if not selected.is_lognormal:
+        return _OF_A_STANDARD_NORMAL[type(measure)](_level(inputs, row, technique))
+    if not isinstance(measure, ValueAtRisk):
+        return None
+    cov = _cov(inputs, row, selected)
+    variance = LN(1 + cov * cov)
+    return (EXP(SQRT(variance) * NORMSINV(_level(inputs, row, technique)) - variance / 2) - 1) / cov
+
+
+def _level(inputs: Inputs, row: Row, technique: Technique) -> Formula:
+    setting = "capital level" if technique.holds_capital else "level"
+    return inputs.terms.of_technique(row.group, setting, technique.measure.level)
 
 
 def _given(inputs: Inputs, loss: RowLoss, name: str, amount: float, path: Path) -> Entry:
@@ -161,14 +200,14 @@ def _write_unit_measures(inputs: Inputs, valuation: Valuation, sizes: Cells) -> 
         measure, stress_level = technique.measure, _stress_level(row)
         if not technique.rests_on_loss:
             return formula(1)
+        if (of_selected := _of_selected(inputs, row, technique)) is not None:
+            return of_selected
         if stress_level is None:
             size = valuation.point.scale(row.group) * float(sizes[place].value)
             return Marked(float(valuation.all_rows.gross.measured[place]) / size if size else 0.0)
         if type(measure) not in _OF_A_STANDARD_NORMAL:
             return Marked(measure.of(stress_loss(1.0, stress_level)))
-        setting = "capital level" if technique.holds_capital else "level"
-        level = inputs.terms.of_technique(row.group, setting, measure.level)
-        of_standard_normal = _OF_A_STANDARD_NORMAL[type(measure)](level)
+        of_standard_normal = _OF_A_STANDARD_NORMAL[type(measure)](_level(inputs, row, technique))
         return IF(sizes[place] >= 0, of_standard_normal / NORMSINV(stress_levels[place]), 0)
 
     return _column(inputs, "Risk measure of a loss of 1, or of the row", unit_measure, "number")

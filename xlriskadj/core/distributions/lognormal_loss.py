@@ -17,6 +17,11 @@ class LognormalLoss(LossDistribution):
     amount: float
     sigma: float
 
+    @classmethod
+    def with_deviation(cls, mean: float, deviation: float) -> "LognormalLoss":
+        """The loss on an amount with this mean and standard deviation."""
+        return cls(mean, math.sqrt(math.log1p((deviation / mean) ** 2)))
+
     @property
     def mean(self) -> float:
         return 0.0

@@ -108,7 +108,7 @@ def _corrected_since_format_1(figure: Figure, results: Results) -> bool:
     """
     closing = results.closing
     has_samples = any(row.basis in ("scenarios", "contagion") for row in closing.rows)
-    if has_samples and closing.method.aggregation != "correlation":
+    if has_samples and closing.method.by_copula:
         return (
             "Stand-alone" not in figure.column + figure.row
             and "Best estimate" not in figure.column + figure.row
