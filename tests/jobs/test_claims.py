@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.support.claims import RAA, TAYLOR_ASHE, cells, simulated, wide
-from tests.support.closing import as_book
+from tests.support.closing import as_book, close, flows
 from tests.support.command import run as command
 from xlriskadj import InputError, udfs
 from xlriskadj.jobs.job import Sources, jobs
@@ -121,3 +121,19 @@ def test_the_command_runs_the_template_without_warnings(tmp_path):
     outcome = command("claims", templates()["claims"].shipped_file, "--json", "-o", tmp_path / "out.xlsx")
     summary = json.loads(outcome.out)
     assert (summary["warnings"], len(summary["models"]), len(summary["back_test"])) == ([], 4, 3)
+
+
+@pytest.mark.parametrize("amounts", [TAYLOR_ASHE, RAA], ids=["Taylor and Ashe", "RAA"])
+def test_each_selected_row_books_its_models_ra_again_with_no_triangle(amounts):
+    study = run(amounts, {"held out": 0})
+    assert len(study["selected_rows"]) == 4
+    assert study["selected_rows"][0]["cov"] == pytest.approx(study["mack_error"] / study["best_estimate"])
+    for row, model in zip(study["selected_rows"], study["models"].values(), strict=True):
+        tables = {
+            "Risks": [{key.replace("_", " "): value for key, value in row.items()}],
+            "CashFlows": flows(row["group"], study["payments"]),
+            "Curve": [{"maturity": 10, "rate": 0.03}],
+        }
+        for method in ("confidence level", "margins"):
+            booked = close({"method": method, "timing": "middle"}, **tables)
+            assert booked["total"]["ra"] == pytest.approx(model["var"]["ra"]["value"])

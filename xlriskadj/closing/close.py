@@ -25,6 +25,7 @@ from xlriskadj.closing.disclosure.non_performance import CededPart, ceded_parts
 from xlriskadj.closing.disclosure.path_warnings import path_warnings
 from xlriskadj.closing.disclosure.position_warnings import position_warnings
 from xlriskadj.closing.disclosure.risk_margin_bridge import Bridge, bridge
+from xlriskadj.closing.disclosure.selected_rows import SelectedRow, selected_rows
 from xlriskadj.closing.disclosure.sensitivities import Sensitivity, other_methods, sensitivities
 from xlriskadj.closing.disclosure.warnings import level_warnings, review_warnings
 from xlriskadj.closing.model.closing import Account, Closing, Prior
@@ -54,6 +55,7 @@ class Results:
         horizon: The time that this level covers, in words.
         alternatives: The RA under each aggregation.
         ceded: The ceded RA by row and treaty.
+        selected_rows: The rows that can stand in for the triangles at the next closing.
         run_off: The expected RA at the end of every period.
         yearly: The same at whole years.
         sensitivities: The RA under one change at a time (paragraph 128).
@@ -73,6 +75,7 @@ class Results:
     horizon: str
     alternatives: list[Alternative]
     ceded: list[CededPart]
+    selected_rows: list[SelectedRow]
     run_off: RunOff
     yearly: RunOff
     sensitivities: list[Sensitivity]
@@ -131,6 +134,7 @@ def close(closing: Closing, prior: Prior | None = None, progress: Progress = no_
         horizon=disclosed_horizon(booked.valuation),
         alternatives=aggregations,
         ceded=ceded_parts(booked),
+        selected_rows=selected_rows(booked),
         run_off=by_period,
         yearly=yearly,
         sensitivities=changes,

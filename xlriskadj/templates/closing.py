@@ -1,4 +1,4 @@
-"""The closing's templates: an invented life insurer, and two quarters of an invented group."""
+"""The closing's templates: an invented life insurer, a non-life one, and two quarters of a group."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,7 +7,7 @@ from xlriskadj.closing.reading.tables import all_settings, all_tables
 from xlriskadj.inputs.specs import TableSpec
 from xlriskadj.reports.model import Value
 from xlriskadj.reports.xlsx import Writer
-from xlriskadj.templates import _insurance_group, _insurer
+from xlriskadj.templates import _insurance_group, _insurer, _three_sources
 from xlriskadj.templates._input_sheets import add_guide, add_settings, add_table
 from xlriskadj.templates._template import Template, register
 
@@ -29,6 +29,16 @@ _GROUP_STEPS = (
     "Close closing-group, and keep its results. They are the prior results of closing-group-next.",
     "In that quarter, rows with a step hold the new business and the claims newly incurred.",
     "Rows with a position hold the old term policies as was expected, and then on the new assumptions.",
+)
+_SELECTED_STEPS = (
+    "Put each class's booked payments on CashFlows. Outstanding claims are an LIC on Groups.",
+    "On Risks, select a coefficient of variation for each source of risk of Marshall et al. (2008).",
+    "Independent risk is randomness. Each class has its own, which is correlated with nothing.",
+    "Internal systemic risk is error in the models and data. Correlation joins it across the classes.",
+    "External systemic risk has categories. Rows of one name move together, and categories are independent.",
+    "The aggregation lognormal total reads the RA from a lognormal with the combined deviation.",
+    "Home cover is onerous. Its cover end makes its RA run off with the cover, and not with the payments.",
+    "Press Run Closing on the Ribbon, or run: xlriskadj close selected-variability.xlsx",
 )
 _OTHER_FORMATS = {"Correlation": "decimal", "ModuleCorrelation": "decimal", "Drivers": "count"}
 
@@ -88,5 +98,12 @@ register(
         "closing-group-next",
         "The same group a quarter later, with new business and new claims to roll forward.",
         lambda writer: _fill(writer, _GROUP_STEPS, _insurance_group.settings(1), _insurance_group.tables(1)),
+    )
+)
+register(
+    Template(
+        "selected-variability",
+        "A non-life closing on selected coefficients of variation, by three sources of risk.",
+        lambda writer: _fill(writer, _SELECTED_STEPS, _three_sources.SETTINGS, _three_sources.tables()),
     )
 )

@@ -6,7 +6,11 @@ from scipy import stats
 
 from tests.support.closing import close, curve, flows, refusal, report, stored, stress
 from tests.support.life_book import NEXT_YEAR, by_group
+from xlriskadj.closing.reading import read_closing
+from xlriskadj.closing.valuation.booking import book
+from xlriskadj.inputs.files import open_book
 from xlriskadj.jobs.verify import verify
+from xlriskadj.templates._template import templates
 
 RATE = 0.03
 PAID = {"Motor": [5000.0, 2500, 900, 200], "Liability": [800.0, 1200, 1100, 700, 300]}
@@ -261,3 +265,19 @@ def test_a_cover_that_has_ended_can_have_no_flows_left():
     assert (
         close(QUARTERLY, **onerous(1, "2025-12-31") | {"CashFlows": flows("Cover", [0])})["total"]["ra"] == 0
     )
+
+
+def test_the_template_adds_its_three_sources_of_risk_as_marshall_et_al_do():
+    """Each source is found for the whole insurer first, and the three are then independent."""
+    template = templates()["selected-variability"].shipped_file
+    payments = [[18400, 4100, 1300, 400], [11200, 1900, 500], [7600, 9800, 8900, 6700, 4400, 2600, 1400, 600]]
+    payments.append([6900, 2300, 400])
+    logs = np.interp(np.arange(8) + 0.5, [0, 1, 10], [0, np.log(1.028), 10 * np.log(1.033)])
+    means = np.array([np.exp(-logs[: len(paid)]) @ paid for paid in payments])
+    independent = np.linalg.norm(means * [0.045, 0.06, 0.07, 0.09])
+    by_class = means * [0.04, 0.045, 0.085, 0.05]
+    matrix = [[1, 0.5, 0.25, 0.5], [0.5, 1, 0.25, 0.75], [0.25, 0.25, 1, 0.25], [0.5, 0.75, 0.25, 1]]
+    categories = [[0.025, 0.02, 0.03, 0.02], [0.01, 0.035, 0, 0.16], [0, 0, 0.08, 0], [0, 0, 0.03, 0]]
+    sources = [independent, np.sqrt(by_class @ matrix @ by_class), np.linalg.norm(categories @ means)]
+    booked = book(read_closing(open_book(template)))
+    assert booked.total_gross == pytest.approx(margin(means.sum(), np.linalg.norm(sources)))

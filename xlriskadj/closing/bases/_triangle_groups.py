@@ -14,6 +14,7 @@ from xlriskadj.closing.bases._triangles import TABLES, Line, read_lines, triangl
 from xlriskadj.closing.model.dates import months_after
 from xlriskadj.closing.model.group import Flows, GroupKey
 from xlriskadj.closing.model.method import Method
+from xlriskadj.closing.model.risks import NO_BASIS
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.tables import Record
 from xlriskadj.inputs.triangles.labels import Label
@@ -45,9 +46,12 @@ def project(holdings: Holdings, context: Context, problems: Problems) -> dict[Gr
 
 
 def _refuse_origins_without_triangle(holdings: Holdings, context: Context, problems: Problems) -> None:
-    if not context.tables["Risks"].sound:
+    """Origins may stay on a group whose rows stand in for its triangle between studies."""
+    risks = context.tables["Risks"]
+    if not risks.sound:
         return
     with_triangles = {key.name for key in holdings.risk_records}
+    with_triangles |= {record["group"] for record in risks.records() if record["basis"] in ("cov", NO_BASIS)}
     for record in context.tables["Groups"].records():
         for column in ("first origin", "last origin"):
             if record[column] is not None and record["group"] not in with_triangles:

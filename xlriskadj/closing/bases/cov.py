@@ -15,9 +15,12 @@ from xlriskadj.inputs.specs import Field
 from xlriskadj.inputs.tables import Record
 from xlriskadj.inputs.values import Within
 
+MOST_COV = 3.0
+"""A larger figure is far more likely to be a percentage without its sign."""
+
 _COV = Field(
     "cov",
-    Within(low=0, high=3, fraction=True),
+    Within(low=0, high=MOST_COV, fraction=True),
     help="Basis cov: the standard deviation over the present value of the group's outflows, such as 12%.",
     optional=True,
     format="percent",
@@ -45,16 +48,21 @@ def _read(record: Record, group: Group, context: Context) -> FlowRisk:
             f"{record.where('cov')}: {group.key} has no outflows, so this row has no risk. Enter claims and "
             "expenses as positive amounts, on other rows than premiums."
         )
+    return selected_risk(group, SelectedVariability(cov, is_lognormal=model == "lognormal"))
+
+
+def selected_risk(group: Group, selected: SelectedVariability) -> FlowRisk:
+    cov, model = selected.cov, "lognormal" if selected.is_lognormal else "normal"
     of_one: LossDistribution = NO_LOSS
     if cov:
-        of_one = NormalLoss(0.0, cov) if model == "normal" else LognormalLoss.with_deviation(1.0, cov)
+        of_one = LognormalLoss.with_deviation(1.0, cov) if selected.is_lognormal else NormalLoss(0.0, cov)
     outflows = _Outflows(group.flows.outflows, of_one)
     return FlowRisk(
         description=f"{model}, coefficient of variation {100 * cov:.6g}%",
         loss=outflows.loss,
         exposure=outflows.deviations,
         leads_capital=True,
-        selected=SelectedVariability(cov, is_lognormal=model == "lognormal"),
+        selected=selected,
     )
 
 

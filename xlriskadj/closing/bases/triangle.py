@@ -52,7 +52,7 @@ def _read(record: Record, group: Group, context: Context) -> FlowRisk:
     if claims is None or risk_name not in claims.parts:
         message = "cannot be measured. Mend the faults in the group's other rows or tables."
         raise fault(record, "triangle", message)
-    gives_an_amount = any(record[column] is not None for column in ("margin", "margin run", "capital"))
+    gives_an_amount = any(record[x] is not None for x in ("margin", "margin run", "margin rate", "capital"))
     if record["step"] and not gives_an_amount:
         message = (
             "a triangle shows its own new origins. Remove this row, or give the step's capital or margin."

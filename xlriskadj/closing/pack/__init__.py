@@ -6,7 +6,7 @@ from xlriskadj.closing.pack.accounts_note import note_sheet
 from xlriskadj.closing.pack.analysis import analysis_sheet
 from xlriskadj.closing.pack.approximations import approximations_sheet
 from xlriskadj.closing.pack.assurance import audit_parts, checks_sheet
-from xlriskadj.closing.pack.balances import groups_sheet, risks_sheet
+from xlriskadj.closing.pack.balances import groups_sheet, risks_sheet, selected_rows_sheet
 from xlriskadj.closing.pack.capital import capital_sheet
 from xlriskadj.closing.pack.disclosure import disclosure_sheet
 from xlriskadj.closing.pack.json_summary import json_summary
@@ -41,6 +41,8 @@ def _result_sheets(results: Results) -> list[Sheet]:
     charts = story_charts(results)
 
     sheets = [summary_sheet(results, release, charts), groups_sheet(results), risks_sheet(results)]
+    if results.selected_rows:
+        sheets.append(selected_rows_sheet(results))
     if any(technique.holds_capital for technique in results.closing.techniques):
         sheets.append(capital_sheet(results))
     sheets += [reinsurance_sheet(results), movement_sheet(results)]

@@ -1,6 +1,7 @@
 """The RA by group and by risk. Amounts are in the reporting currency, unless a header says otherwise."""
 
 from collections.abc import Sequence
+from dataclasses import astuple
 
 import numpy as np
 
@@ -70,6 +71,21 @@ def risks_sheet(results: Results) -> Sheet:
     ]
     return sheet(
         results, name="Risks", title="Risk adjustment by group and risk", parts=[totalled(columns, rows)]
+    )
+
+
+def selected_rows_sheet(results: Results) -> Sheet:
+    """Its headers are those of `Risks`, so that it can be pasted there."""
+    columns = text_columns("group", "liability", "risk", "module", "basis", "model", "horizon")
+    table = Table(
+        "",
+        [*columns, Column("cov", "rate"), Column("margin rate", "rate")],
+        [list(astuple(row)) for row in results.selected_rows],
+        note="On today's flows, each cov gives its row's stand-alone RA again, and each margin rate its "
+        "booked RA. Under margins or a lognormal total, the cov gives the row's standard deviation.",
+    )
+    return sheet(
+        results, name="Selected Rows", title="Rows for Risks, to close without the triangles", parts=[table]
     )
 
 

@@ -51,6 +51,7 @@ def json_summary(results: Results) -> Record:
         "back_test": [entry._asdict() for entry in back_test_entries(results)],
         "approximations": [entry._asdict() for entry in approximation_entries(results)],
         "approximate_lines": _approximate_lines(results),
+        "selected_rows": [asdict(row) for row in results.selected_rows],
     }
 
 

@@ -1,5 +1,6 @@
 """A lognormal amount less its mean, in closed form."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.distributions.loss import LossDistribution
+from xlriskadj.core.distributions.risk_measure import Measure
 
 
 @dataclass(frozen=True)
@@ -52,3 +54,19 @@ class LognormalLoss(LossDistribution):
     def _slope(self) -> float:
         """An inflow's loss rises as the rate falls."""
         return math.copysign(self.sigma, self.amount)
+
+
+def lognormal_cov(measure: Measure, margin_rate: float, most: float) -> float | None:
+    """The least coefficient of variation, up to `most`, at which the measure is that share of the mean."""
+    from scipy.optimize import brentq
+
+    if margin_rate <= 0:
+        return 0.0 if margin_rate == 0 else None
+
+    def excess(cov: float) -> float:
+        return (measure.of(LognormalLoss.with_deviation(1.0, cov)) if cov else 0.0) - margin_rate
+
+    for low, high in itertools.pairwise(np.linspace(0.0, most, 61).tolist()):
+        if excess(high) >= 0:
+            return float(brentq(excess, low, high, xtol=1e-15))
+    return None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from xlriskadj.core.estimate import Estimate
-from xlriskadj.jobs.claims import development
+from xlriskadj.jobs.claims import development, selected_rows
 from xlriskadj.jobs.claims.compute import COST_OF_CAPITAL, MACK_BOOTSTRAP, MODELS, ODP_BOOTSTRAP, Results
 from xlriskadj.jobs.claims.inputs import Study
 from xlriskadj.reports.amounts import legible
@@ -73,6 +73,7 @@ def build_report(study: Study, results: Results) -> Report:
             ],
             subtitle,
         ),
+        selected_rows.sheet(study, results),
         development.factors_sheet(study),
         development.residuals_sheet(study),
         *([Sheet("Claims Back-test", "The last diagonals, held out", [tests], subtitle)] * bool(tests.rows)),
@@ -237,6 +238,7 @@ def _summary(study: Study, results: Results) -> dict[str, Any]:
             }
             for name, found in results.models.items()
         },
+        "selected_rows": selected_rows.entries(study, results),
         "back_test": [
             {"diagonal": back, **asdict(test), "percentile": percentiles}
             for back, (test, percentiles) in results.tests.items()
