@@ -103,7 +103,7 @@ def test_edited_inputs_are_told_from_edited_results(pack, tmp_path):
     assert "'RA Stored CashFlows'!F6" in " ".join(found["notes"])
 
 
-@pytest.mark.parametrize("name", ["results-format-1.xlsx", "results-format-2.xlsx"])
+@pytest.mark.parametrize("name", [f"results-format-{number}.xlsx" for number in (1, 2, 3)])
 def test_a_frozen_pack_agrees(name):
     assert verified(FROZEN / name)[0]["agrees"]
 

@@ -1,11 +1,13 @@
 """What each figure rests on. The true figures are closings of `life_model` with each path projected again."""
 
+import numpy as np
 import pytest
 
 from tests.support import life_book as life
 from tests.support import life_model as model
-from tests.support.closing import close, curve, flows, rates, report, stress
+from tests.support.closing import close, curve, flows, rates, report, stored, stress
 from tests.support.life_book import NEXT_YEAR, by_group
+from xlriskadj.jobs.verify import verify
 
 LAST_RATES, RATES = life.spot_rates(0.02), life.spot_rates(0.03)
 EXPECTED = life.a_year_on()
@@ -234,3 +236,76 @@ def test_capital_that_rises_along_an_approximated_path_is_flagged(path, warns):
     warnings = close(CAPITAL, CashFlows=flows("A", [100] * 3), Risks=[row], **path)["warnings"]
     words = "rises from 40 today to 60, along a path that is approximated (driver). The rise makes 1.2 of"
     assert [words in warning for warning in warnings] == [True] * warns
+
+
+NIL_RATES = {"Curve": curve([0.0] * 4)}
+NEW, AS_EXPECTED = {"step": "new business"}, {"position": "expected"}
+
+
+def runs(group, more=None, **amounts):
+    return [row | (more or {}) for run, by_year in amounts.items() for row in flows(group, by_year, run)]
+
+
+def marked_lines(summary, group):
+    return {entry["line"] for entry in summary["approximate_lines"] if entry["group"] == group}
+
+
+def test_the_old_business_has_its_own_worst_run_where_new_business_offsets_it():
+    risks = [stress("A", "lapse", None, runs="up;down")]
+    path = [{"group": "A", "risk": "lapse", 1: 100, 2: 100}]
+    opening = runs("A", base=[100, 1000], up=[100, 1100], down=[100, 900])
+    last = report(CashFlows=opening, Risks=risks, Projections=path, **NIL_RATES)
+    today = runs("A", base=[2000], up=[2040], down=[1960]) + runs(
+        "A", NEW, base=[1000], up=[940], down=[1060]
+    )
+    summary = close(NEXT_YEAR, last, CashFlows=today, Risks=risks, **NIL_RATES)
+    assert summary["back_test"][0]["actual_loss"] == pytest.approx(100)
+    assert summary["analysis"][0]["approximated_by"] == "closing RA, less that of an addition"
+    assert summary["warnings"] == []
+
+
+def test_a_position_is_marked_if_it_diversifies_with_a_row_on_an_estimated_path():
+    risks = [stress("A", "mortality", None, runs="up"), stress("B", "catastrophe", None, runs="up")]
+    opening = runs("A", base=[1000, 1000], up=[1100, 1100]) + runs("B", base=[1000, 1000], up=[1300, 1000])
+    today = runs("A", base=[900], up=[990]) + runs("A", {"position": "experience"}, base=[900], up=[990])
+    today += runs("A", AS_EXPECTED, base=[1000], up=[1100]) + runs("B", base=[1000], up=[1300])
+    analysis = [{"order": 1, "position": "experience"}]
+    last = report(CashFlows=opening, Risks=risks, **NIL_RATES)
+    summary = close(NEXT_YEAR, last, CashFlows=today, Risks=risks, Analysis=analysis, **NIL_RATES)
+    assert summary["analysis"][0]["approximated_by"] == "estimate"
+
+
+def test_every_sensitivity_of_an_approximated_ra_is_marked():
+    summary = close(CAPITAL, **tables(life.POLICIES, RATES, "none"))
+    assert all("estimate" in entry["approximated_by"] for entry in summary["sensitivities"])
+
+
+def test_the_exchange_difference_on_an_approximated_balance_is_marked():
+    def in_pounds(policies, rate):
+        return tables(policies, RATES, "none") | {
+            "Groups": [{"group": name, "currency": "GBP"} for name in policies],
+            "ExchangeRates": [{"currency": "GBP", "closing rate": rate, "average rate": 1.1}],
+        }
+
+    settings = CAPITAL | {"currency": "EUR"}
+    summary = close(
+        settings | NEXT_YEAR, report(settings, **in_pounds(life.POLICIES, 1.0)), **in_pounds(EXPECTED, 1.2)
+    )
+    assert all("exchange" in marked_lines(summary, name) for name in EXPECTED)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_rounding_does_not_decide_the_ceded_release_once_a_cession_has_ended(seed):
+    random = np.random.default_rng(seed)
+    given = {"CashFlows": [], "Risks": [], "Curve": curve([0.031] * 6)}
+    for group, risk in (("A", "mortality"), ("B", "lapse"), ("C", "expense")):
+        base = random.uniform(50, 150, 5)
+        given["CashFlows"] += runs(group, base=base, up=base * random.uniform(1.05, 1.3, 5))
+        given["Risks"].append(stress(group, risk, None, runs="up"))
+    given["Treaties"] = [{"treaty": "Q", "type": "quota share", "share": 0.5}]
+    given["Cessions"] = [
+        {"treaty": "Q", "group": "A", "last period": 1},
+        {"treaty": "Q", "group": "B", "last period": 2},
+    ]
+    assert verify(stored(report({"allocation": "present value"}, **given))).differences == []
+    assert verify(stored(report(**given))).differences == []

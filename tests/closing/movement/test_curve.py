@@ -158,7 +158,8 @@ def test_the_sensitivity_of_an_approximated_path_is_what_a_closing_on_that_curve
     spot = life.spot_rates(level, 0)
     summary, shifted = (close(settings, **life.tables(life.POLICIES, x)) for x in (spot, spot + 0.01))
     assert one_point_higher(summary) == pytest.approx(shifted["total"]["ra"])
-    assert not any(entry["approximated_by"] for entry in summary["sensitivities"])
+    of_ra = {entry["ra_by"] for entry in summary["approximations"]}
+    assert {entry["approximated_by"] for entry in summary["sensitivities"]} == of_ra
 
 
 @pytest.mark.parametrize(

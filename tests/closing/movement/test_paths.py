@@ -80,7 +80,7 @@ def test_in_force_does_not_release_a_mass_lapse_in_its_first_year():
     _, second = a_year(TERM, "mass lapse", in_force=True)
     (found,) = second["movement"]["gross"]
     assert abs(found["future_service"]) < 0.01 * found["opening"]
-    assert "is a one-off" in second["warnings"][0]
+    assert "as a one-off does" in second["warnings"][0]
 
 
 def test_capital_is_held_for_a_stress_that_gives_a_loss_only_later():

@@ -25,10 +25,16 @@ def approximate_lines(
     """The keys of those lines, for each account of the movement."""
     gross = _spread(valuations, {key: set(_approximated_steps(row)) for key, row in figures.items()})
     ceded = _spread(valuations, _of_cessions(valuations))
+    additions = valuations.period.today.additions
+    dated = {x.key.whole for x in (additions.groups if additions else ()) if x.flows.months[0] < 0}
     marked = {}
     for account in (*movement.issued, *movement.held):
         key = account.group.key
         steps = gross[key] | ceded[key] if account.treaty else gross[key]
+        if key in dated and "new" in steps:  # It moves on in the proportions of its recognition.
+            steps = steps | {"accretion", "release", "rates"}
+        if steps & {"opening", "closing"}:
+            steps = steps | {"exchange"}
         found = {account.line(STEP_BY_KEY[x]) for x in steps if account.steps[x] or x in _MAY_BE_NIL}
         marked[Account(key, account.treaty)] = [line.key for line in LINES if line in found]
     return marked
@@ -38,19 +44,37 @@ def approximate_positions(
     valuations: Valuations, figures: Mapping[RowKey, RowFigures]
 ) -> dict[tuple[GroupKey, str], str]:
     """What approximates the amount of each position of each group, where anything does."""
-    last, prior = valuations.period.last, valuations.prior
+    last, today, prior = valuations.period.last, valuations.period.today, valuations.prior
     keys = [last.row_key(row) for row in last.rows]
-    before = {key: figures[key].release.approximation or figures[key].rates for key in keys}
+    of_cessions = _of_cessions(valuations)
+    before = {
+        key: _named(
+            figures[key].release.approximation or figures[key].rates,
+            rules.UNEVEN_CESSION if "release" in of_cessions[key] else None,
+        )
+        for key in keys
+    }
     by_position = {}
     for position in prior.analysis:
         after = {
-            keys[place]: rules.of_position(last, position.closing.rows[place]) for place in position.measured
+            keys[place]: _named(rules.of_position(last, row), rules.of_cession(last, row))
+            for place, row in enumerate(position.closing.rows)
+            if place in position.measured
         }
-        by_position[position.name] = {key: _named(before[key], now) for key, now in after.items()}
+        # A row that stays as it was still diversifies with those that change.
+        touched = {key for unit in _rows_that_interact(last) if after.keys() & unit for key in unit}
+        by_position[position.name] = {
+            key: before[key] | after.get(key, set()) for key in touched | after.keys()
+        }
         before |= after
-    by_position[OTHER] = {
-        key: _named(before.get(key), row.ra.approximation, row.new) for key, row in figures.items()
+    by_position[OTHER] = other = {
+        key: before.get(key, set()) | _named(row.ra.approximation, row.new) for key, row in figures.items()
     }
+    for row in today.rows:
+        other[today.row_key(row)] |= _named(rules.of_cession(today, row))
+    for addition in today.additions.rows if today.additions else ():
+        key = today.row_key(addition)
+        other[key] |= _named(rules.of_old_business(today, today.rows[today.row_places[key]], addition))
     return {
         (group, name): "; ".join(sorted(approximations))
         for name, by_row in by_position.items()
@@ -91,12 +115,10 @@ def _of_cessions(valuations: Valuations) -> dict[RowKey, set[str]]:
                 steps[last.row_key(row)] |= {"release", "rates", "estimates"}
     added = {today.row_key(row) for row in today.additions.rows} if today.additions else set()
     for row in today.rows:
-        key, is_uneven = today.row_key(row), rules.is_ceded_unevenly(row)
-        if is_uneven and not rules.knows_where_its_risk_lies(today, row):
+        key = today.row_key(row)
+        if rules.of_cession(today, row):
             steps[key] |= {*_ADDED, "closing"}
-        if key in added and (
-            is_uneven or any(cession.treaty.kind != "quota share" for cession in row.cessions)
-        ):
+        if key in added and not rules.is_ceded_in_proportion(row):
             steps[key] |= _ADDED  # An addition is ceded in its group's average proportion.
     return steps
 

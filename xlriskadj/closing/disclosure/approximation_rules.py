@@ -4,8 +4,11 @@ A figure is computed if it follows from the user's runs, stated losses or model.
 rests on a rule of ours about how the risk runs off, or about how it moves with the curve.
 """
 
+import math
+
 import numpy as np
 
+from xlriskadj.closing.bases._basis import bases
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.risks import FlowRisk, GivenRisk, StressRisk
 from xlriskadj.closing.model.row import Row
@@ -21,6 +24,8 @@ _HORIZON = "conversion of the horizon"
 _WITHIN_A_PERIOD = "straight line within a period"
 _MARGIN = "margin, run off as the row's loss"
 _PATH_BEFORE = "path of the position before"
+_LESS_AN_ADDITION = "closing RA, less that of an addition"
+UNEVEN_CESSION = "cession of some periods"
 _OTHER_PERIODS = "other periods than the last closing's"
 
 
@@ -92,6 +97,41 @@ def of_shifted_curve(closing: Closing, row: Row) -> str | None:
     if approximation and approximation != _GIVEN_AMOUNT:  # Any other path is worked out again.
         return _LATER_LOSSES if isinstance(row.source, Projections) else None
     return approximation
+
+
+def of_cession(closing: Closing, row: Row) -> str | None:
+    """The part of a row's RA that is ceded."""
+    return UNEVEN_CESSION if is_ceded_unevenly(row) and not knows_where_its_risk_lies(closing, row) else None
+
+
+def of_old_business(closing: Closing, row: Row, addition: Row) -> str | None:
+    """The RA of a row without its addition. It is taken as the difference of their stand-alone amounts."""
+    is_split_evenly = closing.method.allocation == "euler" and is_ceded_in_proportion(row)
+    if is_split_evenly and (bases()[row.basis].projection or _adds_up(closing, row, addition)):
+        return None
+    return _LESS_AN_ADDITION
+
+
+def _adds_up(closing: Closing, row: Row, addition: Row) -> bool:
+    """Whether a row's stand-alone RA is the sum of those of its old business and its addition."""
+    if _follows_path(row, closing.method.technique(row.group)) or isinstance(row.model, FlowRisk):
+        return False
+    if addition.group.flows.months[0] < 0 and of_path(closing, addition, 0.0):
+        return False
+    runs = [row.margin] if isinstance(row.margin, str) else []
+    if row.margin is None and isinstance(row.model, StressRisk):
+        runs = list(row.model.runs)
+    if not all(run in addition.group.runs for run in runs):
+        return False
+    whole, added = (
+        [x.flows.stress_loss(run, x.opening) for run in runs] for x in (row.group, addition.group)
+    )
+    return not runs or math.isclose(max(0, *whole), max(0, *added) + max(0, *np.subtract(whole, added)))
+
+
+def is_ceded_in_proportion(row: Row) -> bool:
+    """Whether every part of the row's business is ceded alike."""
+    return not is_ceded_unevenly(row) and all(x.treaty.kind == "quota share" for x in row.cessions)
 
 
 def is_ceded_unevenly(row: Row) -> bool:

@@ -129,7 +129,7 @@ def _of_expected_ra(valuations: Valuations, place: int, test: BackTest) -> tuple
     release = rules.of_path(last, row, month)
     is_shown = valuations.last.todays_runs.move(row) and test.is_as_foretold
     on_any_curve = rules.of_curve(last, row, of_first_loss=None if is_shown else rules.FORETOLD_LOSS)
-    if not isinstance(row.model, StressRisk):
+    if not isinstance(row.model, StressRisk) or (row.margin is not None and not row.has_margin_of_its_stress):
         on_any_curve = on_any_curve or release
     return release, on_any_curve, on_any_curve
 

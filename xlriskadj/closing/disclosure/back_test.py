@@ -1,12 +1,13 @@
 """The test of each row's last path: what it foretold for today, against what today's old business gives."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlriskadj.closing.disclosure.warnings import MOST_LISTED
 from xlriskadj.closing.model.group import Group
+from xlriskadj.closing.model.risks import StressRisk
 from xlriskadj.closing.model.row import Row
 from xlriskadj.closing.model.valuation_point import ValuationPoint
 from xlriskadj.closing.movement.old_business import flows_left, is_stress, stress_loss
@@ -122,6 +123,22 @@ def _scale(group: Group) -> float:
     return group.gross_up * group.currency.closing_rate
 
 
+def _is_the_paths_fault(valuations: Valuations, test: BackTest) -> bool:
+    """A stress must also miss on the last closing's own curve, on which its path was stated."""
+    row, old, period = test.row, valuations.old_business, valuations.period
+    today = old.row(period.last.row_key(row))
+    if today is None or not (isinstance(row.model, StressRisk) and isinstance(today.model, StressRisk)):
+        return not isinstance(row.source, OwnFlows)
+    last_curve = row.group.discounting.current
+    foretold = stress_loss(row, row.group.future(last_curve, row.group.periods_valued, period.months))
+    actual = old.stress_loss(
+        today, today.group.discounting.current.then(last_curve.forward(period.months / 12), 0.0)
+    )
+    scale = _scale(today.group)
+    on_last_curve = replace(test, expected_loss=scale * foretold, actual_loss=scale * actual)
+    return on_last_curve.is_missed and old.shows_stress_loss(today)
+
+
 def back_test_warnings(valuations: Valuations, tests: list[BackTest]) -> Iterator[str]:
     """A warning for each path that missed and bears on a booked figure. The largest come first."""
     last, expected = valuations.period.last, valuations.prior.expected
@@ -129,7 +146,7 @@ def back_test_warnings(valuations: Valuations, tests: list[BackTest]) -> Iterato
     for place, test in enumerate(tests):
         is_replaced = expected is not None and place in expected.measured
         is_booked = not is_replaced or last.method.technique(test.row.group).path_moves_ra
-        if test.is_missed and is_booked and not isinstance(test.row.source, OwnFlows):
+        if test.is_missed and is_booked and _is_the_paths_fault(valuations, test):
             missed.append((test, is_replaced))
     missed.sort(key=lambda entry: -abs(entry[0].ra_gap))
 

@@ -116,9 +116,10 @@ def _additions_beyond_their_groups(today: Closing, movement: Movement) -> Iterat
         whole = today.by_key[addition.key.whole]
         steps = steps_of[whole.key]
         is_recognised_today = addition.flows.months[0] == 0
+        has_more_ra = steps["new"] + steps["incurred"] > _TOO_LARGE * steps["closing"] > 0
         if _outlasts(addition, whole):
             comparison = "longer"
-        elif is_recognised_today and steps["new"] + steps["incurred"] > _TOO_LARGE * steps["closing"] > 0:
+        elif is_recognised_today and has_more_ra and _size(addition) > _size(whole):
             comparison = "larger"
         else:
             continue
@@ -126,6 +127,11 @@ def _additions_beyond_their_groups(today: Closing, movement: Movement) -> Iterat
             f"{addition.where}: {addition.key} is {comparison} than the group's whole closing position. The "
             "rows with no step must include it, and it must be this period's."
         )
+
+
+def _size(group: Group) -> float:
+    """The flows' size. An addition's RA can exceed its group's, if the old business offsets its risk."""
+    return float(abs(group.runs["base"]).sum())
 
 
 def _outlasts(addition: Group, whole: Group) -> bool:

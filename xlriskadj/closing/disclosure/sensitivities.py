@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlriskadj.closing.disclosure.approximation_rules import of_shifted_curve
+from xlriskadj.closing.disclosure import approximation_rules as rules
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.method import Method
 from xlriskadj.closing.model.row_loss import GrossAndNet
@@ -32,7 +32,7 @@ _DIRECTIONS = {"higher": 1, "lower": -1}
 class Sensitivity:
     """The entity's gross and net RA under one change, in the reporting currency.
 
-    `approximated_by` says why a closing with that change could book another RA.
+    `approximated_by` says what approximates the RA itself, or the effect of the change on it.
     """
 
     name: str
@@ -73,22 +73,27 @@ def sensitivities(
 class _Change(NamedTuple):
     name: str
     valuation: Callable[[], Valuation]
-    approximated_by: str | None = None
+    approximated_by: str | None
 
 
 def _changes(valuation: Valuation) -> list[_Change]:
     closing, changes = valuation.closing, []
+    of_ra = {rule(closing, row) for row in closing.rows for rule in (rules.of_ra, rules.of_cession)}
     for name, method in other_methods(closing).items():
-        changes.append(_Change(name, partial(_under_method, valuation, method)))
+        changes.append(_Change(name, partial(_under_method, valuation, method), _listed(of_ra)))
     for place, risk in enumerate(closing.risks):
         name = f"{risk.label[:1].upper()}{risk.label[1:]} risk 10% larger"
-        changes.append(_Change(name, partial(_with_larger_risk, valuation, place)))
-    by = "; ".join(sorted(filter(None, {of_shifted_curve(closing, row) for row in closing.rows}))) or None
+        changes.append(_Change(name, partial(_with_larger_risk, valuation, place), _listed(of_ra)))
+    by = _listed(of_ra | {rules.of_shifted_curve(closing, row) for row in closing.rows})
     for word, sign in _DIRECTIONS.items():
         changes.append(
             _Change(f"Discount rates 1 point {word}", partial(_on_shifted_curves, valuation, sign), by)
         )
     return changes
+
+
+def _listed(approximations: set[str | None]) -> str | None:
+    return "; ".join(sorted(filter(None, approximations))) or None
 
 
 def other_methods(closing: Closing) -> dict[str, Method]:

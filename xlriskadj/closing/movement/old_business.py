@@ -31,7 +31,16 @@ class OldBusiness:
         return None if place is None else self._today.rows[place]
 
     def stress_loss(self, row: Row, curve: Curve) -> float:
-        """The loss of a row on the basis stress."""
+        """The loss of a row on the basis stress. The worst run of the rest need not be that of the whole."""
+        parts = self._parts(row)
+        if len(parts) > 1 and isinstance(row.model, StressRisk) and self._has_todays_runs(row):
+
+            def of_run(run: str) -> float:
+                return self._less_additions(
+                    row, curve, lambda part, future: part.group.flows.stress_loss(run, future)
+                )
+
+            return max(0.0, *map(of_run, row.model.runs))
         return max(self._less_additions(row, curve, stress_loss), 0.0)
 
     def margin(self, row: Row, curve: Curve) -> float:
@@ -55,6 +64,20 @@ class OldBusiness:
                 part.group, _from_today(part.group, row.group.discounting.current), months
             )
         return left
+
+    def shows_stress_loss(self, row: Row) -> bool:
+        """Whether that loss follows from today's inputs, with no doubt as to which run is the worst."""
+        return not isinstance(row.model, StressRisk) or len(row.model.runs) == 1 or self._has_todays_runs(row)
+
+    def _has_todays_runs(self, row: Row) -> bool:
+        """Whether each addition has the row's own runs, and they start today."""
+        assert isinstance(row.model, StressRisk)
+        return all(
+            isinstance(part.model, StressRisk)
+            and part.model.runs == row.model.runs
+            and part.group.flows.months[0] == 0
+            for part, _ in self._parts(row)
+        )
 
     def _less_additions(self, row: Row, curve: Curve, figure: Callable[[Row, FuturePeriods], float]) -> float:
         return sum(sign * figure(part, _from_today(part.group, curve)) for part, sign in self._parts(row))

@@ -17,6 +17,8 @@ from xlriskadj.closing.valuation.booking import BookedRA
 from xlriskadj.closing.valuation.standalone import Valuation
 from xlriskadj.core.arrays import FloatArray, Mask, ratios
 
+_ROUNDING = 1e-12  # A ceded amount is a difference of gross ones, and so carries their rounding errors.
+
 
 class RowBalances(NamedTuple):
     """Each row's stand-alone RA, gross and net, and its booked gross RA."""
@@ -56,14 +58,15 @@ def reallocation(valuation: Valuation, *, before: RowBalances, after: RowBalance
         taken = _diversification_lost(valuation, before.standalone, after.standalone)
     else:
         taken = _change_of_share(valuation, before.gross, after.gross)
+    noise = _ROUNDING * closing.by_group(before.standalone)
     gross = _with_rise(
         closing.by_group(taken),
         before=closing.by_group(before.gross),
         after=closing.by_group(after.gross),
-        risk_falls=_falls(_own_risk(closing, before), _own_risk(closing, after)),
+        risk_falls=_own_risk(closing, after) <= _own_risk(closing, before) + noise,
     )
-    ceded_risk_falls = _falls(_ceded_risk(closing, before), _ceded_risk(closing, after))
-    return Reallocation(gross, ceded_risk_falls)
+    ceded_risk_falls = _ceded_risk(closing, after) <= _ceded_risk(closing, before) + noise
+    return Reallocation(_without(noise, gross), ceded_risk_falls)
 
 
 def ceded_reallocation(
@@ -78,9 +81,10 @@ def ceded_reallocation(
 
     While it lasts, reinsurance takes the same part of a group's reallocation as it had of the group's RA.
     """
+    noise = _ROUNDING * (abs(gross_before) + abs(before))
     part_ceded = np.clip(ratios(before, gross_before), 0.0, 1.0)
-    taken = np.where(after != 0, gross_reallocation * part_ceded, 0.0)
-    return _with_rise(taken, before=before, after=after, risk_falls=risk_falls)
+    taken = np.where(abs(after) > noise, gross_reallocation * part_ceded, 0.0)
+    return _without(noise, _with_rise(taken, before=before, after=after, risk_falls=risk_falls))
 
 
 def _change_of_share(valuation: Valuation, before: FloatArray, after: FloatArray) -> FloatArray:
@@ -115,8 +119,8 @@ def _ceded_risk(closing: Closing, balances: RowBalances) -> FloatArray:
     return closing.by_group(balances.standalone - balances.net_standalone)
 
 
-def _falls(before: FloatArray, after: FloatArray) -> Mask:
-    return after <= before * (1 + 1e-12)
+def _without(noise: FloatArray, amounts: FloatArray) -> FloatArray:
+    return np.where(abs(amounts) > noise, amounts, 0.0)
 
 
 def _with_rise(taken: FloatArray, *, before: FloatArray, after: FloatArray, risk_falls: Mask) -> FloatArray:

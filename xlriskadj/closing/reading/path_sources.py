@@ -173,7 +173,7 @@ class SourceReader:
             if run not in given:
                 self._warn_of_estimate(first_row, run, "has no rows in InForce")
             elif is_one_off(base, given[run], self._opening):
-                reason = "is a one-off, such as a mass lapse, which InForce cannot renew"
+                reason = "moves the policies mostly at first, as a one-off does, so InForce cannot renew it"
                 self._warn_of_estimate(table.where(group, run), run, reason)
             else:
                 self._warn_of_other_start(run, base, given[run])
