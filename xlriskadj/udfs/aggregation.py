@@ -7,6 +7,7 @@ import numpy as np
 from xlriskadj.core.aggregation.copula_sum import CopulaSum, Marginals
 from xlriskadj.core.aggregation.correlation import diversify, euler_factors
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.capital.correlation_presets import CORRELATION_PRESETS
 from xlriskadj.core.distributions.loss import TailMeasure
 from xlriskadj.core.distributions.risk_measure import MEASURES
 from xlriskadj.core.distributions.sample import SampleLoss
@@ -65,6 +66,25 @@ def RA_ALLOCATE(amounts: Annotated[FloatArray, _read_amounts], correlation: Corr
     """
     _check_size(amounts.size, correlation)
     return amounts * euler_factors(amounts.ravel(), correlation).reshape(amounts.shape)
+
+
+@worksheet_function("Aggregation", example=("health segments",))
+def CORRELATION_PRESET(name: Annotated[str, Scalar(values.Choice(tuple(CORRELATION_PRESETS)))]) -> Rows:
+    """A correlation matrix of Solvency II with its labels, for RA_DIVERSIFY or a closing's Correlation table.
+
+    In Regulation 2015/35, the sub-modules of life are correlated in Article 136, of non-life in 114, of
+    health in 144 and of SLT health in 151. The segments are correlated in Annexes IV and XV.
+
+    Args:
+        name: "life", "non-life", "health" or "SLT health" for their sub-modules; or "non-life segments" or
+            "health segments".
+
+    Returns:
+        The matrix, with the risks' names in its first row and its first column.
+    """
+    preset = CORRELATION_PRESETS[name]
+    rows = zip(preset.short_names, preset.values.tolist(), strict=True)
+    return [["risk", *preset.short_names], *([risk, *row] for risk, row in rows)]
 
 
 @worksheet_function(

@@ -1,12 +1,12 @@
 """The Solvency II shocks on the flows that the rate models take."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.capital.shock_presets import LIFE_SHOCKS, SOLVENCY_II
+from xlriskadj.core.capital.shock_presets import HEALTH_SHOCKS, LIFE_SHOCKS, SOLVENCY_II
 from xlriskadj.core.capital.shocked_values import lapse_scenarios, longevity_scenario
 from xlriskadj.core.discounting import Period
 from xlriskadj.inputs.ranges import Scalar
@@ -113,18 +113,27 @@ def _table(best_estimate: float, scenarios: dict[str, float], sign: Sign) -> Row
 
 
 @worksheet_function(TOPIC, example=("Solvency II",))
-def SHOCK_PRESET(name: Annotated[str, Scalar(Choice(tuple(LIFE_SHOCKS)))] = "Solvency II") -> Rows:
-    """The sizes of the regulatory life shocks, for the stressed runs of your projection system.
+def SHOCK_PRESET(
+    name: Annotated[str, Scalar(Choice(tuple(LIFE_SHOCKS)))] = "Solvency II",
+    scope: Literal["main life", "life", "health"] = "main life",
+) -> Rows:
+    """The sizes of the regulatory life or health shocks, for the stressed runs of your projection system.
+
+    They are those of Regulation 2015/35: Articles 137 to 143 for life, and 152 to 159 for health business
+    that is run on life techniques.
 
     Args:
         name: "Solvency II" (default), or "Solvency II group pensions" for its higher mass lapse.
+        scope: "main life" (default); "life", which adds the disability and revision shocks; or "health".
 
     Returns:
         A table of each shock and its size. One in points is added to a rate; the rest are relative.
     """
+    header: Rows = [["Shock", "Size"]]
+    if scope == "health":
+        return header + [[shock, size] for shock, size in HEALTH_SHOCKS.items()]
     shocks = LIFE_SHOCKS[name]
-    return [
-        ["Shock", "Size"],
+    main: Rows = [
         ["Mortality up", shocks.mortality],
         ["Mortality down (longevity)", shocks.longevity],
         ["Expenses up", shocks.expenses],
@@ -135,3 +144,10 @@ def SHOCK_PRESET(name: Annotated[str, Scalar(Choice(tuple(LIFE_SHOCKS)))] = "Sol
         ["Mass lapse", shocks.mass_lapse],
         ["Catastrophe mortality, points", shocks.catastrophe],
     ]
+    disability_and_revision: Rows = [
+        ["Disability up, next 12 months", shocks.disability_first_year],
+        ["Disability up, later", shocks.disability_later],
+        ["Recovery rates down", shocks.recovery],
+        ["Annuities up (revision)", shocks.revision],
+    ]
+    return header + main + (disability_and_revision if scope == "life" else [])

@@ -31,11 +31,15 @@ OTHER = "other"
 
 
 class RiskName(NamedTuple):
-    """`label` adds the module where two modules have a risk of that name."""
+    """`label` adds the module where two modules have a risk of that name.
+
+    `matrix` says where the risk's correlations come from. It is empty for a risk that needs none.
+    """
 
     name: str
     module: str | None
     label: str
+    matrix: str = ""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

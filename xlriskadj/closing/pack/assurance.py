@@ -50,10 +50,10 @@ def _sign_off(closing: Closing) -> Facts:
 
 def _numerics(results: Results) -> Facts:
     closing = results.closing
-    correlations = "the Correlation table" if len(closing.tables["Correlation"]) else "Solvency II life"
+    correlations = "; ".join(dict.fromkeys(risk.matrix for risk in closing.risks if risk.matrix))
     facts = [Fact("Method applied", _terms(technique)) for technique in closing.techniques]
     facts += [
-        Fact("Correlations", correlations),
+        Fact("Correlations", correlations or "none within a module"),
         Fact("Numerical error, all rows", float(results.errors.sum()), "scientific"),
         Fact("Copula's standard error", results.booked.copula_error, "scientific"),
         Fact("Copula's Sobol points", POINTS, "count"),

@@ -12,9 +12,9 @@ import numpy as np
 from xlriskadj.closing.bases._basis import fault
 from xlriskadj.closing.model.closing import RiskName
 from xlriskadj.closing.reading.risk_scope import why_out_of_scope
-from xlriskadj.core.aggregation.correlation import LIFE_CORRELATION, LIFE_RISKS
 from xlriskadj.core.aggregation.two_tier import MODULE_CORRELATION, MODULES, TwoTierCorrelation
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.capital.correlation_presets import CORRELATION_PRESETS, LIFE, CorrelationPreset
 from xlriskadj.inputs.correlation import read_correlation
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.tables import Record, Table, unknown_name
@@ -30,13 +30,17 @@ class _Matrix:
         names: The names of its rows and columns, as it spells them.
         values: The correlations. They are `None` after a fault, and no name is then refused as unknown.
         is_given: Whether it is the user's own, and not a default.
+        source: Where it comes from, as the audit sheet says.
         places: The row of each folded name.
     """
 
-    def __init__(self, names: Sequence[str], values: FloatArray | None, *, is_given: bool) -> None:
+    def __init__(
+        self, names: Sequence[str], values: FloatArray | None, *, is_given: bool, source: str = ""
+    ) -> None:
         self.names = list(names)
         self.values = values
         self.is_given = is_given
+        self.source = source
         self.places = {fold(name): place for place, name in enumerate(names)}
 
     def lacks(self, name: str) -> bool:
@@ -68,11 +72,13 @@ class _Risk:
     Attributes:
         name: The name that the results show.
         module: The folded name of its module.
+        matrix: Where its module's matrix comes from.
         rows: The indices of the rows of `Risks` that bear it.
     """
 
     name: str
     module: str
+    matrix: str
     rows: list[int] = field(default_factory=list)
 
 
@@ -92,7 +98,7 @@ def read_risk_names(
     risks: list[_Risk] = []
     blocks = {}
     for module, records in records_by_module.items():
-        matrix = _matrix_for(module, given, tables["Correlation"])
+        matrix = _matrix_for(module, records, given, tables["Correlation"])
         accepted = _accepted_risks(module, records, matrix, problems, has_own_matrix=module in given)
         risks += accepted
         blocks[module] = matrix.among([fold(risk.name) for risk in accepted])
@@ -112,7 +118,7 @@ def _read_matrices(table: Table, problems: Problems) -> dict[str, _Matrix]:
     matrices = {}
     for module, rows in rows_by_module.items():
         names, values = read_correlation(table, problems, rows)
-        matrices[module] = _Matrix(names, values, is_given=True)
+        matrices[module] = _Matrix(names, values, is_given=True, source="the Correlation table")
     return matrices
 
 
@@ -139,11 +145,10 @@ def _module_that_lists(risk: str, given: Mapping[str, _Matrix]) -> str:
     return modules[0] if len(modules) == 1 else _NO_MODULE
 
 
-def _matrix_for(module: str, given: Mapping[str, _Matrix], table: Table) -> _Matrix:
-    """The module's own matrix, or else the user's matrix with no module, or else the default.
-
-    The only default is for life risks: that of Solvency II (Regulation 2015/35, Article 136).
-    """
+def _matrix_for(
+    module: str, records: Sequence[Record], given: Mapping[str, _Matrix], table: Table
+) -> _Matrix:
+    """The module's own matrix, or else the user's matrix with no module, or else that of Solvency II."""
     if not table.sound:
         return _Matrix(names=[], values=None, is_given=False)
     if module in given:
@@ -151,8 +156,28 @@ def _matrix_for(module: str, given: Mapping[str, _Matrix], table: Table) -> _Mat
     if _NO_MODULE in given:
         return given[_NO_MODULE]
     if module in (_NO_MODULE, "life"):
-        return _Matrix(names=LIFE_RISKS, values=LIFE_CORRELATION, is_given=False)
-    return _Matrix(names=[], values=np.eye(0), is_given=False)
+        return _Matrix(LIFE.short_names, LIFE.values, is_given=False, source=f"Solvency II {LIFE.name}")
+    return _closest_preset(module, list(dict.fromkeys(record["risk"] for record in records)))
+
+
+def _closest_preset(module: str, risks: Sequence[str]) -> _Matrix:
+    """The module's preset that lists the most of these risks, under the names that the user gives them.
+
+    The matrix is empty if no preset lists any of them.
+    """
+    listed = {preset: list(filter(preset.lists, risks)) for preset in _presets_of(module)}
+    if not any(listed.values()):
+        return _Matrix(names=[], values=np.eye(0), is_given=False)
+    preset = max(listed, key=lambda preset: len(listed[preset]))
+    # Where two names fold alike, the first that the user gave is the one shown.
+    names = list({fold(name): name for name in [*preset.short_names, *reversed(listed[preset])]}.values())
+    places = np.array([preset.place(name) for name in names], dtype=np.intp)
+    values = preset.values[np.ix_(places, places)]
+    return _Matrix(names, values, is_given=False, source=f"Solvency II {preset.name}")
+
+
+def _presets_of(module: str) -> list[CorrelationPreset]:
+    return [preset for preset in CORRELATION_PRESETS.values() if fold(preset.module) == module]
 
 
 def _accepted_risks(
@@ -173,20 +198,32 @@ def _accepted_risks(
         if refusal is not None:
             problems.add(record.where("risk"), refusal)
         elif must_be_listed and matrix.lacks(name):
-            problems.add(record.where("risk"), _not_in_matrix(record, matrix))
+            problems.add(record.where("risk"), _not_in_matrix(record, module, matrix))
         else:
             if fold(name) not in risks:
-                risks[fold(name)] = _Risk(name=matrix.spelling(name), module=module)
+                risks[fold(name)] = _Risk(name=matrix.spelling(name), module=module, matrix=matrix.source)
             risks[fold(name)].rows.append(record.index)
     return [risks[name] for name in sorted(risks)]
 
 
-def _not_in_matrix(record: Record, matrix: _Matrix) -> str:
+def _not_in_matrix(record: Record, module: str, matrix: _Matrix) -> str:
     """The message for a row whose risk has no correlations."""
+    risk, own_presets = record["risk"], _presets_of(module)
     if not matrix.names:
-        return f'the module "{record["module"]}" has no matrix. Add one to Correlation.'
-    remedy = "Or add it to Correlation." if matrix.is_given else "Or add a Correlation table with it."
-    return f"{unknown_name('risk', record['risk'], matrix.names)} {remedy}"
+        remedy = " Or name its risks as CORRELATION_PRESET does." if own_presets else ""
+        return f'the module "{record["module"]}" has no matrix. Add one to Correlation.{remedy}'
+    if matrix.is_given:
+        return f"{unknown_name('risk', risk, matrix.names)} Or add it to Correlation."
+    listing = [preset for preset in CORRELATION_PRESETS.values() if preset.lists(risk)]
+    if other := next((preset for preset in listing if preset in own_presets and preset is not LIFE), None):
+        return (
+            f'"{risk}" is in the matrix "Solvency II {other.name}", but other risks of its module are in '
+            f'"{matrix.source}". The regulation has no one matrix for both. Add your own to Correlation.'
+        )
+    remedy = "Or add a Correlation table with it."
+    if listing and module == _NO_MODULE:
+        remedy += f' Or give it the module "{listing[0].module}", which has a default matrix.'
+    return f"{unknown_name('risk', risk, matrix.names)} {remedy}"
 
 
 def _between_modules(
@@ -219,7 +256,7 @@ def _labelled(risks: Sequence[_Risk], spellings: Mapping[str, str]) -> tuple[Ris
     for risk in risks:
         module = spellings.get(risk.module)
         label = f"{risk.name} ({module})" if times_named[fold(risk.name)] > 1 else risk.name
-        names.append(RiskName(risk.name, module=module, label=label))
+        names.append(RiskName(risk.name, module=module, label=label, matrix=risk.matrix))
     return tuple(names)
 
 

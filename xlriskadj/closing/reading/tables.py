@@ -129,7 +129,7 @@ CURVE = TableSpec(
 
 CORRELATION = TableSpec(
     "Correlation",
-    help="One row and one column a risk. Without any rows the Solvency II life matrix applies.",
+    help="One row and one column a risk. Without any rows Solvency II's matrices apply.",
     columns=(
         Field("risk", values.text, help="Rows and columns are matched by name, in any order.", format="text"),
         _optional_text(
