@@ -6,8 +6,8 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from xlriskadj.core.aggregation.correlation import LIFE_CORRELATION, LIFE_RISKS
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.capital.correlation_presets import LIFE_CORRELATION, LIFE_RISKS
 from xlriskadj.reports.model import Value
 
 Row = dict[str | int, Value]

@@ -166,7 +166,7 @@ NAMED = [x | {"curve": name} for name in ("EUR", "USD") for x in curve([0.01])]
         ({"Methods": [{"portfolio": "A", "aggregation": "t copula"}]}, "cannot differ by portfolio"),
         ({"Methods": [{"portfolio": "A", "method": "margins"}]}, 'either a "margin run" or a "margin"'),
         ({"Risks": [RISKS[0] | {"module": "life"}, *RISKS[1:]]}, "other risks have a module"),
-        ({"Risks": [x | {"module": "health"} for x in RISKS]}, '"health" has no matrix'),
+        ({"Risks": [x | {"module": "pensions"} for x in RISKS]}, '"pensions" has no matrix'),
         ({"Risks": [stress(name, "Property", 1) for name in "ABC"]}, "B86"),
         (
             {

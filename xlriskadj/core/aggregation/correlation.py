@@ -7,20 +7,6 @@ import numpy as np
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.errors import InputError, Problem
 
-# The life underwriting module of Solvency II: Regulation 2015/35, Article 136.
-LIFE_RISKS = ("mortality", "longevity", "disability", "expense", "revision", "lapse", "catastrophe")
-LIFE_CORRELATION = np.array(
-    [
-        [1.00, -0.25, 0.25, 0.25, 0.00, 0.00, 0.25],
-        [-0.25, 1.00, 0.00, 0.25, 0.25, 0.25, 0.00],
-        [0.25, 0.00, 1.00, 0.50, 0.00, 0.00, 0.25],
-        [0.25, 0.25, 0.50, 1.00, 0.50, 0.50, 0.25],
-        [0.00, 0.25, 0.00, 0.50, 1.00, 0.00, 0.00],
-        [0.00, 0.25, 0.00, 0.50, 0.00, 1.00, 0.25],
-        [0.25, 0.00, 0.25, 0.25, 0.00, 0.25, 1.00],
-    ]
-)
-
 _ROUNDING = 1e-9
 
 

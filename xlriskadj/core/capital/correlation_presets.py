@@ -1,11 +1,11 @@
 """The correlation matrices within Solvency II's underwriting modules (Regulation 2015/35)."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from xlriskadj.core.aggregation.correlation import LIFE_CORRELATION, LIFE_RISKS
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.capital.segments import HEALTH_SEGMENTS, NON_LIFE_SEGMENTS
 
@@ -32,11 +32,14 @@ class CorrelationPreset:
 
     def place(self, risk: str) -> int | None:
         """The row of the risk with that name, in any case, spacing and punctuation; `None` if it has none."""
-        wanted = _letters(risk)
-        return next((row for row, names in enumerate(self.risks) if wanted in map(_letters, names)), None)
+        return self._places.get(_letters(risk))
 
     def lists(self, risk: str) -> bool:
         return self.place(risk) is not None
+
+    @functools.cached_property
+    def _places(self) -> dict[str, int]:
+        return {_letters(name): place for place, names in enumerate(self.risks) for name in names}
 
 
 def _letters(name: str) -> str:
@@ -44,6 +47,18 @@ def _letters(name: str) -> str:
 
 
 # Article 136.
+LIFE_RISKS = ("mortality", "longevity", "disability", "expense", "revision", "lapse", "catastrophe")
+LIFE_CORRELATION = np.array(
+    [
+        [1.00, -0.25, 0.25, 0.25, 0.00, 0.00, 0.25],
+        [-0.25, 1.00, 0.00, 0.25, 0.25, 0.25, 0.00],
+        [0.25, 0.00, 1.00, 0.50, 0.00, 0.00, 0.25],
+        [0.25, 0.25, 0.50, 1.00, 0.50, 0.50, 0.25],
+        [0.00, 0.25, 0.00, 0.50, 1.00, 0.00, 0.00],
+        [0.00, 0.25, 0.00, 0.50, 0.00, 1.00, 0.25],
+        [0.25, 0.00, 0.25, 0.25, 0.00, 0.25, 1.00],
+    ]
+)
 LIFE = CorrelationPreset(
     name="life", module="life", risks=[(name,) for name in LIFE_RISKS], values=LIFE_CORRELATION
 )
