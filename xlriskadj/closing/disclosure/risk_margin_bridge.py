@@ -64,7 +64,11 @@ def bridge(valuation: Valuation, progress: Progress = no_progress) -> Bridge:
 
 
 class _Steps:
-    """The bridge's steps. From the regulator's method to ours, each takes one more of our own terms."""
+    """The bridge's steps. From the regulator's method to ours, each takes one more of our own terms.
+
+    The regulator's capital covers one year (Directive 2009/138/EC, Article 101). So every row is brought to
+    that horizon, and stays on it until the step to the booked one.
+    """
 
     def __init__(self, booked: Valuation, progress: Progress) -> None:
         self._booked = booked
@@ -74,14 +78,16 @@ class _Steps:
 
         # A method that names only its techniques aggregates by correlation, across the entity.
         self._own_horizon = Method(default=booked.method.default, by_portfolio=booked.method.by_portfolio)
-        self._own_level = self._own_horizon.with_techniques(lambda own: replace(own, horizon="as given"))
+        self._own_level = self._own_horizon.with_techniques(lambda own: replace(own, horizon="one year"))
         self._own_charge = self._own_level.with_techniques(lambda own: replace(own, measure=_SOLVENCY_VAR))
         self._regulatory = self._own_charge.with_techniques(self._regulatory_technique)
 
-        self._converts_horizon = any(own.horizon != "as given" for own in self._closing.techniques)
-        self._losses_as_given = booked.losses
-        if self._converts_horizon:
-            self._losses_as_given = row_losses(self._closing, booked.point, self._regulatory, progress)
+        books_one_year = all(loss.expected is loss.row.over("one year") for loss in booked.losses)
+        names_a_horizon = any(own.horizon != "as given" for own in self._closing.techniques)
+        self._has_horizon_step = names_a_horizon or not books_one_year
+        self._one_year_losses = booked.losses
+        if not books_one_year:
+            self._one_year_losses = row_losses(self._closing, booked.point, self._regulatory, progress)
 
     def __iter__(self) -> Iterator[BridgeStep]:
         on_our_curve = self._under(self._regulatory)
@@ -97,7 +103,7 @@ class _Steps:
         yield self._step("Discount on the IFRS 17 curve", on_our_curve)
         yield self._step("Own cost-of-capital rate, timing and taper", self._under(self._own_charge))
         yield self._step("Own capital level", self._under(self._own_level))
-        if self._converts_horizon:
+        if self._has_horizon_step:
             yield self._step("Own horizon", replace(self._booked, method=self._own_horizon))
         ours = replace(self._booked.method, allocation="euler")  # The total does not depend on the key.
         yield self._step("Own aggregation and reach of diversification", replace(self._booked, method=ours))
@@ -118,7 +124,9 @@ class _Steps:
         return BridgeStep(name, float(allocate(valuation, progress=self._progress).gross.sum()))
 
     def _regulatory_technique(self, own: Technique) -> Technique:
-        return CostOfCapital(measure=own.measure, charge=PRESETS[self._preset], driver=own.driver)
+        return CostOfCapital(
+            measure=own.measure, charge=PRESETS[self._preset], horizon=own.horizon, driver=own.driver
+        )
 
     def _differs_on_all_flows(self) -> bool:
         """Whether the risk margin counts any flow, treaty or capital that the RA does not."""
@@ -130,19 +138,19 @@ class _Steps:
         )
 
     def _under(self, method: Method, point: ValuationPoint | None = None) -> Valuation:
-        """The rows over their own horizons under a method. The default point is the closing's own."""
+        """The rows over one year under a method. The default point is the closing's own."""
         if point is None:
-            point, losses = self._booked.point, self._losses_as_given
+            point, losses = self._booked.point, self._one_year_losses
         else:
             losses = row_losses(self._closing, point, method, self._progress)
         losses = [
-            self._with_given_capital(loss, as_given, method, point)
-            for loss, as_given in zip(losses, self._losses_as_given, strict=True)
+            self._with_given_capital(loss, in_scope, method, point)
+            for loss, in_scope in zip(losses, self._one_year_losses, strict=True)
         ]
         return value(self._closing, point, losses, method, measurer=self._booked.measurer)
 
     def _with_given_capital(
-        self, loss: RowLoss, as_given: RowLoss, method: Method, point: ValuationPoint
+        self, loss: RowLoss, in_scope: RowLoss, method: Method, point: ValuationPoint
     ) -> RowLoss:
         """A capital that is given stands for our own level, and moves to another with the row's distribution.
 
@@ -153,8 +161,8 @@ class _Steps:
             return replace(loss, stated_capital=row.risk_margin_capital)
         if not row.capital:
             return loss
-        at_this_level = measurer(method.technique(row.group).measure, as_given.gross)
-        at_our_level = measurer(self._booked.method.technique(row.group).measure, as_given.gross)
+        at_this_level = measurer(method.technique(row.group).measure, in_scope.gross)
+        at_our_level = measurer(self._booked.method.technique(row.group).measure, in_scope.gross)
         return replace(loss, scale=loss.scale * (at_this_level / at_our_level)) if at_our_level > 0 else loss
 
 
