@@ -51,6 +51,7 @@ class Case:
         positions: The groups that have flows at each position.
         paths: The table that gives the paths, with the positions at which it does. `None` is a closing's own.
         projected_at: The periods for which `Projections` states a loss.
+        non_life: The risks that are of non-life obligations.
         more: Further settings of today's closing.
     """
 
@@ -66,6 +67,7 @@ class Case:
     paths: tuple = ("", ())
     projected_at: Container = range(1, 9)
     expects_on_todays_curve: bool = False
+    non_life: tuple = ()
     more: dict = field(default_factory=dict)
 
     def last(self):
@@ -117,6 +119,7 @@ class Case:
             "Risks": [
                 {"group": group, "risk": risk, "basis": "stress", "runs": ";".join(runs), "driver": driver}
                 | {"margin run": runs[-1] if has_margins else None}
+                | {"obligations": "non-life" if risk in self.non_life else None}
                 for group in groups
                 for risk, runs in RISKS[group].items()
             ],
@@ -157,6 +160,7 @@ def factors(rates):
 
 EVERYWHERE = (None, "expected", "experience", ASSUMPTIONS)
 CASES = {
+    "composite": Case(COC, non_life=("lapse",)),
     "level": Case(),
     "projections": Case(COC, paths=("Projections", EVERYWHERE)),
     "carried-on": Case(

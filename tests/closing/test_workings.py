@@ -74,6 +74,13 @@ def with_triangles(settings):
     )
 
 
+def composite():
+    """One group has a tapered row and an untapered one, which diversify together."""
+    tables = mixed_insurer([120, 40, 90])
+    tables["Risks"].append(stress("A", "Motor", 50, module="non-life"))
+    return grids(COC, **tables)
+
+
 CASES = {
     "triangle": lambda: with_triangles({"timing": "middle"}),
     "triangle-coc": lambda: with_triangles(COC | {"horizon": "one year"}),
@@ -85,6 +92,7 @@ CASES = {
     "keys": lambda: with_more({"measure": "tvar", "allocation": "premium", "timing": "middle"}),
     "floors": lambda: with_more({"floor at zero": "yes", "ceded ra": "proportional", "horizon": "one year"}),
     "capital": lambda: with_more(COC | {"allocation": "present value", "diversification": "portfolio"}),
+    "composite": composite,
     "lifetime": lambda: with_more(COC | {"horizon": "lifetime"}),
     "copula": lambda: template("closing-group", aggregation="t copula"),
 }

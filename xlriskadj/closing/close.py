@@ -26,6 +26,7 @@ from xlriskadj.closing.disclosure.path_warnings import path_warnings
 from xlriskadj.closing.disclosure.position_warnings import position_warnings
 from xlriskadj.closing.disclosure.risk_margin_bridge import Bridge, bridge
 from xlriskadj.closing.disclosure.sensitivities import Sensitivity, other_methods, sensitivities
+from xlriskadj.closing.disclosure.taper_warnings import taper_warnings
 from xlriskadj.closing.disclosure.warnings import level_warnings, review_warnings
 from xlriskadj.closing.model.closing import Account, Closing, Prior
 from xlriskadj.closing.model.group import GroupKey
@@ -116,6 +117,7 @@ def close(closing: Closing, prior: Prior | None = None, progress: Progress = no_
     checked = [*checks(booked, errors), *since.checks]
 
     warnings += level_warnings(confidence.gross)
+    warnings += taper_warnings(closing, has_bridge=bool(from_risk_margin.steps))
     warnings += changes_left_out
     warnings += from_risk_margin.warnings
     warnings += [f"This check failed: {check.name}." for check in checked if not check.passed]

@@ -60,6 +60,8 @@ def _add_assumptions(sheet: LiveSheet) -> None:
     tip = "The cost of year t + 1 is multiplied by taper^t. 100% is no taper."
     sheet.input("Taper", 1, "percent", "taper", between(0, 1), tip)
     sheet.input("Floor of the taper", 0, "percent", "taper_floor", between(0, 1))
+    tip = "Among the regulatory terms, Solvency UK tapers life obligations only."
+    sheet.input("Obligations", "life", "text", "obligations", one_of("life", "non-life"), tip)
     sheet.input("Shift of the curve", 0, "rate", "curve_shift", between(-0.05, 0.05))
     sheet.input("Level that the capital stands for", 0.995, "percent", "capital_level", between(0.51, 0.9999))
 
@@ -88,7 +90,7 @@ def _add_bases(sheet: LiveSheet) -> None:
 
     sheet.heading("The same capital on regulatory terms")
     terms = [
-        LiveColumn(header, format, f"=INDEX(COC_PRESET(D{{row}}),1,{place})")
+        LiveColumn(header, format, f"=INDEX(COC_PRESET(D{{row}},obligations),1,{place})")
         for place, (header, format) in enumerate(
             (("Rate", "rate"), ("Taper", "percent"), ("Floor", "percent")), 1
         )

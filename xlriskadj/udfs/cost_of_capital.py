@@ -9,7 +9,13 @@ from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.levels import SOLVENCY_LEVEL, UPPER_LEVEL
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.capital.confidence_shortcuts import confidence_from_capital
-from xlriskadj.core.capital.cost_of_capital import PRESETS, CapitalCharge, Timing, cost_of_capital
+from xlriskadj.core.capital.cost_of_capital import (
+    PRESETS,
+    CapitalCharge,
+    Obligations,
+    Timing,
+    cost_of_capital,
+)
 from xlriskadj.core.discounting import as_curve, discount_factors
 from xlriskadj.errors import InputError
 from xlriskadj.inputs.ranges import Scalar, Series
@@ -48,16 +54,20 @@ def COC_RA(
 
 
 @worksheet_function("Cost of capital", example=("Solvency II 2027",))
-def COC_PRESET(name: Annotated[str, Scalar(Choice(tuple(PRESETS)))]) -> list[float]:
+def COC_PRESET(
+    name: Annotated[str, Scalar(Choice(tuple(PRESETS)))], obligations: Obligations = "life"
+) -> list[float]:
     """The cost-of-capital rate, taper and taper floor of a regulatory risk margin, for COC_RA.
 
     Args:
         name: "Solvency II", "Solvency II 2027" or "Solvency UK".
+        obligations: "life" (default) or "non-life", which Solvency UK does not taper (SI 2023/1346).
 
     Returns:
         One row: the rate, the taper and its floor.
     """
-    return [PRESETS[name].rate, PRESETS[name].taper, PRESETS[name].taper_floor]
+    charge = PRESETS[name].on(obligations)
+    return [charge.rate, charge.taper, charge.taper_floor]
 
 
 @worksheet_function("Cost of capital", example=(1000, [500, 420, 330, 240, 120], 0.03))

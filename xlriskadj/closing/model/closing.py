@@ -16,6 +16,7 @@ from xlriskadj.closing.model.treaty import Treaty
 from xlriskadj.closing.model.units import Units
 from xlriskadj.core.aggregation.two_tier import TwoTierCorrelation
 from xlriskadj.core.arrays import FloatArray, Indices, sums_by
+from xlriskadj.core.capital.cost_of_capital import Obligations
 from xlriskadj.core.curve import Curve
 from xlriskadj.inputs.settings import Settings
 from xlriskadj.inputs.tables import Table
@@ -42,6 +43,13 @@ class RiskName(NamedTuple):
     matrix: str = ""
 
 
+class RowObligations(NamedTuple):
+    """Whether a row is of life or non-life obligations. That `is_assumed` where the inputs leave doubt."""
+
+    kind: Obligations
+    is_assumed: bool = False
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Closing:
     """Everything that one closing is worked out from.
@@ -49,6 +57,7 @@ class Closing:
     Attributes:
         rows: One for each risk of each group.
         risks: The distinct risks, in the order of `correlation`.
+        obligations: Each row's kind of obligations, which its additions and positions share.
         curves: The curves at the valuation date, by folded name.
         currencies: The currencies other than the reporting one, by folded name.
         tables: The input tables, with the rows of the closing position and its additions.
@@ -64,6 +73,7 @@ class Closing:
     rows: tuple[Row, ...]
     risks: tuple[RiskName, ...]
     correlation: TwoTierCorrelation
+    obligations: Mapping[RowKey, RowObligations]
     curves: Mapping[str, Curve]
     currencies: Mapping[str, Currency]
     treaties: tuple[Treaty, ...]
@@ -82,6 +92,13 @@ class Closing:
     def techniques(self) -> list[Technique]:
         """The techniques that some group uses."""
         return list(dict.fromkeys(map(self.method.technique, self.groups)))
+
+    def obligations_of(self, row: Row) -> RowObligations:
+        return self.obligations[self.row_key(row)]
+
+    def technique_of(self, row: Row, method: Method | None = None) -> Technique:
+        """A row's technique with the terms for its obligations. The default `method` is the closing's own."""
+        return (method or self.method).technique(row.group).on(self.obligations_of(row).kind)
 
     @functools.cached_property
     def by_key(self) -> dict[GroupKey, Group]:

@@ -14,6 +14,7 @@ from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.risks import BookedHorizon
 from xlriskadj.closing.model.row_loss import RowLoss
 from xlriskadj.core.arrays import FloatArray
+from xlriskadj.core.capital.cost_of_capital import Obligations
 from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.distributions.risk_measure import Measure, Measurer
 
@@ -76,6 +77,10 @@ class Technique(ABC):
     def path_moves_ra(self) -> bool:
         """Whether today's RA depends on a row's expected path, and not only its release."""
         return self.holds_capital or self.horizon != "as given"
+
+    def on(self, obligations: Obligations) -> "Technique":
+        """The technique with the terms that it has for one kind of obligations."""
+        return self
 
     @abstractmethod
     def gross(self, loss: RowLoss, months: FloatArray, measurer: Measurer) -> RowAmount:

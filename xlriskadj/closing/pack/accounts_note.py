@@ -10,7 +10,7 @@ from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.movement.lines import CLOSING, LINES, OPENING, has_variable_fee
 from xlriskadj.closing.movement.roll_forward import total
 from xlriskadj.closing.pack._style import money, sheet
-from xlriskadj.closing.pack.method_words import diversification_reach, portfolios_under
+from xlriskadj.closing.pack.method_words import as_applied, diversification_reach, portfolios_under
 from xlriskadj.closing.reading.prior_results import method_changed
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.reports.amounts import rounds_to_zero
@@ -67,11 +67,12 @@ def _amount(results: Results) -> Iterator[str]:
 
 def _method(closing: Closing) -> Iterator[str]:
     for technique in closing.techniques:
+        words = as_applied(closing, technique).in_words()
         if len(closing.techniques) == 1:
-            yield f"It is determined by {technique.in_words()}."
+            yield f"It is determined by {words}."
         else:
             portfolios = portfolios_under(closing, technique, unnamed="other business")
-            yield f"For {list_in_words(portfolios)} it is determined by {technique.in_words()}."
+            yield f"For {list_in_words(portfolios)} it is determined by {words}."
     yield f"The risks allowed for are {list_in_words([risk.label for risk in closing.risks])}."
     if any(technique.diversifies for technique in closing.techniques):
         yield from _diversification(closing)

@@ -6,6 +6,7 @@ from xlriskadj.closing.close import Results
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.technique import Technique
 from xlriskadj.closing.pack._style import sheet
+from xlriskadj.closing.pack.method_words import as_applied
 from xlriskadj.closing.techniques.cost_of_capital import CostOfCapital
 from xlriskadj.core.aggregation.copula_sum import POINTS, SEEDS
 from xlriskadj.reports.control_totals import CONTROL_TOTALS, totals_table
@@ -51,7 +52,9 @@ def _sign_off(closing: Closing) -> Facts:
 def _numerics(results: Results) -> Facts:
     closing = results.closing
     correlations = "; ".join(dict.fromkeys(risk.matrix for risk in closing.risks if risk.matrix))
-    facts = [Fact("Method applied", _terms(technique)) for technique in closing.techniques]
+    facts = [
+        Fact("Method applied", _terms(as_applied(closing, technique))) for technique in closing.techniques
+    ]
     facts += [
         Fact("Correlations", correlations or "none within a module"),
         Fact("Numerical error, all rows", float(results.errors.sum()), "scientific"),

@@ -1,6 +1,7 @@
 """The method in words, for the summary and the disclosures (IFRS 17 paragraph 117)."""
 
 from xlriskadj.closing.close import Results
+from xlriskadj.closing.disclosure.warnings import listed
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.method import Method
 from xlriskadj.closing.model.technique import Technique
@@ -13,6 +14,10 @@ def method_in_words(results: Results) -> str:
     closing, method = results.closing, results.closing.method
     techniques = closing.techniques
     sentences = [_technique_sentence(closing, technique) for technique in techniques]
+    if untapered := _untapered_risks(closing):
+        sentences.append(
+            f"These risks are of non-life obligations, and so have no taper: {listed(untapered)}."
+        )
     if any(technique.diversifies for technique in techniques):
         allocation = _ALLOCATION_NAMES.get(method.allocation, method.allocation)
         sentences.append(
@@ -40,11 +45,29 @@ def portfolios_under(closing: Closing, technique: Technique, *, unnamed: str) ->
     return list(dict.fromkeys(group.portfolio or unnamed for group in groups))
 
 
+def as_applied(closing: Closing, technique: Technique) -> Technique:
+    """A technique with the terms of its rows' obligations, if those terms are the same for all its rows."""
+    rows = [row for row in closing.rows if closing.method.technique(row.group) == technique]
+    applied = set(map(closing.technique_of, rows))
+    return applied.pop() if len(applied) == 1 else technique
+
+
+def _untapered_risks(closing: Closing) -> list[str]:
+    """The risks that have a row without the taper that its technique has for life obligations."""
+    rows = [
+        row
+        for row in closing.rows
+        if closing.technique_of(row) != closing.method.technique(row.group).on("life")
+    ]
+    return list(dict.fromkeys(closing.risks[row.risk].label for row in rows))
+
+
 def _technique_sentence(closing: Closing, technique: Technique) -> str:
+    terms = as_applied(closing, technique)
     if len(closing.techniques) == 1:
-        return f"The technique is {technique.name}: {technique}."
+        return f"The technique is {technique.name}: {terms}."
     portfolios = ", ".join(portfolios_under(closing, technique, unnamed="the rest"))
-    return f"For {portfolios} the technique is {technique.name}: {technique}."
+    return f"For {portfolios} the technique is {technique.name}: {terms}."
 
 
 def _aggregation(closing: Closing) -> str:

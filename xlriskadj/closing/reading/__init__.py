@@ -24,6 +24,7 @@ from xlriskadj.closing.reading.flows import Calendar, check_calendar_labels, rea
 from xlriskadj.closing.reading.groups import group_records, read_groups, warn_of_shared_curves
 from xlriskadj.closing.reading.keys import Keys
 from xlriskadj.closing.reading.method import read_method
+from xlriskadj.closing.reading.obligations import read_obligations
 from xlriskadj.closing.reading.path_tables import PathTables
 from xlriskadj.closing.reading.position_tables import at_position, with_analysis
 from xlriskadj.closing.reading.projections import projected_flows, tables_to_read
@@ -144,6 +145,7 @@ class _ClosingReader:
             rows=tuple(rows),
             risks=risks,
             correlation=correlation,
+            obligations=read_obligations(rows, risks, tables["Risks"], self._keys),
             curves={name: curve.rates for name, curve in curves.named.items()},
             currencies=currencies.foreign,
             treaties=tuple(treaties.values()),

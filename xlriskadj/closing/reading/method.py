@@ -138,4 +138,6 @@ def _charge(settings: Settings, warnings: list[str]) -> CapitalCharge:
             warning += " Solvency II's own rate is 4.75% by this date."
         warnings.append(warning)
     overrides = {term: settings[name] for term, name in COC_TERMS.items() if settings.given(name)}
+    if "taper" in overrides:  # A taper that the user gives holds for every row.
+        overrides["tapers_life_only"] = False
     return replace(PRESETS[settings["coc preset"]], **overrides)

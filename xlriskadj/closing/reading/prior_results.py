@@ -114,12 +114,16 @@ def read_prior(results: Book) -> Prior:
 
 
 def method_changed(last: Closing, today: Closing) -> bool:
-    """Whether the entity's rules have changed, or the technique of any group that is in both closings."""
+    """Whether the entity's rules have changed, or the technique of a group or row of both closings."""
     with_todays_techniques = replace(
         last.method, default=today.method.default, by_portfolio=today.method.by_portfolio
     )
     if with_todays_techniques != today.method:
         return True
+    for row in today.rows:
+        place = last.row_places.get(today.row_key(row))
+        if place is not None and last.technique_of(last.rows[place]) != today.technique_of(row):
+            return True
     return any(
         last.method.technique(last.by_key[group.key]) != today.method.technique(group)
         for group in today.groups
@@ -136,10 +140,12 @@ def _with_both_on_one_method(prior: Prior, today: Closing) -> Prior:
     last = prior.closing
     with suppress(InputError):
         last_method = _carried_over(source=last, target=today)
-        return replace(prior, today_on_last_method=on_method(today, last_method, last))
+        on_last_method = _with_obligations(on_method(today, last_method, last), source=last)
+        return replace(prior, today_on_last_method=on_last_method)
     with suppress(InputError):
         todays_method = _carried_over(source=today, target=last)
-        return replace(prior, last_on_todays_method=on_method(last, todays_method))
+        on_todays_method = _with_obligations(on_method(last, todays_method), source=today)
+        return replace(prior, last_on_todays_method=on_todays_method)
     return prior
 
 
@@ -153,6 +159,13 @@ def _carried_over(source: Closing, target: Closing) -> Method:
         if group.key in source.by_key:
             by_portfolio[group.portfolio] = source.method.technique(source.by_key[group.key])
     return replace(source.method, by_portfolio=by_portfolio)
+
+
+def _with_obligations(target: Closing, source: Closing) -> Closing:
+    """`target`, with each row that is in `source` too counted as life or non-life as it is there."""
+    obligations = {**target.obligations, **source.obligations}
+    additions = target.additions and replace(target.additions, obligations=obligations)
+    return replace(target, obligations=obligations, additions=additions)
 
 
 def _sheet(results: Book, name: str) -> Block:

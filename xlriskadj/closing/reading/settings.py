@@ -75,7 +75,12 @@ SETTINGS = (
     _optional(
         "coc timing", Choice(get_args(Timing)), "end (default) or start: when a period's cost is paid."
     ),
-    _optional("coc taper", values.share, "Overrides the preset's yearly taper.", format="general"),
+    _optional(
+        "coc taper",
+        values.share,
+        "Overrides the preset's yearly taper, for life and non-life alike.",
+        format="general",
+    ),
     _optional("coc taper floor", values.share, "Overrides the floor on the taper.", format="general"),
     _optional(
         "capital level",

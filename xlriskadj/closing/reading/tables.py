@@ -10,6 +10,7 @@ from xlriskadj.closing.bases._basis import bases
 from xlriskadj.closing.model.group import Addition, Liability
 from xlriskadj.closing.model.risks import Horizon
 from xlriskadj.closing.reading.settings import METHODS, SETTINGS
+from xlriskadj.core.capital.cost_of_capital import Obligations
 from xlriskadj.inputs import limits, maturities, values
 from xlriskadj.inputs.cells import is_blank
 from xlriskadj.inputs.flow_types import TYPE
@@ -530,6 +531,13 @@ _COMMON_RISK_COLUMNS = (
     replace(_STEP, help="new business or incurred: this row gives that step's own loss, capital or margin."),
     _optional_text(
         "module", "For correlation in two tiers: the risk's module, such as life, health or non-life."
+    ),
+    Field(
+        "obligations",
+        values.Choice(get_args(Obligations)),
+        help="Solvency UK: life, which is tapered, or non-life, which is not. Default: as the module says.",
+        optional=True,
+        format="text",
     ),
     _optional_text("margin run", "Method margins: the run of CashFlows with padded assumptions."),
     Field(

@@ -3,11 +3,12 @@
     RA = the sum over intervals of: rate x length x max(taper^t, floor) x capital x discount factor.
 
 A row's amount in an interval is its capital, in money of that date. The other factors are the weight.
+Where rows with different tapers diversify together, each row's Euler part of the capital bears its own.
 """
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.row_loss import RowLoss
 from xlriskadj.closing.model.technique import HeldRow, RowAmount, Technique
 from xlriskadj.core.arrays import FloatArray, ratios
-from xlriskadj.core.capital.cost_of_capital import CapitalCharge
+from xlriskadj.core.capital.cost_of_capital import CapitalCharge, Obligations
 from xlriskadj.core.distributions.risk_measure import Measurer
 from xlriskadj.core.distributions.transformed import scaled
 from xlriskadj.errors import InputError
@@ -35,6 +36,9 @@ class CostOfCapital(Technique):
 
     name = "cost of capital"
     holds_capital = True
+
+    def on(self, obligations: Obligations) -> "CostOfCapital":
+        return replace(self, charge=self.charge.on(obligations)) if self.charge.tapers_life_only else self
 
     def gross(self, loss: RowLoss, months: FloatArray, measurer: Measurer) -> RowAmount:
         at_risk = measurer(self.measure, loss.gross)
@@ -102,12 +106,15 @@ class CostOfCapital(Technique):
         label = f"{100 * self.charge.rate:g}% a year on {self._measure_label()}"
         if self.charge.taper == 1:
             return label
-        return f"{label}, taper {self.charge.taper:g}, floor {self.charge.taper_floor:g}"
+        reach = " for life obligations only" if self.charge.tapers_life_only else ""
+        return f"{label}, taper {self.charge.taper:g}{reach}, floor {self.charge.taper_floor:g}"
 
     def in_words(self) -> str:
         rate = f"{100 * self.charge.rate:g}% a year"
         if self.charge.taper != 1:
             rate += f", tapered by {self.charge.taper:g} a year"
+        if self.charge.tapers_life_only:
+            rate += " for life obligations and not tapered for non-life obligations"
         return f"a cost of capital technique, at {rate}, on capital equal to {self._measure_in_words()}"
 
     def _has_loss_only_later(self, loss: RowLoss, measurer: Measurer) -> bool:

@@ -120,7 +120,7 @@ class Valuation:
     @functools.cached_property
     def techniques(self) -> list[Technique]:
         """Each row's technique."""
-        return [self.method.technique(row.group) for row in self.closing.rows]
+        return [self.closing.technique_of(row, self.method) for row in self.closing.rows]
 
     def under(self, kind: type[Technique]) -> Mask:
         """The rows under one kind of technique."""
@@ -196,12 +196,12 @@ def _weights(closing: Closing, point: ValuationPoint, method: Method, months: Fl
     """Rows by intervals. Unless some group holds capital, there is only one interval."""
 
     @functools.cache
-    def of_group(group: Group) -> FloatArray:
-        return method.technique(group).weights(point.future(group), months)
+    def weights(technique: Technique, group: Group) -> FloatArray:
+        return technique.weights(point.future(group), months)
 
     holds_capital = any(method.technique(group).holds_capital for group in closing.groups)
     intervals = max(len(months) - 1, 1) if holds_capital else 1
-    return _table([of_group(row.group) for row in closing.rows], intervals)
+    return _table([weights(closing.technique_of(row, method), row.group) for row in closing.rows], intervals)
 
 
 def _stand_alone(

@@ -98,7 +98,7 @@ def write_amounts(inputs: Inputs, valuation: Valuation, rows: Sequence[MeasuredR
         if row is None:
             return last_paths.capital_costs(place)
         if row.holds_capital:
-            return inputs.discounting.capital_costs(row.loss.row.group, inputs.months)
+            return inputs.discounting.capital_costs(row.loss.row.group, row.technique, inputs.months)
         return None
 
     gross = AmountLines([gross_line(place, row) for place, row in enumerate(rows)])

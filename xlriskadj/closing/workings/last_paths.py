@@ -4,7 +4,9 @@ import numpy as np
 
 from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.row_loss import GrossAndNet
+from xlriskadj.closing.model.technique import Technique
 from xlriskadj.closing.valuation.standalone import Valuation
+from xlriskadj.closing.workings.discounting import obligations_suffix
 from xlriskadj.closing.workings.inputs import Inputs
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.reports.formula_sheets import Cells, Marked
@@ -16,7 +18,7 @@ class LastPaths:
     def __init__(self, inputs: Inputs, valuation: Valuation) -> None:
         self._inputs = inputs
         self._valuation = valuation
-        self._costs: dict[Group, Cells] = {}
+        self._costs: dict[tuple[Group, Technique], Cells] = {}
 
     def amounts(self, place: int) -> GrossAndNet[list[Marked]]:
         """A row's stand-alone RA, or its capital in each interval that is still to come."""
@@ -27,12 +29,13 @@ class LastPaths:
         """The discounted cost of a capital of 1 in those intervals; `None` if the row holds no capital."""
         if not self._holds_capital(place):
             return None
-        group = self._valuation.losses[place].row.group
-        if group not in self._costs:
+        group, technique = self._valuation.losses[place].row.group, self._valuation.techniques[place]
+        if (group, technique) not in self._costs:
             costs = self._marked(place, self._valuation.all_rows.gross.weights)
-            labels = [group.name, "cost of a unit of capital"]
-            self._costs[group] = self._inputs.sheets.discounting.line(labels, costs, "fine")
-        return self._costs[group]
+            suffix = obligations_suffix(self._valuation.method.technique(group), technique)
+            labels = [group.name, f"cost of a unit of capital{suffix}"]
+            self._costs[group, technique] = self._inputs.sheets.discounting.line(labels, costs, "fine")
+        return self._costs[group, technique]
 
     def _holds_capital(self, place: int) -> bool:
         months = self._valuation.losses[place].future.months

@@ -1,6 +1,6 @@
 """The cost-of-capital risk adjustment (Drobny 2022; Regulation 2015/35, Article 37)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -9,6 +9,7 @@ from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.discounting import discount_factors
 
 Timing = Literal["end", "start"]
+Obligations = Literal["life", "non-life"]
 
 
 @dataclass(frozen=True)
@@ -16,12 +17,20 @@ class CapitalCharge:
     """The yearly cost of holding capital, tapered by max(taper^t, taper_floor) at t years.
 
     A period's cost is paid at its end under `"end"` (Solvency II) and at its start under `"start"` (Drobny).
+    With `tapers_life_only`, non-life obligations have no taper, and `on` gives the charge on each kind.
     """
 
     rate: float
     timing: Timing = "end"
     taper: float = 1.0
     taper_floor: float = 0.0
+    tapers_life_only: bool = False
+
+    def on(self, obligations: Obligations) -> "CapitalCharge":
+        """The charge on the capital for one kind of obligations."""
+        if not self.tapers_life_only:
+            return self
+        return replace(self, taper=self.taper if obligations == "life" else 1.0, tapers_life_only=False)
 
     def yearly_cost(self, years: FloatArray) -> FloatArray:
         """The undiscounted cost a year of one unit of capital, in periods that start `years` ahead."""
@@ -31,7 +40,8 @@ class CapitalCharge:
 PRESETS = {
     "Solvency II": CapitalCharge(0.06),  # Regulation 2015/35, Articles 37 and 39
     "Solvency II 2027": CapitalCharge(0.0475, taper=0.96, taper_floor=0.5),  # Regulation 2026/269
-    "Solvency UK": CapitalCharge(0.04, taper=0.9, taper_floor=0.25),  # life business
+    # SI 2023/1346, regulation 2
+    "Solvency UK": CapitalCharge(0.04, taper=0.9, taper_floor=0.25, tapers_life_only=True),
 }
 
 
