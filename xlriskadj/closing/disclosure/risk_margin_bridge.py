@@ -66,8 +66,8 @@ def bridge(valuation: Valuation, progress: Progress = no_progress) -> Bridge:
 class _Steps:
     """The bridge's steps. From the regulator's method to ours, each takes one more of our own terms.
 
-    The regulator's capital covers one year (Directive 2009/138/EC, Article 101). So every row is brought to
-    that horizon, and stays on it until the step to the booked one.
+    The regulator's capital covers one year. So every row is brought to that horizon, and stays on it until
+    the step to the booked one.
     """
 
     def __init__(self, booked: Valuation, progress: Progress) -> None:
