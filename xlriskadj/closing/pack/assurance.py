@@ -6,6 +6,7 @@ from xlriskadj.closing.close import Results
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.technique import Technique
 from xlriskadj.closing.pack._style import sheet
+from xlriskadj.closing.pack.method_words import as_applied
 from xlriskadj.closing.techniques.cost_of_capital import CostOfCapital
 from xlriskadj.core.aggregation.copula_sum import POINTS, SEEDS
 from xlriskadj.reports.control_totals import CONTROL_TOTALS, totals_table
@@ -50,10 +51,12 @@ def _sign_off(closing: Closing) -> Facts:
 
 def _numerics(results: Results) -> Facts:
     closing = results.closing
-    correlations = "the Correlation table" if len(closing.tables["Correlation"]) else "Solvency II life"
-    facts = [Fact("Method applied", _terms(technique)) for technique in closing.techniques]
+    correlations = "; ".join(dict.fromkeys(risk.matrix for risk in closing.risks if risk.matrix))
+    facts = [
+        Fact("Method applied", _terms(as_applied(closing, technique))) for technique in closing.techniques
+    ]
     facts += [
-        Fact("Correlations", correlations),
+        Fact("Correlations", correlations or "none within a module"),
         Fact("Numerical error, all rows", float(results.errors.sum()), "scientific"),
         Fact("Copula's standard error", results.booked.copula_error, "scientific"),
         Fact("Copula's Sobol points", POINTS, "count"),
