@@ -6,6 +6,7 @@ from scipy import stats
 
 from tests.support.closing import close, curve, flows, refusal, report, stored, stress
 from tests.support.life_book import NEXT_YEAR, by_group
+from xlriskadj import udfs
 from xlriskadj.closing.reading import read_closing
 from xlriskadj.closing.valuation.booking import book
 from xlriskadj.inputs.files import open_book
@@ -281,3 +282,14 @@ def test_the_template_adds_its_three_sources_of_risk_as_marshall_et_al_do():
     sources = [independent, np.sqrt(by_class @ matrix @ by_class), np.linalg.norm(categories @ means)]
     booked = book(read_closing(open_book(template)))
     assert booked.total_gross == pytest.approx(margin(means.sum(), np.linalg.norm(sources)))
+
+
+def test_a_segments_deviation_over_one_year_gives_an_untapered_uk_risk_margin():
+    """Regulation 2015/35, Annex II: motor vehicle liability has a reserve deviation of 9%."""
+    cov = udfs.SEGMENT_DEVIATION("motor vehicle liability", "reserve")
+    settings = {"method": "cost of capital", "coc preset": "Solvency UK", "risk margin preset": "Solvency UK"}
+    summary = close(settings, **tables(MOTOR, cov=cov, horizon="one year"))
+    left = [value(PAID["Motor"][year:]) for year in range(4)]
+    by_hand = 0.04 * value([margin(mean, 0.09 * mean, 0.995) for mean in left])
+    assert summary["total"]["ra"] == pytest.approx(by_hand)
+    assert summary["bridge"][0]["amount"] == pytest.approx(by_hand)

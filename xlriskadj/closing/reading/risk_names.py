@@ -11,6 +11,7 @@ import numpy as np
 
 from xlriskadj.closing.bases._basis import fault
 from xlriskadj.closing.model.closing import RiskName
+from xlriskadj.closing.model.risks import NO_BASIS
 from xlriskadj.closing.reading.risk_scope import why_out_of_scope
 from xlriskadj.core.aggregation.two_tier import MODULE_CORRELATION, MODULES, TwoTierCorrelation
 from xlriskadj.core.arrays import FloatArray
@@ -56,13 +57,14 @@ class _Matrix:
     def among(self, folded_names: Sequence[str]) -> FloatArray:
         """The correlations between those names, in their order.
 
-        If the matrix does not have them all, this is the identity. That counts only for a single name, since
-        several would have been refused.
+        A name that the matrix lacks is correlated with no other. Where that counts, it has been refused.
         """
-        if self.values is None or any(name not in self.places for name in folded_names):
-            return np.eye(len(folded_names))
-        order = [self.places[name] for name in folded_names]
-        return self.values[np.ix_(order, order)]
+        values = np.eye(len(folded_names))
+        if self.values is not None:
+            known = [place for place, name in enumerate(folded_names) if name in self.places]
+            order = [self.places[folded_names[place]] for place in known]
+            values[np.ix_(known, known)] = self.values[np.ix_(order, order)]
+        return values
 
 
 @dataclass
@@ -186,8 +188,9 @@ def _accepted_risks(
     """A module's risks that are in scope and in its matrix, sorted by name. The other rows are refused.
 
     A module's only risk needs no correlations, so it may have any name unless the module has its own matrix.
+    Nor does a row that has only a margin.
     """
-    has_one_risk = len({fold(record["risk"]) for record in records}) == 1
+    has_one_risk = len({fold(record["risk"]) for record in records if record["basis"] != NO_BASIS}) == 1
     must_be_listed = has_own_matrix or not has_one_risk
     listed_by_user = matrix.names if matrix.is_given else []
 
@@ -197,7 +200,7 @@ def _accepted_risks(
         refusal = why_out_of_scope(name, module, listed_by_user)
         if refusal is not None:
             problems.add(record.where("risk"), refusal)
-        elif must_be_listed and matrix.lacks(name):
+        elif must_be_listed and matrix.lacks(name) and record["basis"] != NO_BASIS:
             problems.add(record.where("risk"), _not_in_matrix(record, module, matrix))
         else:
             if fold(name) not in risks:
