@@ -72,6 +72,14 @@ def test_what_a_group_takes_over_under_a_key_is_no_release(tmp_path):
     assert ended["steps"]["reallocation"] == pytest.approx(-summary["total"]["ra"] / 2)
 
 
+@pytest.mark.parametrize("name", ["oldest-year-booked", "var-falls-with-risk"])
+def test_a_doubtful_input_closes_with_its_warning(name, tmp_path):
+    case = json.loads((REFERENCE / "inputs" / name / "expected.json").read_text(encoding="utf-8"))
+    (outcome,) = reference_inputs(name, tmp_path)
+    assert outcome.status == 0, outcome.err
+    assert any(case["warns of"] in warning for warning in json.loads(outcome.out)["warnings"])
+
+
 def test_another_entitys_results_are_refused(tmp_path):
     outcome = reference_inputs("other-entity", tmp_path)[-1]
     assert outcome.status == 2

@@ -74,7 +74,20 @@ def with_triangles(settings):
     )
 
 
+def with_old_years_ceded(settings):
+    return grids(
+        settings,
+        Triangles=long(TAYLOR_ASHE / 1e3),
+        Groups=[{"group": "Old", "last origin": 2024}, {"group": "New", "first origin": 2025}],
+        Risks=[on_triangle(name) for name in ("Old", "New")],
+        Treaties=[{"treaty": "Q", "type": "quota share", "share": 0.6}],
+        Cessions=[{"treaty": "Q", "group": "Old"}],
+    )
+
+
 CASES = {
+    "old-years": lambda: with_old_years_ceded({}),
+    "old-years-coc": lambda: with_old_years_ceded(COC),
     "triangle": lambda: with_triangles({"timing": "middle"}),
     "triangle-coc": lambda: with_triangles(COC | {"horizon": "one year"}),
     "triangle-margins": lambda: with_triangles({"method": "margins"}),

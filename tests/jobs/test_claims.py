@@ -9,6 +9,7 @@ import pytest
 from tests.support.claims import RAA, TAYLOR_ASHE, cells, simulated, wide
 from tests.support.closing import as_book
 from tests.support.command import run as command
+from tests.support.ledger import earned_weights, ledger, lognormal_var, mack, triangle, weighted_ra
 from xlriskadj import InputError, udfs
 from xlriskadj.jobs.job import Sources, jobs
 from xlriskadj.reports.layout import lay_out
@@ -27,7 +28,7 @@ PUBLISHED = {
 }
 
 
-def run(amounts=TAYLOR_ASHE, settings=(), **sheets):
+def report(amounts=TAYLOR_ASHE, settings=(), **sheets):
     given = {"form": "cumulative", "paths": 10_000, **dict(settings)}
     sheets = {
         "ClaimsSettings": [["setting", "value"], *map(list, given.items())],
@@ -35,9 +36,13 @@ def run(amounts=TAYLOR_ASHE, settings=(), **sheets):
         "Triangles": wide(amounts),
         **sheets,
     }
-    report = jobs()["claims"].run(Sources(as_book(sheets)))
-    lay_out(report.sheets)
-    return report.summary
+    done = jobs()["claims"].run(Sources(as_book(sheets)))
+    lay_out(done.sheets)
+    return done
+
+
+def run(*inputs, **sheets):
+    return report(*inputs, **sheets).summary
 
 
 def test_the_published_figures_are_met_within_the_noise_of_both_runs():
@@ -80,11 +85,48 @@ def test_the_tables_of_choices_give_what_the_functions_do():
 
 def test_quarterly_capital_that_runs_off_with_the_risk():
     amounts = simulated(5, 18, 4, 1)
-    model = run(amounts, {"capital driver": "risk"})["models"]["lognormal"]
+    model = run(amounts, {"capital driver": "risk"}, Earned=[["origin", "earned"], [2005, 1]])["models"][
+        "lognormal"
+    ]
     variances = np.ravel(udfs.CDR_ERRORS(cells(amounts))) ** 2
     years = np.sqrt([variances[start : start + 4].sum() for start in range(16)])
     cost = 0.06 / 4 * (years / years[0]) @ 1.03 ** (-np.arange(1, 17) / 4)
     assert model["coc"]["ra"]["value"] == pytest.approx(cost * model["capital"]["value"])
+
+
+@pytest.mark.parametrize("month", [3, 6, 9])
+def test_only_the_earned_part_of_an_open_origin_counts(month):
+    """The expected figures are the sums in `tests.support.ledger`."""
+    origins, ages, amounts = triangle(ledger(1), f"2026-{month:02}")
+    summary = run(Triangles=wide(amounts, origins, ages), ClaimsCurve=[["maturity", "rate"], [1, 0]])
+    weights, models = earned_weights(amounts, month / 12), summary["models"]
+    assert summary["reserve"] == pytest.approx(weights @ mack(amounts)[1])
+    assert models["lognormal"]["var"]["ra"]["value"] == pytest.approx(weighted_ra(amounts, weights))
+    simulated_error = models["mack_bootstrap"]["standard_deviation"]["value"]
+    assert simulated_error == pytest.approx(summary["mack_error"], rel=0.05)
+
+
+def test_an_incurred_triangle_takes_its_mean_and_its_discount_from_the_booked_payments():
+    header, *body = wide(TAYLOR_ASHE)
+    incurred = [[*header, "kind"], *([*row, "incurred"] for row in body)]
+    payments = [["period", "amount"], *([period, 2e6] for period in range(1, 13))]
+    value = 2e6 * (1.03 ** -np.arange(0.5, 12)).sum()
+    expected = lognormal_var(value, 2_447_095 * value / 24e6)  # The error is Mack's (1993).
+    summary = run(Triangles=incurred, ClaimsPayments=payments)
+    assert summary["models"]["lognormal"]["var"]["ra"]["value"] == pytest.approx(expected)
+    assert summary["models"]["mack_bootstrap"]["mean"] == pytest.approx(value, rel=0.01)
+    in_a_cell = udfs.RA_CLAIMS(cells(TAYLOR_ASHE), 0.75, "var", 0.03, kind="incurred", payments=[2e6] * 12)
+    assert in_a_cell == pytest.approx(expected)
+    for sheets, words in (({}, "Add this table"), ({"ClaimsPayments": payments[::2]}, "is missing")):
+        with pytest.raises(InputError, match=words):
+            run(Triangles=incurred, **sheets)
+
+
+def test_a_var_that_more_risk_would_lower_is_flagged():
+    amounts = TAYLOR_ASHE.copy()
+    amounts[5, 0] = 200
+    assert "Under the lognormal model, the loss is so skewed" in " ".join(report(amounts).warnings)
+    assert "B91" not in " ".join(report().warnings)
 
 
 def test_what_cannot_be_had_is_left_out_with_its_reason():

@@ -5,7 +5,7 @@ from xlriskadj.api.running import Inputs, run
 
 
 def claims(inputs: Inputs) -> Result:
-    """Measure the risk of incurred claims from a paid triangle, by formula and by bootstrap.
+    """Measure the risk of incurred claims from a triangle, by formula and by bootstrap.
 
     The job reads these tables. docs/methods/claims.md gives the models, and the template `claims` has every
     setting.
@@ -16,7 +16,8 @@ def claims(inputs: Inputs) -> Result:
     - ClaimsCurve: the annually compounded spot `rate`, as a fraction, by `maturity` in whole years. One row
       is a flat curve.
     - Factors, Exclusions and Priors, which are optional: selected factors, link ratios to leave out, and
-      prior ultimates (docs/tables.md).
+      prior ultimates (docs/tables.md). So is Earned: the share of an origin that has occurred.
+    - ClaimsPayments, if the triangle's `kind` is "incurred": the booked `amount` to pay in each `period`.
 
     Args:
         inputs: The path of a workbook or of a folder of CSV files, or a mapping of table names to

@@ -149,7 +149,11 @@ class _ColumnSorter:
         if spec.wide and not count_named(cells, spec.wide):
             self._across = self._declared[values.fold(spec.wide[0])]
         present = header_keys(cells)
-        self._absent = {key: column.name for key, column in self._declared.items() if key not in present}
+        self._absent = {
+            key: column.name
+            for key, column in self._declared.items()
+            if key not in present and not column.exact
+        }
         self._seen: set[Hashable] = set()
 
     def enter_all(self, problems: Problems) -> None:

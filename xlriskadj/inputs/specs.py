@@ -1,8 +1,10 @@
 """Declarations of input tables and settings. They drive the readers, the templates and the manual."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from xlriskadj.inputs.book import Book
 from xlriskadj.inputs.values import Parser
 
 
@@ -21,6 +23,7 @@ class Field:
         instead_of: A required column that a table may leave out if it has this one.
         is_period: Whether the cells are labels of periods. `parse` then checks the numbers that they come to.
         at_start: Whether a row holds a value at the period's start, so that a date names the period after it.
+        exact: Whether a header that is only like its name is left to the user, who may have had it first.
     """
 
     name: str
@@ -33,6 +36,7 @@ class Field:
     instead_of: str = ""
     is_period: bool = False
     at_start: bool = False
+    exact: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,7 @@ class TableSpec:
             a column that is not declared is passed over or refused.
         wide: A column of labels and a column of values, which may instead be laid out as one column a label.
         may_have_gaps: Whether a blank among a wide table's values means that none is given for that label.
+        is_meant: Tells whether a book has this table, where a sheet of its name may be the user's own.
     """
 
     name: str
@@ -59,3 +64,4 @@ class TableSpec:
     other_columns: Parser[Any] | None = None
     wide: tuple[str, str] | None = None
     may_have_gaps: bool = False
+    is_meant: Callable[[Book], bool] | None = None

@@ -37,6 +37,8 @@ def read_table(
         The table's sound records. An absent table has none.
     """
     with problems.at():
+        if spec.is_meant and not spec.is_meant(book):
+            return _no_rows(spec, sound=True)
         block = book.sheet(spec.name)
         if block is not None and block.rows:
             return _read(block, spec, book=book, problems=problems, calendar=calendar or periods.Calendar())

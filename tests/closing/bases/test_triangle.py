@@ -253,7 +253,6 @@ def test_a_fault_is_named(tables, words):
         ({"Triangles": long(TAYLOR_ASHE, last=2024)}, "last diagonal in 2024-12"),
         ({"Groups": [{"group": "Motor", "last origin": 2024}]}, "and no group: 2025"),
         ({"Risks": [on_triangle(), on_triangle("Again")]}, "count twice"),
-        ({"Triangles": long(simulated(4, 13, origin_length=4))}, "origin 2025 is not over"),
         ({"CashFlows": flows("Motor", [RESERVE] * 9)}, "9.0 times the reserve"),
         (
             {

@@ -140,24 +140,6 @@ def test_a_group_renamed_with_its_triangle_is_flagged():
     assert 'the last closing\'s "Motor"' in " ".join(done.warnings)
 
 
-@pytest.mark.parametrize(
-    ("dates", "quarter"),
-    [(("2024-12-31", "2025-03-31"), 1), (("2025-03-31", "2025-06-30"), 2), (("2025-09-30", "2025-12-31"), 4)],
-)
-def test_booked_flows_of_an_open_origin_ask_for_their_step(dates, quarter):
-    amounts, cash = simulated(5, 16 + quarter, 4, quarter - 1), flows("Motor", [500] * 20)
-
-    def at(date, triangle, prior, cash):
-        tables = {"Triangles": long(triangle, last=int(date[:4])), "Risks": [on_triangle()]}
-        settings = {"valuation date": date, "period length": "quarterly"}
-        return report(settings, prior, CashFlows=cash, **tables)
-
-    last = at(dates[0], Triangle.of(amounts, 4, 4).earlier(1).amounts, None, cash)
-    step = [x | {"step": "incurred"} for x in flows("Motor", [50] * 20)]
-    for rows, warns in ((cash, True), (cash + step, False)):
-        assert ('with the step "incurred"' in " ".join(at(dates[1], amounts, last, rows).warnings)) == warns
-
-
 def test_a_triangle_that_was_not_brought_up_to_date_is_flagged():
     same = {"Triangles": long(TAYLOR_ASHE, last=10)}
     done = closing(TAYLOR_ASHE, 2026, None, closing(TAYLOR_ASHE, 2025, **same), **same)

@@ -147,3 +147,10 @@ def test_an_odp_bootstrap_on_too_little_is_refused():
     ladder = ChainLadder(Triangle.of(amounts))
     with pytest.raises(InputError, match="development 1 to 2 rests on 45"):
         bootstrap(Odp(ladder), ladder.weights(), 10_000, seed=1)
+
+
+def test_the_bootstraps_one_year_result_weighs_its_origins_as_the_formula_does():
+    mack = Mack(ChainLadder(Triangle.of(TAYLOR_ASHE)))
+    earned = np.append(np.ones(9), 0.25)[:, None]
+    paths = bootstrap(mack, mack.ladder.weights(), 40_000, seed=3, earned=earned)
+    assert paths.one_year.std() == pytest.approx(mack.one_year_error(earned), rel=0.02)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.group import Flows, Group, GroupKey
 from xlriskadj.closing.model.method import Method
 from xlriskadj.closing.model.risks import Horizon, Risk
+from xlriskadj.closing.model.treaty import Cession
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
 from xlriskadj.inputs.problems import Problems
@@ -42,6 +43,8 @@ class Context:
         warnings: The closing's warnings, to which a basis adds its own.
         position_risks: The rows of `Risks` that have a position, and so are not among `tables`.
         shared: Whatever several rows use, so that it is worked out once. Each basis chooses its own keys.
+        groups: Every group, by the time that rows are read.
+        cessions: Likewise each group's cessions, by folded risk.
     """
 
     settings: Settings
@@ -51,6 +54,8 @@ class Context:
     warnings: list[str]
     position_risks: Sequence[Record] = ()
     shared: dict[Any, Any] = field(default_factory=dict)
+    groups: Mapping[GroupKey, Group] = field(default_factory=dict)
+    cessions: Mapping[GroupKey, Mapping[str, Sequence[Cession]]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -61,13 +66,15 @@ class Holdings:
         valuation_date: The date from which the flows run.
         risk_records: The rows of `Risks` on that basis, by group, without those of additions.
         group_records: The row of `Groups` of each group that has one.
-        booked_flows: The flows of each group that has some in `CashFlows`.
+        booked_flows: The flows of each group that has some in `CashFlows`, and those of additions.
+        with_old_flows: The groups whose booked flows leave out the period's new claims, as at a position.
     """
 
     valuation_date: dt.date
     risk_records: Mapping[GroupKey, list[Record]]
     group_records: Mapping[GroupKey, Record]
     booked_flows: Mapping[GroupKey, Flows]
+    with_old_flows: Collection[GroupKey] = ()
 
 
 class Earlier(NamedTuple):
@@ -94,13 +101,12 @@ class Projection:
         flows: Gives the flows of the groups that have none in `CashFlows`. It is called once, before any row
             is read.
         earlier: Gives a row without the period's new claims, or `None` if no claims are new. It takes the
-            row of `Risks`, its group, the addition "incurred" if `CashFlows` has one, the context and the
-            last closing.
+            row of `Risks`, its group, the context and the last closing.
         shared_by: The column of `Risks` by which rows name the same claims, and so share their risk.
     """
 
     flows: Callable[[Holdings, Context, Problems], Mapping[GroupKey, Flows]]
-    earlier: Callable[[Record, Group, Group | None, Context, Closing], Earlier | None]
+    earlier: Callable[[Record, Group, Context, Closing], Earlier | None]
     shared_by: str
 
 

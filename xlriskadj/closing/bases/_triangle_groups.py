@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from xlriskadj.closing.bases._basis import Context, Holdings, fault
-from xlriskadj.closing.bases._triangle_parts import NET, Claims, Part, keep_claims
+from xlriskadj.closing.bases._triangle_parts import NET, Claims, Cut, Part, keep_claims
 from xlriskadj.closing.bases._triangle_warnings import origin_warnings, row_warnings
 from xlriskadj.closing.bases._triangles import TABLES, Line, read_lines, triangle_name
 from xlriskadj.closing.model.dates import months_after
@@ -32,8 +32,8 @@ def project(holdings: Holdings, context: Context, problems: Problems) -> dict[Gr
 
     flows = {}
     for key, parts_by_risk in parts.items():
-        claims = Claims(parts=parts_by_risk, booked=key in holdings.booked_flows)
         with problems.at():
+            claims = _claims(key, parts_by_risk, holdings, context)
             if not claims.booked:
                 flows[key] = _expected_flows(key, claims, holdings, context)
             keep_claims(key, claims, context)
@@ -42,6 +42,33 @@ def project(holdings: Holdings, context: Context, problems: Problems) -> dict[Gr
         context.warnings.extend(origin_warnings(parts, holdings.booked_flows))
     context.warnings.extend(row_warnings(parts))
     return flows
+
+
+def _claims(key: GroupKey, parts: Mapping[str, Part], holdings: Holdings, context: Context) -> Claims:
+    flows = holdings.booked_flows.get(key)
+    claims = Claims(
+        parts=parts,
+        booked=flows is not None,
+        incurred=holdings.booked_flows.get(key._replace(addition="incurred")),
+        has_only_old_flows=key in holdings.with_old_flows,
+    )
+    for part in claims.distinct_parts:
+        if part.line.triangle.kind == "incurred":
+            _check_incurred(key, part, claims, context)
+            return claims
+    if flows is not None and flows.runs["base"].sum() > 0 >= claims.reserve:
+        return replace(claims, parts={risk: part.on_nearest_reserve() for risk, part in parts.items()})
+    return claims
+
+
+def _check_incurred(key: GroupKey, part: Part, claims: Claims, context: Context) -> None:
+    """An incurred triangle takes its mean and its timing from the group's flows, so it needs them all."""
+    about = f'"{part.line.name}" holds incurred claims, so it does not show what is unpaid.'
+    if not claims.booked and context.tables["CashFlows"].sound:
+        raise fault(part.record, "triangle", f"{about} Give {key} its booked payments in CashFlows.")
+    if len(claims.distinct_parts) > 1:
+        message = f"{about} The flows of {key} cannot be split among its triangles. Give each its own group."
+        raise fault(part.record, "triangle", message)
 
 
 def _refuse_origins_without_triangle(holdings: Holdings, context: Context, problems: Problems) -> None:
@@ -96,9 +123,11 @@ def _triangle_names(holdings: Holdings, context: Context, problems: Problems) ->
 def _part(record: Record, lines: Mapping[str, Line], group_record: Record | None) -> Part:
     gross, net = lines["triangle"], lines.get(NET)
     origins = _origins_held(gross, group_record)
+    net_cut = None
     if net is not None:
         _check_net_triangle(record, gross, net)
-    return Part(record=record, line=gross, net=net, origins=origins, pool=origins)
+        net_cut = Cut.of(net, origins, np.where(np.isnan(net.stated_earned), gross.earned, net.earned))
+    return Part(record=record, gross=Cut.of(gross, origins, gross.earned), net=net_cut, origins=origins)
 
 
 def _check_net_triangle(record: Record, gross: Line, net: Line) -> None:
@@ -106,12 +135,19 @@ def _check_net_triangle(record: Record, gross: Line, net: Line) -> None:
         net.origins == gross.origins
         and net.period_months == gross.period_months
         and np.array_equal(net.triangle.ages, gross.triangle.ages)
+        and np.array_equal(net.triangle.time_passed(), gross.triangle.time_passed())
     )
     if not same_shape:
         message = f'has other origins or periods than "{gross.name}". Give both the same, to the same date.'
         raise fault(record, NET, message)
+    if net.triangle.kind != gross.triangle.kind:
+        message = (
+            f'is {net.triangle.kind}, and "{gross.name}" is {gross.triangle.kind}. Give both the same "kind" '
+            "in Triangles."
+        )
+        raise fault(record, NET, message)
     if net.triangle.latest.sum() > gross.triangle.latest.sum():
-        message = f'has paid more than the gross triangle "{gross.name}". Check which of the two is net.'
+        message = f'holds more than the gross triangle "{gross.name}". Check which of the two is net.'
         raise fault(record, NET, message)
 
 
@@ -179,22 +215,22 @@ class _Pool(NamedTuple):
 def _pooled(
     parts: Mapping[GroupKey, Mapping[str, Part]], holdings: Holdings, method: Method
 ) -> dict[GroupKey, dict[str, Part]]:
-    """The parts, each with the origins of its whole pool.
+    """The parts, each with the groups of its pool.
 
     The rows of one risk add up without diversification. So the rows on one triangle each take a share of the
     risk of all their origins together, as far as the method lets their groups diversify (IFRS 17 B88).
     """
     pool_of = {}
-    origins_in: dict[_Pool, set[int]] = defaultdict(set)
+    groups_in: dict[_Pool, list[GroupKey]] = defaultdict(list)
     for key, parts_by_risk in parts.items():
         for risk, part in parts_by_risk.items():
             pool = _pool(key, part, holdings.group_records.get(key), method)
             pool_of[key, risk] = pool
-            origins_in[pool].update(part.origins)
+            groups_in[pool].append(key)
 
     pooled: dict[GroupKey, dict[str, Part]] = {key: {} for key in parts}
     for (key, risk), pool in pool_of.items():
-        pooled[key][risk] = replace(parts[key][risk], pool=tuple(sorted(origins_in[pool])))
+        pooled[key][risk] = replace(parts[key][risk], pool=tuple(groups_in[pool]))
     return pooled
 
 
@@ -224,7 +260,7 @@ def _expected_flows(key: GroupKey, claims: Claims, holdings: Holdings, context: 
             )
             raise fault(part.record, "triangle", message)
 
-    periods = max(part.line.periods_left(part.origins) for part in claims.distinct_parts)
+    periods = max(part.gross.periods_left for part in claims.distinct_parts)
     payments = claims.payments(periods)
     dates = None
     if period_months != 12 // context.periods_per_year:

@@ -6,19 +6,19 @@ Over the lifetime it has the error of Mack (1993). Over one year it has that of 
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
 
 from xlriskadj.closing.bases._basis import chosen_model
-from xlriskadj.closing.bases._triangle_parts import Claims, Part
-from xlriskadj.closing.bases._triangles import Line
+from xlriskadj.closing.bases._triangle_weights import Holding, View, present_value
 from xlriskadj.closing.model.future_periods import FuturePeriods
-from xlriskadj.closing.model.group import PAID_AFTER, Group
+from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.risks import FlowRisk
-from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.claims.losses import Model, scale_to
+from xlriskadj.core.arrays import FloatArray, ratios
+from xlriskadj.core.claims.losses import Model, claims_loss
 from xlriskadj.core.claims.run_off import RunOff
 from xlriskadj.core.curve import Curve
 from xlriskadj.core.distributions.loss import LossDistribution
@@ -26,132 +26,141 @@ from xlriskadj.core.distributions.transformed import scaled
 from xlriskadj.inputs.triangles.shape import FREQUENCY_NAMES
 
 
-def triangle_risk(part: Part, claims: Claims, group: Group) -> FlowRisk:
-    """The risk of one `part` of a group's `claims`, over the lifetime and over one year."""
-    risk = _TriangleRisk(part, claims, group)
-    description = risk.description()
-    one_year = FlowRisk(
-        description=description,
-        loss=functools.partial(risk.loss, within=12),
-        exposure=functools.partial(risk.errors, within=12),
-        leads_capital=True,
-    )
-    return FlowRisk(
-        description=description,
-        loss=functools.partial(risk.loss, within=math.inf),
-        exposure=functools.partial(risk.errors, within=math.inf),
-        one_year=one_year,
-        leads_capital=True,
-    )
+class TriangleRisk:
+    """The share of the risk of a `pool` that its `own` holding bears.
 
-
-class _TriangleRisk:
-    """A part's share of the risk of its pool, scaled to the group's best estimate.
-
-    Each figure is discounted to the start of the first of the `future` periods, and counts what becomes known
+    `group` is that holding's group or an addition to it, which bears a part in proportion to its flows. Each
+    figure is discounted to the start of the first of the `future` periods, and counts what becomes known
     `within` so many months.
     """
 
-    def __init__(self, part: Part, claims: Claims, group: Group) -> None:
-        self._part = part
+    def __init__(self, own: Holding, pool: Collection[Holding], group: Group) -> None:
+        self._own = own
+        self._others = [holding for holding in pool if holding is not own and holding.group.periods]
         self._group = group
-        self._model: Model = chosen_model(part.record, get_args(Model))
-        # A closing values a row at many dates on a few curves, and the scale is the same at every date.
-        self._scale_on = functools.lru_cache(maxsize=8)(
-            functools.partial(scale_to_best_estimate, claims, group)
-        )
+        self._model: Model = chosen_model(own.part.record, get_args(Model))
 
-    def loss(self, future: FuturePeriods, within: float) -> LossDistribution:
-        """The loss from the start of the first period."""
-        run_off, scale = self._run_off_and_scale(future)
-        return scaled(run_off.loss(float(future.months[0]), within, self._model), scale)
+    def as_flow_risk(self) -> FlowRisk:
+        """The risk over the lifetime, which also holds that over one year."""
 
-    def errors(self, future: FuturePeriods, within: float) -> FloatArray:
+        def over(within: float) -> FlowRisk:
+            return FlowRisk(
+                description=self._description(),
+                loss=functools.partial(self._loss, within=within),
+                exposure=functools.partial(self._errors, within=within),
+                leads_capital=True,
+                shares_cover=self._is_ceded_unevenly(),
+            )
+
+        return replace(over(math.inf), one_year=over(12))
+
+    def check_model_fits(self) -> None:
+        """Raise an `InputError` if the pool's gross or net reserve has no loss under the model.
+
+        For instance, no lognormal has a mean that is not above zero.
+        """
+        opening = self._group.opening
+        if not len(opening):
+            return
+        for future in (opening, replace(opening, per_risk_cover=True)):
+            run_off = self._run_off(self._view(future), future)
+            claims_loss(float(run_off.reserves[0]), math.sqrt(run_off.variances[0]), self._model)
+
+    def _loss(self, future: FuturePeriods, within: float) -> LossDistribution:
+        view = self._view(future)
+        return scaled(self._run_off(view, future).loss(view.start, within, self._model), self._borne(view))
+
+    def _errors(self, future: FuturePeriods, within: float) -> FloatArray:
         """The standard error of the loss from the start of each period."""
         if len(future) == 0:
             return np.zeros(0)
-        run_off, scale = self._run_off_and_scale(future)
-        return scale * run_off.errors(future.months[:-1], within)
+        view, months = self._view(future), future.months[:-1]
+        errors = self._borne(view) * self._run_off(view, future).errors(months, within)
+        if self._own.is_incurred:  # Each date's error is discounted as the flows that are then left are.
+            _, discounts = self._own.unpaid(view, months)
+            errors *= ratios(discounts, discounts[0])
+        return errors
 
-    def description(self) -> str:
+    def _view(self, future: FuturePeriods) -> View:
+        assert future.curve is not None
+        return View(
+            curve=future.curve,
+            start=float(future.months[0]),
+            all_flows=future.start + len(future) > self._group.periods_valued,
+            net=future.per_risk_cover,
+            months=future.months,
+            shares=future.share,
+        )
+
+    def _run_off(self, view: View, future: FuturePeriods) -> RunOff:
+        own = self._own.weighted(view)
+        pool = [own]
+        for other in self._others:
+            others_view = view._replace(curve=_curve_of(other.group, self._group, view.curve))
+            if future.shared_cover:
+                others_view = others_view._replace(
+                    net=True, months=other.group.flows.months, shares=other.kept
+                )
+            pool.append(other.weighted(others_view).times(_unit(other.group) / _unit(self._group)))
+        return RunOff.of(own, pool)
+
+    def _borne(self, view: View) -> float:
+        """The part of the holding's risk that the row bears, which is all of it but for an addition."""
+        if self._group is self._own.group:
+            return 1.0
+        added, whole = (present_value(x, view.curve, view.all_flows) for x in (self._group, self._own.group))
+        return added / whole if whole else 0.0
+
+    def _is_ceded_unevenly(self) -> bool:
+        """Whether the pool's net loss is no multiple of its gross loss, or of that of its net triangle."""
+        if not self._others:
+            return False
+        pool = [self._own, *self._others]
+        kept = np.concatenate([holding.kept for holding in pool])
+        return bool(np.ptp(kept)) or len({holding.part.net and holding.part.net.line for holding in pool}) > 1
+
+    def _description(self) -> str:
         """The triangle, origins and model, as the results show them."""
-        part, line = self._part, self._part.line
+        own, part, line = self._own, self._own.part, self._own.part.line
         first, last = str(line.origins[part.origins[0]]), str(line.origins[part.origins[-1]])
         origins = first if first == last else f"{first} to {last}"
-        if part.pool != part.origins:
-            origins += f" as a part of {len(part.pool)}"
+        pooled = set(part.origins).union(*(other.part.origins for other in self._others))
+        if len(pooled) > len(part.origins):
+            origins += f" as a part of {len(pooled)}"
 
+        kind = "incurred; " if own.is_incurred else ""
         details = [
-            f"{line.name} ({FREQUENCY_NAMES[line.triangle.periods_per_year]}; {line.form})",
+            f"{line.name} ({kind}{FREQUENCY_NAMES[line.triangle.periods_per_year]}; {line.form})",
             f"origins {origins}",
-            f"{self._model} on Mack's error",
         ]
-        scale = self._scale_on(self._group.discounting.current, self._group.periods_valued)
-        if scale != 1:
+        for origin in part.origins:
+            if line.earned[origin] < 1:
+                details.append(f"{line.origins[origin]} approximated as {line.earned[origin]:.1%} earned")
+        if part.stand_in is not None:
+            details.append(f"approximated by origin {line.origins[part.stand_in]}")
+        details.append(f"{self._model} on Mack's error")
+        if not own.is_incurred and (scale := own.scale(own.group.discounting.current)) != 1:
             details.append(f"scaled by {scale:.4g} to the best estimate")
         if part.net is not None:
-            details.append(f"net triangle {part.net.name} ({part.net.form})")
+            details.append(f"net triangle {part.net.line.name} ({part.net.line.form})")
         return ", ".join(details)
 
-    def _run_off_and_scale(self, future: FuturePeriods) -> tuple[RunOff, float]:
-        """The triangle's own run-off, and the factor that brings it to the group's best estimate."""
-        part, curve = self._part, future.curve
-        assert curve is not None
-        line = part.line
-        if future.per_risk_cover and part.net is not None:
-            line = part.net
-        factors = discount_factors(line, part.pool, self._group, curve) * _shares_counted(line, future)
-        factors /= curve.factors(future.months[:1] / 12)
-        run_off = RunOff.of(line.mack, factors, part.origins, part.pool)
-        return run_off, self._scale_on(curve, future.start + len(future))
+
+def _unit(group: Group) -> float:
+    """What turns a group's amounts as entered into gross amounts in the reporting currency."""
+    return group.gross_up * group.currency.closing_rate
 
 
-def scale_to_best_estimate(claims: Claims, group: Group, curve: Curve, periods: int) -> float:
-    """The present value of the group's flows in its first `periods`, over its triangles' reserve.
+def _curve_of(other: Group, group: Group, curve: Curve) -> Curve:
+    """The curve for another group of the pool, when `group` is valued on `curve`.
 
-    Both are discounted to the valuation date. The group's losses are multiplied by this ratio.
+    A group with a curve of its own stays on it. One that shares the curve moves with it, as far as it goes.
     """
-    best_estimate = float(group.future(curve, periods).present_values(group.runs["base"]).sum())
-    reserve = discounted_reserve(claims, group, curve)
-    if math.isclose(best_estimate, reserve, rel_tol=1e-12):
-        return 1.0
-    if best_estimate == 0:
-        return 0.0
-    return scale_to(best_estimate, reserve)
+    if other.discounting.name != group.discounting.name or curve is group.discounting.current:
+        return other.discounting.current
+    return _carried_on(curve, other.discounting.current)
 
 
-def discounted_reserve(claims: Claims, group: Group, curve: Curve) -> float:
-    """The expected gross payments of the claims, discounted to the valuation date."""
-    return sum(
-        float(part.payments @ discount_factors(part.line, part.origins, group, curve))
-        for part in claims.distinct_parts
-    )
-
-
-def discount_factors(line: Line, origins: Sequence[int], group: Group, curve: Curve) -> FloatArray:
-    """The value at the valuation date of 1 paid in each future period of a triangle, at the group's timing.
-
-    Periods after the last in which the `origins` pay take that one's factor, so the curve can end there.
-    """
-    periods = np.minimum(np.arange(line.mack.ladder.periods), line.periods_left(origins) - 1)
-    months = (periods + PAID_AFTER[group.discounting.timing]) * line.period_months
-    return curve.factors(months / 12)
-
-
-def _shares_counted(line: Line, future: FuturePeriods) -> FloatArray:
-    """The share of the payments that counts, such as that retained, in each future period of a triangle.
-
-    `future` gives it for the group's periods, which may be of another length. So it is averaged over what is
-    left of each of the triangle's periods. Beyond the group's periods it is that of the last.
-    """
-    triangle_months = line.period_months * np.arange(line.mack.ladder.periods + 1.0)
-    triangle_months = np.maximum(triangle_months, future.months[0])
-    # One more period of the group, long enough to outlast the triangle, carries the last share on.
-    group_months = np.append(future.months, future.months[-1] + triangle_months[-1] + 1)
-    group_shares = np.append(future.share, future.share[-1])
-
-    months_counted_so_far = np.append(0.0, np.cumsum(group_shares * np.diff(group_months)))
-    months_counted = np.diff(np.interp(triangle_months, group_months, months_counted_so_far))
-    months_left = np.diff(triangle_months)
-    shares: FloatArray = months_counted / np.where(months_left > 0, months_left, 1.0)
-    return shares
+@functools.lru_cache(maxsize=32)  # A holding keeps its scale for each curve, so the curve must be the same.
+def _carried_on(curve: Curve, longer: Curve) -> Curve:
+    return curve.then(longer, curve.end) if longer.end > curve.end else curve

@@ -10,6 +10,7 @@ from xlriskadj.closing.bases._triangle_parts import NET, Part
 from xlriskadj.closing.bases._triangles import Line
 from xlriskadj.closing.model.group import GroupKey
 from xlriskadj.inputs.tables import Record
+from xlriskadj.inputs.triangles.earned import overpaid_warnings
 
 
 def origin_warnings(
@@ -28,6 +29,7 @@ def origin_warnings(
         where = next(iter(parts_by_group.values())).record.where("triangle")
         for finding in _findings_on_origins(line, parts_by_group, booked):
             yield f'{where}: in "{line.name}", {finding}'
+        yield from overpaid_warnings(line.name, line.mack, line.earned)
 
 
 def _findings_on_origins(
@@ -58,13 +60,7 @@ def _findings_on_origins(
 def _findings_on_newest_origin(line: Line, group: GroupKey) -> Iterator[str]:
     """Why the newest origin's expected payments may be the wrong flows for the group that takes them."""
     triangle, origin = line.triangle, line.origins[-1]
-    periods_developed = triangle.ages[-1] + 1
-    if periods_developed < triangle.origin_length:
-        yield (
-            f"origin {origin} is not over, so its expected payments include claims that have yet to occur. "
-            f"Use shorter origins, or give {group} CashFlows."
-        )
-    if triangle.latest[-1] == 0 and not line.payments[-1].any():
+    if triangle.latest[-1] == 0 and not line.payments[-1].any() and line.earned[-1]:
         yield (
             f"origin {origin} has paid nothing, so the chain ladder gives it no reserve. Give it a row in "
             f"Priors, or give {group} CashFlows."
@@ -84,7 +80,7 @@ def row_warnings(parts: Mapping[GroupKey, Mapping[str, Part]]) -> Iterator[str]:
                     f'"{first["risk"]}", so its error counts twice. Name another triangle, or remove a row.'
                 )
             if part.net is not None:
-                first_record_of_pair.setdefault((part.line, part.net), part.record)
+                first_record_of_pair.setdefault((part.line, part.net.line), part.record)
 
     for (gross, net), record in first_record_of_pair.items():
         yield from _unmatched_choices(record, gross, net)

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import numpy as np
+
 from xlriskadj.closing.bases._basis import Context, fault
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.claims.chain_ladder import ChainLadder
@@ -14,27 +16,29 @@ from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs.calendar_labels import Span
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.tables import Record, Table, unknown_name
+from xlriskadj.inputs.triangles.earned import EARNED, earned_shares
 from xlriskadj.inputs.triangles.labels import Label
-from xlriskadj.inputs.triangles.selections import EXCLUSIONS, FACTORS, PRIORS, read_priors, read_selections
+from xlriskadj.inputs.triangles.selections import EXCLUSIONS, FACTORS, PRIORS, by_origin, read_selections
 from xlriskadj.inputs.triangles.shape import FREQUENCY_NAMES
 from xlriskadj.inputs.triangles.table import TRIANGLES, TriangleReader
 from xlriskadj.inputs.values import fold
 
-TABLES = (TRIANGLES, FACTORS, EXCLUSIONS, PRIORS)
+TABLES = (TRIANGLES, FACTORS, EXCLUSIONS, PRIORS, EARNED)
 
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """One triangle of paid claims, such as a line of business, with its projection.
+    """One triangle of claims, such as a line of business, with its projection.
 
     Attributes:
         name: Its name in `Triangles`.
         origins: The labels of its origins, oldest first. Elsewhere an origin is given by its place in these.
         form: Whether its amounts were read as cumulative or incremental, and on what ground.
         mack: Its chain ladder with the errors of Mack (1993), after any selections and prior ultimates.
-        payments: The expected payments, undiscounted, with a row for each origin and a column for each
-            future period of the triangle.
+        payments: The expected development of whole origins, undiscounted, with a row for each origin and a
+            column for each future period of the triangle.
         has_priors: Whether any origin is reserved by Bornhuetter-Ferguson.
+        stated_earned: The share that `Earned` gives each origin, with NaN for none.
     """
 
     name: str
@@ -43,6 +47,12 @@ class Line:
     mack: Mack
     payments: FloatArray
     has_priors: bool
+    stated_earned: FloatArray
+
+    @property
+    def earned(self) -> FloatArray:
+        """The share of each origin's ultimate that has occurred."""
+        return earned_shares(self.triangle, self.stated_earned)
 
     @property
     def choices(self) -> dict[str, bool]:
@@ -65,10 +75,6 @@ class Line:
     def period_months(self) -> int:
         """The months in a development period, which need not be those in a period of the closing."""
         return 12 // self.triangle.periods_per_year
-
-    def periods_left(self, origins: Collection[int]) -> int:
-        """How many periods the newest of those origins has left to run, and at least one."""
-        return max(int(self.mack.ladder.future[max(origins)].sum()), 1)
 
 
 def triangle_name(record: Record, column: str, table: Table) -> str:
@@ -104,7 +110,8 @@ def read_lines(
 
     factors, exclusions = context.tables[FACTORS.name], context.tables[EXCLUSIONS.name]
     selections = read_selections(factors, exclusions, triangles, problems, context.settings["diagonals"])
-    prior_ultimates = read_priors(context.tables[PRIORS.name], triangles, problems)
+    prior_ultimates = by_origin(context.tables[PRIORS.name], "prior ultimate", triangles, problems)
+    earned = by_origin(context.tables[EARNED.name], "earned", triangles, problems)
 
     lines = {}
     for name, triangle in triangles.items():
@@ -119,6 +126,7 @@ def read_lines(
                 mack=Mack(ladder),
                 payments=ladder.payments(),
                 has_priors=name in prior_ultimates,
+                stated_earned=earned.get(name, np.full(len(triangle.origins), np.nan)),
             )
     return lines
 
@@ -177,7 +185,8 @@ def _check_date_of_diagonal(
         raise InputError(Problem(where, f"{finding} Give the triangle as it stood on that date."))
     context.warnings.append(
         f'{where}: in "{reader.name}", {finding} It is taken to stand on the valuation date, which is '
-        "right only if the labels are not calendar periods. Otherwise give that date's triangle."
+        "right only if the labels are not calendar periods. Otherwise give that date's triangle, with "
+        "its ages in months, such as 3, 15, 27."
     )
 
 

@@ -1,20 +1,17 @@
 """The `triangle` basis: Mack's error of incurred claims, and the claims development result for one year."""
 
-import math
-from typing import get_args
-
 import numpy as np
 
-from xlriskadj.closing.bases._basis import MODEL, Basis, Context, Projection, chosen_model, fault, register
+from xlriskadj.closing.bases._basis import MODEL, Basis, Context, Projection, fault, register
 from xlriskadj.closing.bases._triangle_additions import without_new_claims
 from xlriskadj.closing.bases._triangle_groups import project
-from xlriskadj.closing.bases._triangle_parts import NET, Claims, Part, claims_of
-from xlriskadj.closing.bases._triangle_risk import discount_factors, scale_to_best_estimate, triangle_risk
+from xlriskadj.closing.bases._triangle_parts import NET, NET_ESTIMATE, claims_of
+from xlriskadj.closing.bases._triangle_risk import TriangleRisk
+from xlriskadj.closing.bases._triangle_weights import Holding, pool_of
 from xlriskadj.closing.bases._triangles import TABLES
 from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.risks import FlowRisk
-from xlriskadj.core.claims.losses import Model, claims_loss
-from xlriskadj.core.claims.run_off import RunOff
+from xlriskadj.core.claims.unpaid import Unpaid
 from xlriskadj.errors import InputError
 from xlriskadj.inputs import values
 from xlriskadj.inputs.specs import Field
@@ -32,6 +29,15 @@ _COLUMNS = (
         optional=True,
         format="text",
     ),
+    Field(
+        NET_ESTIMATE,
+        values.positive,
+        help="Basis triangle: the booked present value of those net claims, before any other treaty. "
+        "Default: scaled as the gross claims are.",
+        optional=True,
+        format="amount",
+        exact=True,
+    ),
     MODEL,
 )
 _SETTING = Field(
@@ -47,7 +53,6 @@ _FAR_SCALE = 2.0  # A best estimate of over twice the triangle's reserve owes li
 
 def _read(record: Record, group: Group, context: Context) -> FlowRisk:
     """A row's risk, from the claims that `project` has already found for its group."""
-    model: Model = chosen_model(record, get_args(Model))
     claims, risk_name = claims_of(group.key, context), values.fold(record["risk"])
     if claims is None or risk_name not in claims.parts:
         message = "cannot be measured. Mend the faults in the group's other rows or tables."
@@ -55,59 +60,70 @@ def _read(record: Record, group: Group, context: Context) -> FlowRisk:
     gives_an_amount = any(record[column] is not None for column in ("margin", "margin run", "capital"))
     if record["step"] and not gives_an_amount:
         message = (
-            "a triangle shows its own new origins. Remove this row, or give the step's capital or margin."
+            "a triangle shows its own new claims. Remove this row, or give the step's capital or margin."
         )
         raise fault(record, "step", message)
 
-    part = claims.parts[risk_name]
+    pool = pool_of(group.key.whole, risk_name, context)
+    own = pool[group.key.whole]
+    risk = TriangleRisk(own, pool.values(), group)
     try:
-        risk = triangle_risk(part, claims, group)
-        _check_model_fits(part, model, group)
+        flows = group.opening.remaining(group.runs["base"])
+        if own.is_incurred and flows.any():
+            Unpaid.of(flows, group.opening.paid)  # This raises unless they are payments.
+        risk.check_model_fits()
+        measured = risk.as_flow_risk()
     except InputError as error:
         raise error.at(f"{record.where('triangle')} (triangle)") from None
-    if claims.booked and not group.key.addition:
-        _warn_of_short_flows(part, group, context)
-        _warn_of_far_scale(part, claims, group, context)
-    return risk
+    if claims.booked and not group.key.addition and flows.any():
+        for doubt in (_doubt_of_origins(own), _doubt_of_length(own), _doubt_of_scale(own)):
+            if doubt:
+                context.warnings.append(f"{record.where('group')}: {doubt}")
+    return measured
 
 
-def _check_model_fits(part: Part, model: Model, group: Group) -> None:
-    """Raise an `InputError` if the pool's gross or net reserve has no loss under the model.
-
-    For instance, no lognormal has a mean that is not above zero.
-    """
-    for line in (part.line, part.net):
-        if line is None:
-            continue
-        ladder = line.mack.ladder
-        factors = discount_factors(line, part.pool, group, group.discounting.current)
-        weights = ladder.weights(factors=factors, origins=part.pool)
-        claims_loss(ladder.reserve(weights), line.mack.error(weights), model)
-
-
-def _warn_of_short_flows(part: Part, group: Group, context: Context) -> None:
-    """Warn if the booked flows end while much of the triangle's undiscounted error is still to run off."""
-    line = part.line
-    undiscounted = np.ones(line.mack.ladder.periods)
-    run_off = RunOff.of(line.mack, undiscounted, part.origins, part.pool)
-    first_and_last_month = group.opening.months[[0, -1]]
-    error_today, error_left = run_off.errors(first_and_last_month, within=math.inf)
-    if error_left > _MATERIAL_REST * error_today and group.runs["base"].any():
-        context.warnings.append(
-            f"{part.record.where('group')}: the flows of {group.key} end while "
-            f'{error_left / error_today:.0%} of the error of "{line.name}" remains, so its capital and RA '
-            "run off too soon. Give CashFlows the later periods."
+def _doubt_of_origins(own: Holding) -> str | None:
+    """A warning if the group has booked flows, and its origins nothing to measure their risk by."""
+    part, line = own.part, own.part.line
+    if part.stand_in is not None:
+        return (
+            f'{own.group.key} has booked flows, but "{line.name}" gives its origins no reserve. Their risk '
+            f"is approximated by that of origin {line.origins[part.stand_in]}, scaled to those flows. To "
+            "measure it, give the triangle a tail in Factors, or a young origin a row in Priors."
         )
-
-
-def _warn_of_far_scale(part: Part, claims: Claims, group: Group, context: Context) -> None:
-    scale = scale_to_best_estimate(claims, group, group.discounting.current, group.periods_valued)
-    if scale > _FAR_SCALE:
-        context.warnings.append(
-            f"{part.record.where('group')}: the flows of {group.key} are {scale:,.1f} times the reserve from "
-            f'"{part.line.name}", and its error is multiplied by as much. Check the units, and give any '
-            "origin that has paid little a row in Priors."
+    if own.is_incurred and not part.gross.error:
+        return (
+            f'{own.group.key} has booked flows, but "{line.name}" gives its origins no error, so they bear '
+            "no risk. Give the triangle a tail in Factors, with its sigma and standard error."
         )
+    return None
+
+
+def _doubt_of_length(own: Holding) -> str | None:
+    """A warning if the booked flows end while much of the undiscounted error is still to run off."""
+    line = own.part.line
+    variances = np.append(np.square(line.mack.remaining_errors(own.part.gross.weights[:, None])), 0.0)
+    months = line.period_months * np.arange(len(variances))
+    error_today, error_left = np.sqrt(np.interp(own.group.opening.months[[0, -1]], months, variances))
+    if error_left <= _MATERIAL_REST * error_today:
+        return None
+    return (
+        f"the flows of {own.group.key} end while {error_left / error_today:.0%} of the error of "
+        f'"{line.name}" remains, so its capital and RA run off too soon. Give CashFlows the later periods.'
+    )
+
+
+def _doubt_of_scale(own: Holding) -> str | None:
+    if own.is_incurred or own.part.stand_in is not None:
+        return None
+    scale = own.scale(own.group.discounting.current)
+    if scale <= _FAR_SCALE:
+        return None
+    return (
+        f'the flows of {own.group.key} are {scale:,.1f} times the reserve from "{own.part.line.name}", and '
+        'its error is multiplied by as much. Check the units and the triangle\'s "kind", and give any origin '
+        "that has paid little a row in Priors."
+    )
 
 
 register(

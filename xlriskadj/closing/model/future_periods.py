@@ -22,6 +22,7 @@ class FuturePeriods:
         growth: What 1 at the start of the first period has grown to by the date.
         curve: The curve that gave the factors.
         per_risk_cover: Whether only the claims that an excess of loss treaty leaves are counted.
+        shared_cover: Whether the other groups that share the risk count net of their own treaties.
     """
 
     start: int
@@ -33,6 +34,7 @@ class FuturePeriods:
     growth: float = 1.0
     curve: Curve | None = None
     per_risk_cover: bool = False
+    shared_cover: bool = False
 
     @classmethod
     def yearly(cls, factors: FloatArray) -> "FuturePeriods":
@@ -48,7 +50,7 @@ class FuturePeriods:
     @property
     def is_uneven(self) -> bool:
         """Whether the part that counts differs by period or by claim, so that no one share describes it."""
-        return self.per_risk_cover or self.constant_share is None
+        return self.per_risk_cover or self.shared_cover or self.constant_share is None
 
     @property
     def constant_share(self) -> float | None:

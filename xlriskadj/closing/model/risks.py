@@ -28,6 +28,8 @@ class FlowRisk:
         one_year: The same risk over one year, where the basis can work that out.
         bounds: A lower and an upper figure for a measure of the loss, where there are some in closed form.
         leads_capital: Whether capital runs off with `exposure`, and not with the method's driver.
+        shares_cover: Whether it is a share of several groups' risk, which treaties cede unevenly. Its net
+            loss is then its share of their net loss, even if it has no treaty itself.
     """
 
     description: str
@@ -36,6 +38,7 @@ class FlowRisk:
     one_year: "FlowRisk | None" = None
     bounds: Callable[[FuturePeriods, Measure], tuple[float, float] | None] | None = None
     leads_capital: bool = False
+    shares_cover: bool = False
 
 
 @dataclass(frozen=True)

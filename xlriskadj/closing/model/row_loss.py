@@ -61,10 +61,17 @@ class RowLoss:
     by_layer: Mapping[Treaty, LayerEffect] = field(default_factory=dict)
     stated_capital: float | None = None
 
+    @property
+    def has_net_loss(self) -> bool:
+        """Whether treaties change the loss: the row's own, or those of groups that share its risk."""
+        return bool(self.cessions) or self.net_future.shared_cover
+
     def kept_parts(self) -> FloatArray:
         """Under a cession of some periods or claims, the part of the risk kept at each period's start."""
         exposure = self.expected.exposure(self.future)
         net_exposure = self.expected.exposure(self.net_future)
         kept = np.where(exposure > 0, ratios(net_exposure, exposure), self.net_future.share)
+        if self.net_future.shared_cover:
+            return kept
         parts: FloatArray = np.minimum(kept, max(kept[0], 1.0))
         return parts

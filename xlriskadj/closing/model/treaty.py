@@ -1,7 +1,10 @@
 """Reinsurance held."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
+
+import numpy as np
 
 from xlriskadj.closing.model.group import Currency
 from xlriskadj.core.arrays import FloatArray
@@ -49,3 +52,9 @@ class Cession:
     treaty: Treaty
     shares: FloatArray
     with_ra: bool
+
+
+def share_kept(ceded: Sequence[FloatArray]) -> FloatArray:
+    """What several treaties' shares leave of each period. Shares that all but add up to 1 leave nothing."""
+    total = np.sum(ceded, axis=0)
+    return np.where(total > 1 - 1e-9, 0.0, 1 - total)

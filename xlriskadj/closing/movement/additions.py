@@ -2,8 +2,11 @@
 
 An addition that the column `step` marks is valued on its own flows, from the date of its recognition. It is
 diversified and ceded as its group is today: each of its rows bears the same part of its stand-alone RA as the
-group's whole row does. A new group with no such rows is all new, and so is a new treaty on an old group.
-Those enter at their closing RA, and do not move within the period.
+group's whole row does. Only where a triangle gives the old claims a loss of their own are the treaties
+applied to that, and the new claims cede the rest.
+
+A new group with no such rows is all new, and so is a new treaty on an old group. Those enter at their closing
+RA, and do not move within the period.
 """
 
 import functools
@@ -15,6 +18,7 @@ import numpy as np
 from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.valuation_point import ValuationPoint, current_curve
 from xlriskadj.closing.movement.accounts import Accounts
+from xlriskadj.closing.movement.old_claims import OldClaims
 from xlriskadj.closing.movement.todays_runs import following_its_group
 from xlriskadj.closing.valuation.booking import BookedRA, allocate
 from xlriskadj.closing.valuation.standalone import revalue
@@ -91,14 +95,38 @@ class Additions:
     def old_business_alone(self) -> FloatArray:
         """The RA that would be booked today if the additions were not there to diversify with."""
         added, standalone = self._standalone_today, self._valuation.all_rows.gross.standalone
-        old_part = np.where(self._is_all_new, 0.0, 1 - np.minimum(ratios(added, standalone), 1))
-        if np.all(old_part == 1):
+        if np.all(self._old_part == 1):
             alone = self.as_booked
+        elif self._old_claims is None:
+            alone = self.accounts.of(allocate(self._valuation, counted=self._old_part))
         else:
-            alone = self.accounts.of(allocate(self._valuation, counted=old_part))
+            alone = self.accounts.of(self._old_claims.alone())
         # An addition can be larger than all that its group now holds, if estimates have since fallen.
         excess = self._diversified(np.maximum(added - standalone, 0.0))
         return np.where(self._is_new_cover, 0.0, alone - excess)
+
+    @functools.cached_property
+    def _old_part(self) -> FloatArray:
+        """The part of each row's stand-alone RA that is not added."""
+        added, standalone = self._standalone_today, self._valuation.all_rows.gross.standalone
+        return np.where(self._is_all_new, 0.0, 1 - np.minimum(ratios(added, standalone), 1))
+
+    @functools.cached_property
+    def _old_claims(self) -> OldClaims | None:
+        """The rows on their old claims alone, if there are any and treaties make that matter."""
+        rows = self._closing.additions.rows if self._closing.additions else ()
+        if self._closing.treaties and any(row.sign < 0 for row in rows):
+            return OldClaims(self.booked, self._old_part)
+        return None
+
+    @functools.cached_property
+    def _old_claims_cover(self) -> FloatArray:
+        """How much more the old claims cede than in proportion, and so the new claims less."""
+        nothing = np.zeros(len(self._closing.rows))
+        ceded = self._old_claims.ceded_beyond_proportion() if self._old_claims else nothing
+        return np.where(
+            self._is_new_cover, 0.0, self.accounts.of_rows(self._valuation, gross=nothing, ceded=ceded)
+        )
 
     def _standalone(self, point: ValuationPoint) -> FloatArray:
         """The stand-alone RA of each of the additions' own rows, at a valuation point."""
@@ -149,7 +177,7 @@ class Additions:
 
     def _with_all_new(self, standalone: FloatArray) -> FloatArray:
         """The RA of the marked additions with these stand-alone amounts, plus that of what is all new."""
-        return self._diversified(standalone) + self._all_new
+        return self._diversified(standalone) - self._old_claims_cover + self._all_new
 
     def _diversified(self, standalone: FloatArray) -> FloatArray:
         """The accounts' RA, for stand-alone amounts that are parts of the closing's rows."""

@@ -29,8 +29,8 @@ class MultipleLoss(ExpectedLoss):
         return self._factor * self._given.exposure(future)
 
 
-def on_earlier_axis(risk: FlowRisk, months: float, factor: float) -> FlowRisk:
-    """`factor` times a risk, for periods that are counted from so many `months` before its valuation date."""
+def on_earlier_axis(risk: FlowRisk, months: float) -> FlowRisk:
+    """The same risk, for periods that are counted from so many `months` before its valuation date."""
 
     def own(future: FuturePeriods) -> FuturePeriods:
         assert future.curve is not None
@@ -38,8 +38,9 @@ def on_earlier_axis(risk: FlowRisk, months: float, factor: float) -> FlowRisk:
 
     return FlowRisk(
         description=risk.description,
-        loss=lambda future: scaled(risk.loss(own(future)), factor),
-        exposure=lambda future: factor * risk.exposure(own(future)),
-        one_year=risk.one_year and on_earlier_axis(risk.one_year, months, factor),
+        loss=lambda future: risk.loss(own(future)),
+        exposure=lambda future: risk.exposure(own(future)),
+        one_year=risk.one_year and on_earlier_axis(risk.one_year, months),
         leads_capital=risk.leads_capital,
+        shares_cover=risk.shares_cover,
     )

@@ -207,7 +207,8 @@ class _ClosingReader:
     ) -> tuple[list[Row], list[Group], list[Row]]:
         """The rows of the closing position, and then the groups and the rows of the period's additions."""
         problems = self._problems
-        reader = RowReader(context=self._context, paths=PathTables(self._tables, self._keys), risk_of=risk_of)
+        context = replace(self._context, groups=groups, cessions=cessions)
+        reader = RowReader(context=context, paths=PathTables(self._tables, self._keys), risk_of=risk_of)
         if self._tables["Risks"].sound and self._tables["CashFlows"].sound:
             names = risks_named(self._tables["Risks"], self._keys, flows)
             check_path_names(names, reader.paths, flows, self._keys, problems)

@@ -142,11 +142,9 @@ class AdditionReader:
                 continue  # The user has stated the addition's own amount.
 
             with self.problems.at(row.where):
-                incurred = None
-                if flows is not None:
-                    incurred = replace(row.group, flows=flows, periods_in_boundary=len(flows.outflows))
-                record = self.records[key, risk]
-                without = projection.earlier(record, row.group, incurred, self.reader.context, self.last)
+                without = projection.earlier(
+                    self.records[key, risk], row.group, self.reader.context, self.last
+                )
                 if without is None:
                     continue
                 earlier[key, risk] = without

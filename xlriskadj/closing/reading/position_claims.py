@@ -13,10 +13,11 @@ from xlriskadj.closing.model.closing import RowKey
 from xlriskadj.closing.model.group import Flows, GroupKey
 from xlriskadj.closing.model.reporting_period import ReportingPeriod
 from xlriskadj.closing.model.risks import FlowRisk
+from xlriskadj.closing.model.treaty import Cession
 from xlriskadj.closing.paths.adjusted import on_earlier_axis
 from xlriskadj.closing.reading.groups import group_records
 from xlriskadj.closing.reading.keys import Keys
-from xlriskadj.closing.reading.position_groups import position_group
+from xlriskadj.closing.reading.position_groups import cessions_on, position_group, shifted
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.tables import Record
 
@@ -70,29 +71,49 @@ def _on_basis(
     names, groups = {key.name for key in by_group}, today.tables["Groups"]
     own_groups = groups.only([row for row, name in enumerate(groups["group"]) if name in names])
     context = replace(context, tables={**context.tables, "Groups": own_groups})
+    # A group that only shares the risk weighs in it by today's booked flows, if it has none at the position.
+    restated, booked_today = {row.key[0] for row in records}, set(today.tables["CashFlows"]["group"])
+    sharing_flows = {
+        key: today.by_key[key].flows for key in by_group.keys() - restated if key.name in booked_today
+    }
     holdings = Holdings(
         valuation_date=today.valuation_date,
         risk_records=by_group,
         group_records=group_records(today.tables, Keys(today.tables), problems),
-        booked_flows=booked,
+        booked_flows={**sharing_flows, **booked},
+        with_old_flows=booked.keys(),
     )
     projected = basis.projection.flows(holdings, context, problems)
     problems.raise_if_any()
 
+    context = _with_groups(
+        context, period, {key: holdings.booked_flows.get(key) or projected[key] for key in by_group}
+    )
+
     found = {}
     for (key, risk), record, _ in records:
         with problems.at():
-            last, flows = period.last.by_key[key], booked.get(key) or projected[key]
-            curve = period.switched(last, period.todays_curve(last)).forward(period.months / 12)
-            group = position_group(last, flows, curve)
-            model, share = basis.read(record, group, context), 1.0
-            if earlier := basis.projection.earlier(record, group, None, context, period.last):
-                model, flows, share = earlier.risk, earlier.group.flows, earlier.share
+            group = context.groups[key]
+            model = basis.read(record, group, context)
+            if earlier := basis.projection.earlier(record, group, context, period.last):
+                model, group = earlier.risk, earlier.group
             assert isinstance(model, FlowRisk)
-            # Flows that are booked at a position already leave the new claims out.
-            factor = 1 / share if key in booked and share else 1.0
-            found[key, risk] = OldClaims(
-                on_earlier_axis(model, period.months, factor), booked.get(key, flows)
-            )
+            found[key, risk] = OldClaims(on_earlier_axis(model, period.months), booked.get(key, group.flows))
     problems.raise_if_any()
     return found
+
+
+def _with_groups(context: Context, period: ReportingPeriod, flows: Mapping[GroupKey, Flows]) -> Context:
+    """The context with the last closing's groups and cessions, on these flows and on today's time axis."""
+    last, groups = period.last, {}
+    for key, own_flows in flows.items():
+        group = last.by_key[key]
+        curve = period.switched(group, period.todays_curve(group)).forward(period.months / 12)
+        groups[key] = position_group(group, own_flows, curve)
+    cessions: dict[GroupKey, dict[str, list[Cession]]] = {key: {} for key in groups}
+    for row in last.rows:
+        key, risk = last.row_key(row)
+        if key in groups:
+            on_last_axis = replace(groups[key], flows=shifted(flows[key], period.months))
+            cessions[key][risk] = cessions_on(on_last_axis, row)
+    return replace(context, groups=groups, cessions=cessions)

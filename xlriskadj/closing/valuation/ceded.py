@@ -63,14 +63,16 @@ def ceded_ra(
 
 def _transferred(valuation: Valuation, rows: GrossAndNet[RowRA], *, booked: FloatArray) -> Ceded:
     gross, net = rows
-    given_up = gross.standalone - net.standalone
+    # A row with no treaty cedes nothing, though its share of a triangle's net risk may differ from the gross.
+    is_ceded = np.array([[bool(loss.cessions)] for loss in valuation.losses], dtype=np.bool_)
+    given_up = is_ceded * (gross.standalone - net.standalone)
     part_ceded = ratios(given_up, gross.standalone)
     if valuation.method.ceded_ra == "proportional":
         return Ceded(ra=booked * part_ceded, diversification=np.zeros_like(booked))
 
     units = valuation.closing.units(valuation.method.diversification)
     # If no row of a unit gave up anything, those that have cover share alike.
-    has_cover = np.array([[bool(loss.cessions)] for loss in valuation.losses]) & (gross.standalone > 0)
+    has_cover = is_ceded & (gross.standalone > 0)
     weights = np.where(units.total(abs(given_up)) > 0, abs(given_up), has_cover)
     shares = ratios(weights, units.total(weights))
 

@@ -15,7 +15,7 @@ from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.row_loss import LayerEffect, RowLoss
 from xlriskadj.closing.model.treaty import Treaty
 from xlriskadj.closing.model.valuation_point import ValuationPoint
-from xlriskadj.core.distributions.transformed import NO_LOSS, Layer, after_layers
+from xlriskadj.core.distributions.transformed import NO_LOSS, Layer, after_layers, scaled
 from xlriskadj.inputs.problems import Problems
 
 
@@ -60,11 +60,14 @@ def _stop_losses(losses: Sequence[RowLoss]) -> Iterator[_Cover]:
 
 def _after_sliding_scales(loss: RowLoss, layers: dict[Treaty, Layer]) -> RowLoss:
     kept = float(loss.net_future.share[0])
+    subject = loss.subject
+    if loss.net_future.shared_cover and kept:  # The row's share of the risk is another among the net losses.
+        subject = scaled(loss.proportional, 1 / kept)
     by_layer = {
-        treaty: LayerEffect(before=loss.proportional, after=after_layers(loss.subject, kept, [layer]))
+        treaty: LayerEffect(before=loss.proportional, after=after_layers(subject, kept, [layer]))
         for treaty, layer in layers.items()
     }
-    return replace(loss, net=after_layers(loss.subject, kept, list(layers.values())), by_layer=by_layer)
+    return replace(loss, net=after_layers(subject, kept, list(layers.values())), by_layer=by_layer)
 
 
 def _after_stop_losses(loss: RowLoss, layers: dict[Treaty, Layer]) -> RowLoss:

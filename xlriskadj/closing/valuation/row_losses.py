@@ -7,16 +7,15 @@ the reporting currency, and a group that was entered net of reinsurance has been
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from xlriskadj.closing.model.closing import Closing
 from xlriskadj.closing.model.expected_loss import ExpectedLoss
 from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.method import Method
+from xlriskadj.closing.model.risks import FlowRisk
 from xlriskadj.closing.model.row import Row
 from xlriskadj.closing.model.row_loss import RowLoss
 from xlriskadj.closing.model.technique import Technique
-from xlriskadj.closing.model.treaty import Cession
+from xlriskadj.closing.model.treaty import Cession, share_kept
 from xlriskadj.closing.model.valuation_point import ValuationPoint
 from xlriskadj.closing.valuation.layers import with_layers
 from xlriskadj.core.arrays import FloatArray
@@ -36,25 +35,29 @@ def row_losses(
     for number, row in enumerate(closing.rows):
         progress(number / len(closing.rows), "Working out the loss distributions")
         with problems.at(row.where):
-            losses.append(_before_layers(row, method.technique(row.group), point))
+            losses.append(_before_layers(row, method, point))
     problems.raise_if_any()
     return with_layers(closing, losses, point)
 
 
-def _before_layers(row: Row, technique: Technique, point: ValuationPoint) -> RowLoss:
+def _before_layers(row: Row, method: Method, point: ValuationPoint) -> RowLoss:
+    technique = method.technique(row.group)
     expected = row.over(technique.horizon)
     scale = point.scale(row.group)
     future = point.future(row.group)
     cessions = tuple(cession for cession in row.cessions if cession.with_ra or point.all_flows)
-    net_future = _net_future(cessions, future)
+    # Margins are ceded in the treaties' own shares, and so is any RA if the method asks for that.
+    is_diversified_net = technique.rests_on_loss and method.ceded_ra != "proportional"
+    shared_cover = is_diversified_net and isinstance(row.model, FlowRisk) and row.model.shares_cover
+    net_future = _net_future(cessions, future, shared_cover=shared_cover)
 
     def loss_over(periods: FuturePeriods) -> LossDistribution:
         return scaled(_loss_at_date(expected, periods, technique), scale)
 
     gross = loss_over(future)
     subject = loss_over(replace(future, per_risk_cover=True)) if net_future.per_risk_cover else gross
-    share_kept = net_future.constant_share
-    proportional = loss_over(net_future) if share_kept is None else scaled(subject, share_kept)
+    share = None if shared_cover else net_future.constant_share
+    proportional = loss_over(net_future) if share is None else scaled(subject, share)
     return RowLoss(
         row=row,
         expected=expected,
@@ -86,14 +89,13 @@ def _loss_at_date(expected: ExpectedLoss, future: FuturePeriods, technique: Tech
     return scaled(expected.loss(future), future.now(path) / float(path[0]))
 
 
-def _net_future(cessions: Sequence[Cession], future: FuturePeriods) -> FuturePeriods:
+def _net_future(cessions: Sequence[Cession], future: FuturePeriods, *, shared_cover: bool) -> FuturePeriods:
     """The same periods, counting only what the quota shares and any per-risk cover leave."""
     if not cessions:
-        return future
-    ceded = np.sum([future.remaining(cession.shares) for cession in cessions], axis=0)
-    kept = np.where(ceded > 1 - 1e-9, 0.0, 1 - ceded)
+        return replace(future, shared_cover=True) if shared_cover else future
+    kept = share_kept([future.remaining(cession.shares) for cession in cessions])
     has_per_risk_cover = any(cession.treaty.is_per_risk for cession in cessions)
-    return replace(future, share=kept, per_risk_cover=has_per_risk_cover)
+    return replace(future, share=kept, per_risk_cover=has_per_risk_cover, shared_cover=shared_cover)
 
 
 def prepare_rows(
@@ -111,7 +113,7 @@ def prepare_rows(
     for loss in losses:
         measures = [method.technique(loss.row.group).measure for method in methods]
         wanted.append((loss.gross, measures))
-        if loss.cessions:
+        if loss.has_net_loss:
             wanted += [(loss.subject, measures), (loss.proportional, measures)]
     prepare(wanted, with_curves, progress)
 
@@ -126,12 +128,14 @@ def rescaled(
     changed = []
     for loss, factor in zip(losses, factors.tolist(), strict=True):
         future = point.future(loss.row.group)
-        net_future = loss.net_future if future is loss.future else _net_future(loss.cessions, future)
+        net_future = loss.net_future
+        if future is not loss.future:
+            net_future = _net_future(loss.cessions, future, shared_cover=net_future.shared_cover)
         gross = scaled(_on_other_curve(loss, loss.gross, loss.future, future), factor)
         subject = proportional = gross
         if loss.subject is not loss.gross:
             subject = scaled(_on_other_curve(loss, loss.subject, loss.net_future, net_future), factor)
-        if loss.cessions:
+        if loss.has_net_loss:
             proportional = scaled(
                 _on_other_curve(loss, loss.proportional, loss.net_future, net_future), factor
             )

@@ -182,7 +182,7 @@ def _value_row(
 ) -> tuple[GrossAndNet[RowAmount], Relief]:
     technique = method.technique(loss.row.group)
     gross = technique.gross(loss, months, measurer)
-    if not loss.cessions:
+    if not loss.has_net_loss:
         return GrossAndNet(gross, gross), {}
     net = technique.net(loss, gross, months, measurer)
     relief = relief_by_treaty(loss, technique.measure, measurer)

@@ -31,7 +31,10 @@ def _transferred(
 ) -> Cells:
     """The part of its `booked` RA that each row cedes, and then its share of what its unit has left over."""
     gross, net = columns.gross, columns.net
-    given_up = [gross.standalone[row] - net.standalone[row] for row in sheet.rows]
+    given_up = [
+        gross.standalone[row] - net.standalone[row] if sheet.valuation.losses[row].cessions else formula(0)
+        for row in sheet.rows
+    ]
     in_proportion = sheet.column(
         f"Ceded in proportion{suffix}",
         [booked[row] * ratio(given_up[row], gross.standalone[row]) for row in sheet.rows],

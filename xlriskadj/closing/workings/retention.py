@@ -31,6 +31,8 @@ class Retention:
         """The part of today's loss or margin that the quota shares leave."""
         loss = self._loss
         quota_shares = [cession for cession in loss.cessions if cession.treaty.is_proportional]
+        if loss.net_future.shared_cover and len(loss.future):
+            return self._after_uneven_shares()
         if not quota_shares or not len(loss.future):
             return formula(1)
         if np.ptp(loss.net_future.share):

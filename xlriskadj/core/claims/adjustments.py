@@ -68,10 +68,10 @@ def reserve_run_off(payments: FloatArray, spot_rates: FloatArray, periods_per_ye
     return shares
 
 
-def risk_run_off(mack: Mack) -> FloatArray:
+def risk_run_off(mack: Mack, weights: FloatArray | None = None) -> FloatArray:
     """The undiscounted one-year error at the start of each period, over today's, of shape (periods,)."""
     year = mack.ladder.triangle.periods_per_year
-    errors = np.sqrt(np.convolve(np.square(mack.cdr_errors()), np.ones(year))[year - 1 :])
+    errors = np.sqrt(np.convolve(np.square(mack.cdr_errors(weights)), np.ones(year))[year - 1 :])
     if errors[0] == 0 and errors.any():
         raise NumericalError(
             "the next twelve months hold no risk and later ones do, so capital cannot be scaled from today's."

@@ -41,9 +41,18 @@ class Outcomes:
 
 
 def bootstrap(
-    model: Mack | Odp, weights: FloatArray, paths: int, seed: int, progress: Progress = no_progress
+    model: Mack | Odp,
+    weights: FloatArray,
+    paths: int,
+    seed: int,
+    progress: Progress = no_progress,
+    *,
+    earned: FloatArray | float = 1.0,
 ) -> Outcomes:
-    """Simulate the run-off. `weights` has shape (origins, periods), and applies to the present values."""
+    """Simulate the run-off. `weights` has shape (origins, periods), and applies to the present values.
+
+    `earned` weighs the origins in the one-year result, and has shape (origins, 1).
+    """
     if isinstance(model, Mack):
         draw, volumes = partial(_mack_payments, model), model.volumes
     else:
@@ -56,7 +65,7 @@ def bootstrap(
             present_values += np.einsum("i,ip->p", weights[-len(paid) :, period], paid)
             if period < model.ladder.triangle.periods_per_year:
                 first_year.append(paid)
-        return present_values, _re_reserve(model.ladder, volumes, first_year)
+        return present_values, (earned * _re_reserve(model.ladder, volumes, first_year)).sum(axis=0)
 
     chunks = run_chunks(work, paths, _CHUNK_PATHS, seed, progress, stream=int(isinstance(model, Odp)))
     present_values, one_year = zip(*chunks, strict=True)
@@ -129,7 +138,7 @@ def _check_volumes(odp: Odp) -> None:
 
 
 def _re_reserve(ladder: ChainLadder, volumes: FloatArray, first_year: list[FloatArray]) -> FloatArray:
-    """The change in the total ultimate, once the year's link ratios have joined those behind each factor."""
+    """The change in each origin's ultimate, once the year's link ratios have joined those of each factor."""
     size = first_year[0].shape[1]
     amounts = np.repeat(ladder.triangle.latest[:, None], size, axis=1)
     surprises, added = np.zeros((2, len(volumes), size))
@@ -143,5 +152,5 @@ def _re_reserve(ladder: ChainLadder, volumes: FloatArray, first_year: list[Float
     factors = np.vstack([ladder.factors[:, None] + moves, np.ones(size)])
     to_ultimate = np.cumprod(factors[::-1], axis=0)[::-1]
     columns = np.minimum(ladder.triangle.latest_columns + len(first_year), len(volumes))
-    change: FloatArray = (amounts * to_ultimate[columns] - ladder.ultimates[:, None]).sum(axis=0)
+    change: FloatArray = amounts * to_ultimate[columns] - ladder.ultimates[:, None]
     return change

@@ -8,7 +8,9 @@ before that step and V the variance of the factor's estimate,
 Undiscounted, that is Mack's formula. `chain_ladder` explains the `weights`.
 """
 
+import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +18,24 @@ from numpy.typing import NDArray
 from xlriskadj.core.arrays import FloatArray, sums_from
 from xlriskadj.core.claims.chain_ladder import ChainLadder
 from xlriskadj.errors import InputError
+
+
+class Deviations(NamedTuple):
+    """What one standard deviation of each source of error adds to a present value. Both are linear in it.
+
+    Attributes:
+        process: Of shape (origins, periods), for the chance in each origin's development in each period.
+        estimation: Of shape (steps, periods), for the error in each factor at the start of each period.
+    """
+
+    process: FloatArray
+    estimation: FloatArray
+
+    def covariances(self, other: "Deviations") -> FloatArray:
+        """The covariance with another present value that remains at the start of each period."""
+        to_come = sums_from((self.process * other.process).sum(axis=0))
+        covariances: FloatArray = to_come + (self.estimation * other.estimation).sum(axis=0)
+        return covariances
 
 
 class Mack:
@@ -102,37 +122,51 @@ class Mack:
         return residuals
 
     def _terms(self, weights: FloatArray | None) -> tuple[FloatArray, FloatArray]:
-        """By origin and step: the process variance, and the derivative by the step's factor."""
+        """By origin and step: the process deviation with its sign, and the derivative by the factor."""
         derivatives, opening = self.ladder.derivatives(weights), self.ladder.opening
-        return np.square(derivatives * self.sigmas) * np.abs(opening), derivatives * opening
+        return derivatives * self.sigmas * np.sqrt(np.abs(opening)), derivatives * opening
 
     def error(self, weights: FloatArray | None = None) -> float:
         """The standard error of the present value, over the whole run-off."""
         process, by_factor = self._terms(weights)
-        return math.sqrt(process.sum() + np.square(by_factor.sum(axis=0) * self.factor_errors).sum())
+        estimation = by_factor.sum(axis=0) * self.factor_errors
+        return math.sqrt(np.square(process).sum() + np.square(estimation).sum())
 
     def covariance(self, weights: FloatArray | None = None) -> FloatArray:
         """The covariance of the origins' present values, of shape (origins, origins)."""
         process, by_factor = self._terms(weights)
         estimation = by_factor * self.factor_errors
-        covariance: FloatArray = np.diag(process.sum(axis=1)) + estimation @ estimation.T
+        covariance: FloatArray = np.diag(np.square(process).sum(axis=1)) + estimation @ estimation.T
         return covariance
+
+    def deviations(self, weights: FloatArray | None = None) -> Deviations:
+        """The independent sources of the error, by future period.
+
+        By the start of a period some steps have been taken, and the ratios of every origin, whatever its
+        weight, have added to the factors' volumes.
+        """
+        ladder = self.ladder
+        process, by_factor = self._terms(weights)
+        by_period = np.zeros((len(process), ladder.periods))
+        by_period[np.nonzero(ladder.future)[0], ladder.period_of[ladder.future]] = process[ladder.future]
+        return Deviations(by_period, sums_from(self._by_period(by_factor)) * self._later_factor_errors)
+
+    @functools.cached_property
+    def _later_factor_errors(self) -> FloatArray:
+        """Each factor's standard error at the start of each period, of shape (steps, periods)."""
+        arriving = self._by_period(np.abs(self.ladder.opening))
+        seen = np.cumsum(arriving, axis=1) - arriving
+        learnt = np.divide(seen, self.volumes[:, None] + seen, out=np.zeros_like(seen), where=seen > 0)
+        errors: FloatArray = self.factor_errors[:, None] * np.sqrt(1 - learnt)
+        return errors
 
     def remaining_errors(self, weights: FloatArray | None = None) -> FloatArray:
         """The standard error expected to remain at the start of each period, of shape (periods,).
 
-        It is in the same money as `error`, which is its first entry. By then some steps have been taken, and
-        the ratios of every origin, whatever its weight, have added to the factors' volumes.
+        It is in the same money as `error`, which is its first entry.
         """
-        ladder = self.ladder
-        process, by_factor = self._terms(weights)
-        to_come = sums_from(self._by_period(process).sum(axis=0))
-        arriving = self._by_period(np.abs(ladder.opening))
-        seen = np.cumsum(arriving, axis=1) - arriving
-        learnt = np.divide(seen, self.volumes[:, None] + seen, out=np.zeros_like(seen), where=seen > 0)
-        estimation = np.square(sums_from(self._by_period(by_factor)) * self.factor_errors[:, None])
-        errors: FloatArray = np.sqrt(to_come + (estimation * (1 - learnt)).sum(axis=0))
-        return errors
+        deviations = self.deviations(weights)
+        return np.sqrt(deviations.covariances(deviations))
 
     def cdr_errors(self, weights: FloatArray | None = None) -> FloatArray:
         """The standard error of each period's claims development result, of shape (periods,).

@@ -2,15 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from xlriskadj.core.arrays import FloatArray, ratios, sums_from
+from xlriskadj.core.arrays import FloatArray, ratios
 from xlriskadj.core.claims.losses import Model, claims_loss
-from xlriskadj.core.claims.mack import Mack
+from xlriskadj.core.claims.mack import Deviations, Mack
 from xlriskadj.core.distributions.loss import LossDistribution
 from xlriskadj.core.distributions.normal import NormalLoss
 from xlriskadj.core.distributions.transformed import NO_LOSS, scaled
+
+
+class Weighted(NamedTuple):
+    """A weighted sum of a triangle's origins.
+
+    Attributes:
+        weights: Of shape (origins, periods), as `chain_ladder` explains them.
+        means: Of shape (periods,): the expected value of what is left of the sum at each period's start.
+    """
+
+    mack: Mack
+    weights: FloatArray
+    means: FloatArray
+
+    def times(self, factor: float) -> "Weighted":
+        return Weighted(self.mack, factor * self.weights, factor * self.means)
 
 
 @dataclass(frozen=True)
@@ -27,20 +44,32 @@ class RunOff:
     covariances: FloatArray
 
     @classmethod
-    def of(cls, mack: Mack, factors: FloatArray, part: Sequence[int], pool: Sequence[int]) -> "RunOff":
-        """`factors`, of shape (periods,), value a unit paid in each period. Origins are given by row."""
-        ladder = mack.ladder
-        own, whole = (ladder.weights(factors=factors, origins=origins) for origins in (part, pool))
+    def of(cls, part: Weighted, pool: Sequence[Weighted]) -> "RunOff":
+        """The run-off of a `part` of the sum of a `pool`.
 
-        def variances(weights: FloatArray) -> FloatArray:
-            return np.append(np.square(mack.remaining_errors(weights)), 0.0)
+        The pool may mix triangles of the same claims, gross and net. Their errors in the same step are then
+        taken to move together.
+        """
+        weights_on: dict[Mack, FloatArray] = {}
+        for member in pool:
+            weights_on[member.mack] = weights_on.get(member.mack, 0.0) + member.weights
+        periods = max(mack.ladder.periods for mack in weights_on)
+        steps = max(len(mack.sigmas) for mack in weights_on)
 
-        of_pool = covariances = variances(whole)
-        if list(part) != list(pool):
-            covariances = (variances(whole + own) - variances(whole - own)) / 4
-        months = np.arange(ladder.periods + 1) * 12 / ladder.triangle.periods_per_year
-        reserves = np.append(sums_from((ladder.payments() * whole).sum(axis=0)), 0.0)
-        return cls(months, reserves, of_pool, covariances)
+        def deviations(weights_by_mack: dict[Mack, FloatArray]) -> Deviations:
+            total = Deviations(np.zeros((len(part.weights), periods + 1)), np.zeros((steps, periods + 1)))
+            for mack, weights in weights_by_mack.items():
+                for sums, terms in zip(total, mack.deviations(weights), strict=True):
+                    sums[: terms.shape[0], : terms.shape[1]] += terms
+            return total
+
+        whole = deviations(weights_on)
+        own = whole if len(pool) == 1 else deviations({part.mack: part.weights})
+        reserves = np.zeros(periods + 1)
+        for member in pool:
+            reserves[: len(member.means)] += member.means
+        months = np.arange(periods + 1) * 12 / part.mack.ladder.triangle.periods_per_year
+        return cls(months, reserves, whole.covariances(whole), own.covariances(whole))
 
     def errors(self, months: FloatArray, within: float) -> FloatArray:
         """The part's share of the standard error that is resolved `within` so many months of each date."""

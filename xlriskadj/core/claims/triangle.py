@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.discounting import as_curve, discount_factors
 from xlriskadj.errors import InputError
+
+Kind = Literal["paid", "incurred"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +21,8 @@ class Triangle:
     An origin period lasts `origin_length` development periods, of which a year has `periods_per_year`. So
     each row is that much shorter than the one above, unless both are complete. A row's latest cell is always
     known; an earlier one may be missing. `origins` and `developments` are the user's labels, and the latter
-    are evenly spaced.
+    are evenly spaced. The first column stands `first_age` development periods after its origin began. Amounts
+    of the `kind` "incurred" include case reserves.
     """
 
     amounts: FloatArray
@@ -26,6 +30,8 @@ class Triangle:
     developments: tuple[float, ...]
     periods_per_year: int = 1
     origin_length: int = 1
+    first_age: float = 1.0
+    kind: Kind = "paid"
 
     @classmethod
     def of(cls, amounts: FloatArray, periods_per_year: int = 1, origin_length: int = 1) -> "Triangle":
@@ -52,6 +58,11 @@ class Triangle:
     def latest(self) -> FloatArray:
         """Each origin's latest amount."""
         return self.amounts[np.arange(len(self.amounts)), self.latest_columns]
+
+    def time_passed(self, months_ago: float = 0.0) -> FloatArray:
+        """The share of each origin's time that had passed so many months before the latest diagonal."""
+        periods = self.ages + self.first_age - months_ago * self.periods_per_year / 12
+        return np.clip(np.round(periods / self.origin_length, 9), 0.0, 1.0)
 
     def development(self, column: int) -> float:
         """The label of a column, which may lie in the tail."""

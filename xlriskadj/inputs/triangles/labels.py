@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from xlriskadj.errors import InputError
 from xlriskadj.inputs import calendar_labels, values
@@ -10,6 +10,7 @@ from xlriskadj.inputs.calendar_labels import TRIANGLE_PREFIX, TRIANGLE_SPELLINGS
 from xlriskadj.inputs.cells import Cell
 
 _NUMBERED = re.compile(rf"{TRIANGLE_PREFIX}(?P<number>\d{{1,4}}) ?(?:m|months?|y|years?)?")
+_FIRST_CLOSING_DAY = 25
 
 
 @dataclass(frozen=True, order=True)
@@ -21,12 +22,19 @@ class Label:
         position: The plain number, or the months from the start of the year 0 to the start of the span.
         months: The length of the span. It is 1 for a date, which stands for its month, and for a number.
         text: The label as messages and reports show it.
+        day: The day, if the label is a date.
     """
 
     dated: bool
     position: float
     months: int = 1
     text: str = field(default="", compare=False)
+    day: dt.date | None = field(default=None, compare=False)
+
+    @property
+    def is_month_end(self) -> bool:
+        """Whether it is a date in the last days of a month, on which books are closed."""
+        return self.day is not None and self.day.day >= _FIRST_CLOSING_DAY
 
     def __str__(self) -> str:
         return self.text
@@ -64,7 +72,7 @@ def _of_span(span: Span, text: str) -> Label:
 
 
 def _of_day(day: dt.date) -> Label:
-    return _of_span(Span.month_of(day), day.isoformat())
+    return replace(_of_span(Span.month_of(day), day.isoformat()), day=day)
 
 
 def _of_number(cell: Cell, text: str) -> Label:

@@ -26,7 +26,7 @@ TAIL = values.Within(
 )
 DIAGONALS = values.Within(1, 1e6, whole=True)
 
-_NAME = Field(
+TRIANGLE_NAME = Field(
     "triangle", values.text, help="Its name, if there are several triangles.", optional=True, format="text"
 )
 _DEVELOPMENT = Field(
@@ -40,7 +40,7 @@ FACTORS = TableSpec(
     name="Factors",
     help="Selected age-to-age factors. From the last development on they are the tail, one for each period.",
     columns=(
-        _NAME,
+        TRIANGLE_NAME,
         _DEVELOPMENT,
         Field(
             "factor", FACTOR, help="The factor. Default: weighted by volume.", optional=True, format="number"
@@ -66,7 +66,7 @@ FACTORS = TableSpec(
 EXCLUSIONS = TableSpec(
     name="Exclusions",
     help="Link ratios to leave out of the factors and their errors.",
-    columns=(_NAME, ORIGIN, _DEVELOPMENT),
+    columns=(TRIANGLE_NAME, ORIGIN, _DEVELOPMENT),
     key=("triangle", "origin", "development"),
     optional=True,
 )
@@ -74,7 +74,7 @@ PRIORS = TableSpec(
     name="Priors",
     help="Prior ultimates, for the origins that are reserved by Bornhuetter-Ferguson.",
     columns=(
-        _NAME,
+        TRIANGLE_NAME,
         ORIGIN,
         Field("prior ultimate", _SIZE, help="Such as premium times a loss ratio.", format="amount"),
     ),
@@ -138,14 +138,14 @@ def _link_ratio(triangle: Triangle, row: Record) -> tuple[int, int]:
     return origin, step
 
 
-def read_priors(table: Table, triangles: Triangles, problems: Problems) -> dict[str, FloatArray]:
-    """The prior ultimates of each triangle that has any, of shape (origins,), with NaN for none."""
-    priors: dict[str, FloatArray] = {}
+def by_origin(table: Table, column: str, triangles: Triangles, problems: Problems) -> dict[str, FloatArray]:
+    """A column's values for each triangle that has any, of shape (origins,), with NaN for none."""
+    found: dict[str, FloatArray] = {}
     for name, triangle, row in _rows(table, triangles, problems):
         with problems.at(row.where("origin")):
-            ultimates = priors.setdefault(name, np.full(len(triangle.origins), np.nan))
-            ultimates[_origin(triangle, row["origin"])] = row["prior ultimate"]
-    return priors
+            entries = found.setdefault(name, np.full(len(triangle.origins), np.nan))
+            entries[_origin(triangle, row["origin"])] = row[column]
+    return found
 
 
 def _rows(table: Table, triangles: Triangles, problems: Problems) -> Iterator[tuple[str, Triangle, Record]]:

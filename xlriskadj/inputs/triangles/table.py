@@ -3,12 +3,12 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
-from xlriskadj.core.claims.triangle import Triangle
+from xlriskadj.core.claims.triangle import Kind, Triangle
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
 from xlriskadj.inputs.book import Book
@@ -34,6 +34,14 @@ def _amount(cell: Cell) -> float:
     return math.nan if is_blank(cell) else _AMOUNT(cell)
 
 
+def _kind(cell: Cell) -> str:
+    """Any word is read, since a workbook may have a column "kind" for purposes of its own."""
+    word = str(cell).strip().casefold()
+    if word not in get_args(Kind) and values.nearest(word, ["incurred"]):
+        raise InputError(f'holds {values.quoted(cell)}. Enter "paid" or "incurred".')
+    return word
+
+
 NAME = Field(
     "triangle",
     values.text,
@@ -46,17 +54,15 @@ ORIGIN = Field("origin", label, help="The accident or underwriting period, such 
 
 TRIANGLES = TableSpec(
     name="Triangles",
-    help="Paid claims by origin: one column a development, or columns named development and amount.",
+    help="Claims by origin: one column a development, or columns named development and amount.",
     columns=(
         NAME,
         ORIGIN,
-        Field(
-            "development", label, help="The age, such as 1, 2, 3 or 12, 24, 36; or the date of the amount."
-        ),
+        Field("development", label, help="The age, such as 1, 2, 3 or 3, 15, 27; or the date of the amount."),
         Field(
             "amount",
             _amount,
-            help="The claims paid. The future is blank, and 0 is an amount.",
+            help="The claims paid or incurred. The future is blank, and 0 is an amount.",
             format="amount",
         ),
         Field(
@@ -73,6 +79,14 @@ TRIANGLES = TableSpec(
                 "One row may say it for all."
             ),
             optional=True,
+        ),
+        Field(
+            "kind",
+            _kind,
+            help="paid (default), or incurred if case reserves are included. One row may say it for all.",
+            optional=True,
+            format="text",
+            exact=True,
         ),
     ),
     key=("triangle", "origin", "development"),
@@ -144,6 +158,7 @@ class TriangleReader:
         self.dated = table["development"][filled[0]].dated
         ages = {row: self._age(row) for row in rows}
         first_age, self.spacing = self._first_age_and_spacing({ages[row]: row for row in filled})
+        self._youngest = min(filled, key=ages.__getitem__)
 
         columns = {row: round((age - first_age) / self.spacing) for row, age in ages.items()}
         width = max(columns[row] for row in filled) + 1
@@ -170,23 +185,26 @@ class TriangleReader:
             raise self._fault(self.rows[0], "amount", message)
         length = shape.origin_length(self.amounts, self._where, stated=self._length_by_dates())
         amounts = shape.cumulative(self.amounts, self._where) if form == "incremental" else self.amounts
+        per_year = self._periods_per_year(length, frequency)
         triangle = Triangle(
             amounts=amounts,
             origins=tuple(map(str, self.origins)),
             developments=self.developments,
-            periods_per_year=self._periods_per_year(length, frequency),
+            periods_per_year=per_year,
             origin_length=length,
+            first_age=self._first_age_in_periods(12 // per_year),
+            kind=self._kind(warn),
         )
         self._refuse_blank_corner(triangle)
         missing = shape.gaps(amounts)
         if missing:
             more = f", as are {len(missing) - 1} more" if len(missing) > 1 else ""
             warn(f"{self._where(*missing[0])} is blank{more}. The link ratios beside a blank are left out.")
-        self._doubt_form(warn, form)
+        self._doubt_form(warn, form, triangle.kind)
         return triangle
 
     def stated(self, column: str) -> Any:
-        """What the triangle's rows say in the column `form` or `frequency`, or `None` if all are blank."""
+        """What the triangle's rows say in the column `form`, `frequency` or `kind`, or `None` if nothing."""
         words = self.table[column]
         stating = [row for row in self.rows if words[row] is not None]
         if not stating:
@@ -222,15 +240,53 @@ class TriangleReader:
         if self.dated:
             latest: Label = self.table["development"][self.cells[len(self.origins) - 1, column]]
             return range(int(latest.position), int(latest.position) + period_months)
-        first = self.developments[0]
-        # Labels such as 1, 2, 3 or 12, 24, 36 are ages. With any others, the first column is one period old.
-        are_ages = first > 0 and self.spacing in (1, period_months)
-        first_column_periods = first / self.spacing if are_ages else 1
-        age_months = round(period_months * (column + first_column_periods))
+        age_months = round(period_months * (column + triangle.first_age))
         newest = self.origins[-1]
         last_month = int(newest.position) + age_months - 1
         leeway = int(self.origin_months - newest.months)
         return range(last_month - leeway, last_month + 1)
+
+    def _kind(self, warn: Warn) -> Kind:
+        """The kind that the rows state. Where they hold only other words, the column is the user's own."""
+        words = self.table["kind"]
+        stating = [row for row in self.rows if words[row] is not None]
+        if any(words[row] == "incurred" for row in stating):
+            self.stated("kind")  # This refuses rows that disagree.
+            return "incurred"
+        for row in [row for row in stating if words[row] != "paid"][:1]:
+            warn(
+                f'{self.table.where(row, "kind")}: "{words[row]}" is neither "paid" nor "incurred", so '
+                f'"{self.name}" is read as paid. Enter one of those, or rename the column.'
+            )
+        return "paid"
+
+    def _first_age_in_periods(self, period_months: int) -> float:
+        """The development periods from the start of an origin to its first column."""
+        if self.dated:
+            return self._first_months() / period_months or 1.0
+        # Labels such as 1, 2, 3 or 3, 15, 27 are ages. With others, such as 0, 1, 2, one period has passed.
+        first = self.developments[0]
+        are_ages = first > 0 and (first < self.spacing or self.spacing in (1, period_months))
+        return first / self.spacing if are_ages else 1.0
+
+    def _first_months(self) -> float:
+        """The months from the start of an origin to its first dated development, or 0 if they are not shown.
+
+        A date may label its period by either end. An origin that is labelled by its end shows it by its day,
+        or by a development that comes before it. A development that is labelled by its start shows no age.
+        """
+        origin: Label = self.table["origin"][self._youngest]
+        development: Label = self.table["development"][self._youngest]
+        assert self.origin_months is not None
+        start, end = origin.position, development.position + development.months
+        if origin.months == 1 and (origin.is_month_end or end <= start):
+            start += 1 - self.origin_months
+        if development.months == 1 and not development.is_month_end:
+            if development.position in (start, origin.position):
+                return 0.0
+            if development.day is not None and development.day.day == 1:
+                end -= 1  # The first of a month stands for the end of the one before.
+        return max(end - start, 0.0)
 
     def _development_labels(self, first_age: float, width: int) -> tuple[float, ...]:
         if self.dated:
@@ -263,15 +319,18 @@ class TriangleReader:
             )
             raise InputError(Problem(where, message))
 
-    def _doubt_form(self, warn: Warn, form: Form) -> None:
-        """Cumulative payments seldom fall from one column to the next, and increments often do."""
+    def _doubt_form(self, warn: Warn, form: Form, kind: Kind) -> None:
+        """Cumulative payments seldom fall from one column to the next, and increments often do.
+
+        Incurred claims often fall too, but not far.
+        """
         rises, falls = shape.moves(self.amounts)
-        falls_often = 2 * falls > rises
+        falls_often = 2 * falls > rises and (kind == "paid" or shape.fall(self.amounts) > _FAR_FALL)
         seldom_falls = rises > 4 * max(falls, 1)
         if (form == "cumulative" and falls_often) or (form == "incremental" and seldom_falls):
             warn(
                 f'The triangle "{self.name}" is read as {form}, but along its rows {rises} amounts rise '
-                f"and {falls} fall. Check that it holds {form} payments."
+                f"and {falls} fall. Check that it holds {form} amounts."
             )
 
     def _fault(self, row: int, column: str, message: str) -> InputError:

@@ -13,9 +13,11 @@ from xlriskadj.core.claims.losses import Model, claims_loss
 from xlriskadj.core.claims.mack import Mack
 from xlriskadj.core.claims.odp import Odp
 from xlriskadj.core.distributions.risk_measure import Measure
+from xlriskadj.core.distributions.var_peak import peak_warning
 from xlriskadj.core.estimate import Estimate
 from xlriskadj.core.progress import Progress, stage
 from xlriskadj.errors import InputError
+from xlriskadj.inputs.triangles.earned import overpaid_warnings
 from xlriskadj.jobs.claims.inputs import Study
 
 MODELS: tuple[Model, ...] = get_args(Model)
@@ -64,26 +66,27 @@ def calculate(study: Study, progress: Progress) -> Results:
     per_year = ladder.triangle.periods_per_year
     with results.attempt("The cost of capital"):
         if study.capital_driver == "risk":
-            results.run_off = risk_run_off(mack)
+            results.run_off = risk_run_off(mack, study.counted)
         else:
-            results.run_off = reserve_run_off(study.payments.sum(axis=0), study.spot_rates, per_year)
-    error = mack.error(study.weights)
+            results.run_off = reserve_run_off(study.flows, study.spot_rates, per_year)
+    error, one_year_error = mack.error(study.weights), mack.one_year_error(study.counted)
     for name in MODELS:
         with results.attempt(f"The {name} model"):
             losses = Losses(
                 claims_loss(study.best_estimate, error, name),
-                claims_loss(float(study.payments.sum()), mack.one_year_error(), name),
+                claims_loss(float(study.flows.sum()), one_year_error, name),
             )
             _measure(study, results, name, losses, study.best_estimate, error)
 
-    # The bootstraps are the plain chain ladder's. Priors move their mean, and scale them as they do Mack's.
+    # The bootstraps are the plain chain ladder's. They are moved to the best estimate, and priors scale them
+    # as they do Mack's error.
     plain = Mack(ladder) if study.has_priors else mack
     reserve = ladder.reserve(study.weights)
 
     def simulate(name: str, model: Mack | Odp, share: Progress) -> None:
         ratio = _ratio(error, plain.error(study.weights))
-        one_year_ratio = _ratio(mack.one_year_error(), plain.one_year_error())
-        outcomes = bootstrap(model, study.weights, study.paths, study.seed, share)
+        one_year_ratio = _ratio(one_year_error, plain.one_year_error(study.counted))
+        outcomes = bootstrap(model, study.weights, study.paths, study.seed, share, earned=study.counted)
         values = ratio * outcomes.present_values + (study.best_estimate - ratio * reserve)
         losses = Losses.simulated(values, one_year_ratio * outcomes.one_year)
         _measure(study, results, name, losses, float(values.mean()), ratio * model.error(study.weights))
@@ -122,6 +125,13 @@ def _measure(study: Study, results: Results, name: str, losses: Losses, mean: fl
     for technique, ra in techniques.items():
         with results.attempt(f'The measure "{technique}" of the {name} model'):
             adjustments[technique] = losses.estimate(ra), losses.level(ra)
+    for measure in study.measures:
+        if warning := peak_warning(losses.lifetime, measure.name, measure.level):
+            results.warnings.append(f"Under the {name} model, {warning}")
+    if COST_OF_CAPITAL in adjustments and (
+        warning := peak_warning(losses.one_year, "var", study.capital_level)
+    ):
+        results.warnings.append(f"For the capital under the {name} model, {warning}")
     deviation = losses.estimate(lambda of: of.lifetime.std)
     results.models[name] = ModelResults(losses, mean, error, deviation, losses.estimate(capital), adjustments)
 
@@ -148,8 +158,14 @@ def _back_test(study: Study, results: Results) -> None:
 
 def _doubt_origins(study: Study, results: Results) -> None:
     ladder = study.ladder
+    results.warnings += overpaid_warnings(study.name, study.mack, study.earned)
     developing = ladder.developed[ladder.triangle.latest_columns] < 1
-    empty = developing & (ladder.triangle.latest == 0) & ~study.payments.any(axis=1)
+    empty = (
+        developing
+        & (ladder.triangle.latest == 0)
+        & ~study.mack.ladder.payments().any(axis=1)
+        & (study.earned > 0)
+    )
     if names := [origin for origin, is_empty in zip(ladder.triangle.origins, empty, strict=True) if is_empty]:
         results.warnings.append(
             f"Nothing is paid yet for {', '.join(names)}, so the chain ladder reserves nothing. If claims "

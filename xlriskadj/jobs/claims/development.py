@@ -25,7 +25,7 @@ def factors_sheet(study: Study) -> Sheet:
     shares[: len(triangle.developments)] = triangle.amounts[shown].T / ladder.ultimates[shown]
     names = [triangle.origins[row] for row in shown]
     paid = Table(
-        "Paid, as a share of the chain ladder's ultimate",
+        f"{triangle.kind.capitalize()}, as a share of the chain ladder's ultimate",
         [Column("Development", "general"), *(Column(name, "percent") for name in ["Pattern", *names])],
         [[*map(_known, row)] for row in np.column_stack([ages, ladder.developed, shares]).tolist()],
     )

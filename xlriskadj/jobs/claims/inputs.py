@@ -9,8 +9,10 @@ from xlriskadj.closing.reading.gaps import missing_numbers
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.capital.cost_of_capital import CapitalCharge
 from xlriskadj.core.claims.chain_ladder import ChainLadder
+from xlriskadj.core.claims.earning import earned_weights
 from xlriskadj.core.claims.mack import Mack
-from xlriskadj.core.claims.triangle import Triangle
+from xlriskadj.core.claims.triangle import Triangle, mid_period_factors
+from xlriskadj.core.claims.unpaid import Unpaid
 from xlriskadj.core.distributions.risk_measure import (
     Measure,
     ProportionalHazards,
@@ -19,17 +21,19 @@ from xlriskadj.core.distributions.risk_measure import (
 )
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
+from xlriskadj.inputs.book import Book
 from xlriskadj.inputs.limits import Limit
 from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.settings import Settings, read_settings
 from xlriskadj.inputs.specs import Field, TableSpec
 from xlriskadj.inputs.tables import Table, read_table, unknown_name
+from xlriskadj.inputs.triangles.earned import EARNED, earned_shares
 from xlriskadj.inputs.triangles.selections import (
     DIAGONALS,
     EXCLUSIONS,
     FACTORS,
     PRIORS,
-    read_priors,
+    by_origin,
     read_selections,
 )
 from xlriskadj.inputs.triangles.shape import FREQUENCIES
@@ -101,19 +105,39 @@ CURVE = TableSpec(
     key=("maturity",),
 )
 
+PAYMENTS = TableSpec(
+    "ClaimsPayments",
+    "For an incurred triangle: the booked payments of all that is unpaid, undiscounted.",
+    (
+        Field("period", values.Within(1, 1000, whole=True), "Development periods, from 1.", format="whole"),
+        Field("amount", values.number, "What is expected to be paid in it.", format="amount"),
+    ),
+    key=("period",),
+    optional=True,
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`payments` are the best estimate's, undiscounted, and `weights` discount them: (origins, periods).
+    """One triangle with its projection, and what is asked of it.
 
-    With `has_priors`, some of those payments are Bornhuetter-Ferguson's. `mack` follows them, and `ladder` is
-    the plain chain ladder.
+    Attributes:
+        ladder: The plain chain ladder.
+        mack: The model of the ladder on any prior ultimates, which there are if `has_priors`.
+        earned: The share of each origin that has occurred.
+        counted: The weight that this gives each origin, of shape (origins, 1).
+        weights: Those weights with discounting, of shape (origins, periods).
+        flows: The best estimate's payments in each period, undiscounted. For incurred claims they are booked.
+        best_estimate: Their present value.
     """
 
     name: str
     ladder: ChainLadder
     mack: Mack
-    payments: FloatArray
+    earned: FloatArray
+    counted: FloatArray
+    flows: FloatArray
+    best_estimate: float
     has_priors: bool
     spot_rates: FloatArray
     weights: FloatArray
@@ -126,8 +150,8 @@ class Study:
     held_out: int
 
     @property
-    def best_estimate(self) -> float:
-        return float((self.payments * self.weights).sum())
+    def is_incurred(self) -> bool:
+        return self.ladder.triangle.kind == "incurred"
 
 
 def read(sources: Sources) -> Study:
@@ -136,7 +160,8 @@ def read(sources: Sources) -> Study:
     triangles = read_triangles(book, problems, settings["form"], settings["frequency"])
     factors, exclusions = (read_table(book, spec, problems) for spec in (FACTORS, EXCLUSIONS))
     selections = read_selections(factors, exclusions, triangles, problems, settings["diagonals"])
-    priors = read_priors(read_table(book, PRIORS, problems), triangles, problems)
+    priors = by_origin(read_table(book, PRIORS, problems), "prior ultimate", triangles, problems)
+    stated = by_origin(read_table(book, EARNED, problems), "earned", triangles, problems)
     spot_rates = _spot_rates(read_table(book, CURVE, problems), problems)
     problems.raise_if_any()
     name, triangle = _chosen(triangles, settings)
@@ -144,31 +169,62 @@ def read(sources: Sources) -> Study:
         ladder = ChainLadder(triangle, selections[name])
         mack = Mack(ladder.on_priors(priors.get(name)))
     problems.raise_if_any()
+    earned = earned_shares(triangle, stated.get(name))
+    counted = earned_weights(mack, earned)[:, None]
+    if triangle.kind == "incurred":
+        flows = _booked_payments(book, name)
+    else:
+        flows = (counted * mack.ladder.payments()).sum(axis=0)
     with problems.at(CURVE.name):
-        weights = ladder.weights(spot_rates)
+        discount_factors = mid_period_factors(spot_rates, len(flows), triangle.periods_per_year)
+    problems.raise_if_any()
+    with problems.at(PAYMENTS.name):
+        if triangle.kind == "incurred":
+            weights = counted * ladder.weights() * Unpaid.of(flows, discount_factors).discount
+        else:
+            weights = counted * discount_factors
     with problems.at(settings.where("paths")):
         MOST_DRAWS.check(settings["paths"] * ladder.future.size)
     problems.raise_if_any()
     return Study(
-        name,
-        ladder,
-        mack,
-        mack.ladder.payments(),
-        name in priors,
-        spot_rates,
-        weights,
-        (
+        name=name,
+        ladder=ladder,
+        mack=mack,
+        earned=earned,
+        counted=counted,
+        flows=flows,
+        best_estimate=float(flows @ discount_factors),
+        has_priors=name in priors,
+        spot_rates=spot_rates,
+        weights=weights,
+        measures=(
             ValueAtRisk(settings["var level"]),
             TailValueAtRisk(settings["tvar level"]),
             ProportionalHazards(settings["ph index"]),
         ),
-        CapitalCharge(settings["coc rate"]),
-        settings["capital level"],
-        settings["capital driver"],
-        settings["paths"],
-        settings["seed"],
-        settings["held out"],
+        charge=CapitalCharge(settings["coc rate"]),
+        capital_level=settings["capital level"],
+        capital_driver=settings["capital driver"],
+        paths=settings["paths"],
+        seed=settings["seed"],
+        held_out=settings["held out"],
     )
+
+
+def _booked_payments(book: Book, name: str) -> FloatArray:
+    problems = Problems()
+    table = read_table(book, PAYMENTS, problems)
+    problems.raise_if_any()
+    if not len(table):
+        message = (
+            f'"{name}" holds incurred claims, so it does not show what is unpaid. Add this table, with the '
+            "booked payments under the columns period and amount."
+        )
+        raise InputError(Problem(PAYMENTS.name, message))
+    if missing := missing_numbers(table["period"], max(table["period"])):
+        message = f"period {missing} is missing. Give every period, with 0 for no payments."
+        raise InputError(Problem(table.where_header("period"), message))
+    return np.array([amount for _, amount in sorted(zip(table["period"], table["amount"], strict=True))])
 
 
 def _chosen(triangles: dict[str, Triangle | None], settings: Settings) -> tuple[str, Triangle]:

@@ -1,11 +1,13 @@
 """The job's results as sheets and as JSON."""
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.estimate import Estimate
 from xlriskadj.jobs.claims import development
 from xlriskadj.jobs.claims.compute import COST_OF_CAPITAL, MACK_BOOTSTRAP, MODELS, ODP_BOOTSTRAP, Results
@@ -25,18 +27,21 @@ _LEVELS = (0.005, 0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.9
 
 def build_report(study: Study, results: Results) -> Report:
     ladder, mack = study.ladder, study.mack
-    chain_ladder: list[Value] = ["Chain ladder", ladder.reserve(), ladder.reserve(study.weights)]
+    chain_ladder: list[Value] = ["Chain ladder", ladder.reserve(study.counted), ladder.reserve(study.weights)]
     reserves = Table(
         "Reserve",
         [Column("Figure", "text"), Column("Undiscounted"), Column("Discounted")],
         [
-            ["Best estimate", float(study.payments.sum()), study.best_estimate],
-            *([chain_ladder] if study.has_priors else []),
-            ["Mack's standard error", mack.error(), mack.error(study.weights)],
-            ["One-year standard error", mack.one_year_error(), mack.one_year_error(study.weights)],
+            ["Best estimate", float(study.flows.sum()), study.best_estimate],
+            *([chain_ladder] if study.has_priors and not study.is_incurred else []),
+            ["Mack's standard error", mack.error(study.counted), mack.error(study.weights)],
+            [
+                "One-year standard error",
+                mack.one_year_error(study.counted),
+                mack.one_year_error(study.weights),
+            ],
         ],
-        note="In the errors, an origin with a prior is taken to have paid what the prior expects."
-        * study.has_priors,
+        note=" ".join(_reserve_notes(study)),
     )
     headline = [legible(reserves), _adjustments(study, results)]
     bands, origins, periods = _bands(results), _origins(study), _periods(study, results)
@@ -88,6 +93,16 @@ def build_report(study: Study, results: Results) -> Report:
         Fact("ODP scale", results.odp_scale, "decimal"),
     ]
     return Report(sheets, _summary(study, results), headline, results.warnings, [Facts("Method", facts)])
+
+
+def _reserve_notes(study: Study) -> Iterator[str]:
+    if study.is_incurred:
+        yield "The triangle holds incurred claims. Its errors are discounted as the booked payments are."
+    for origin, earned in zip(study.ladder.triangle.origins, study.earned.tolist(), strict=True):
+        if earned < 1:
+            yield f"Origin {origin} is {earned:.1%} earned. Only that part counts, and it is approximated."
+    if study.has_priors:
+        yield "In the errors, an origin with a prior is taken to have paid what the prior expects."
 
 
 def _cells(estimate: Estimate, model: str) -> list[Value]:
@@ -152,13 +167,14 @@ def _bands(results: Results) -> Table:
 
 
 def _origin_figures(study: Study) -> dict[str, list[float]]:
-    latest, reserves = study.ladder.triangle.latest, study.payments.sum(axis=1)
+    payments = study.mack.ladder.payments()
+    latest, reserves = study.ladder.triangle.latest, (study.counted * payments).sum(axis=1)
     covariance = study.mack.covariance(study.weights)
     figures = {
         "latest": latest,
         "ultimate": latest + reserves,
         "reserve": reserves,
-        "present_value": (study.payments * study.weights).sum(axis=1),
+        "present_value": (payments * study.weights).sum(axis=1),
         "standard_error": np.sqrt(np.diag(covariance)),
         "share_of_risk": covariance.sum(axis=1) / (covariance.sum() or 1.0),
     }
@@ -178,15 +194,23 @@ def _origins(study: Study) -> Table:
         "The error is Mack's, of the present value. An origin's share of risk is its "
         "covariance with the total, over the total's variance: multiply an RA by it to allocate."
     )
+    if study.is_incurred:
+        note += " The reserves here leave out case reserves, which are in the latest amounts."
+    if (study.earned < 1).any():
+        note += " The ultimate and the reserve are those of the earned part."
     return legible(Table("", [Column("Origin", "text"), *columns], rows, ["Total", *totals.values()], note))
 
 
 def _periods(study: Study, results: Results) -> Table:
-    mack, periods = study.mack, study.ladder.periods
-    figures = [study.payments.sum(axis=0), mack.cdr_errors(), mack.remaining_errors()]
-    shares = [None] * periods if results.run_off is None else results.run_off.tolist()
+    mack, periods = study.mack, max(study.ladder.periods, len(study.flows))
+
+    def padded(column: FloatArray) -> list[float]:
+        return [*column.tolist(), *[0.0] * (periods - len(column))]
+
+    figures = [study.flows, mack.cdr_errors(study.counted), mack.remaining_errors(study.counted)]
+    shares = [None] * periods if results.run_off is None else padded(results.run_off)
     columns = [Column("Period", "whole"), *map(Column, ("Payments", "CDR error", "Remaining error"))]
-    rows = [*zip(range(1, periods + 1), *(column.tolist() for column in figures), shares, strict=True)]
+    rows = [*zip(range(1, periods + 1), *map(padded, figures), shares, strict=True)]
     note = (
         "All are undiscounted. CDR is the period's claims development result. The remaining error and the "
         "capital, as a share of today's, are at the period's start."
@@ -214,12 +238,12 @@ def _summary(study: Study, results: Results) -> dict[str, Any]:
         "triangle": study.name,
         "paths": study.paths,
         "seed": study.seed,
-        "reserve": float(study.payments.sum()),
+        "reserve": float(study.flows.sum()),
         "best_estimate": study.best_estimate,
         "mack_error": mack.error(study.weights),
         "factors": study.ladder.factors.tolist(),
-        "payments": study.payments.sum(axis=0).tolist(),
-        "cdr_errors": mack.cdr_errors().tolist(),
+        "payments": study.flows.tolist(),
+        "cdr_errors": mack.cdr_errors(study.counted).tolist(),
         "origins": [
             {"origin": origin, **{name: column[row] for name, column in figures.items()}}
             for row, origin in enumerate(study.ladder.triangle.origins)
