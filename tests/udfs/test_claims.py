@@ -10,6 +10,21 @@ from xlriskadj import InputError, udfs
 SMALL = [[100, 150, 165, 170], [200, 280, 315, None], [100, 170, None, None], [300, None, None, None]]
 
 
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"kind": "incurred"}, "Give the booked payments"),
+        ({"payments": [90, 40]}, 'Set kind to "incurred"'),
+        ({"kind": "incurred", "payments": [-90, -40]}, "as positive amounts"),
+        ({"kind": "incurred", "payments": [90, 40], "best_estimate": 130}, "leave this out"),
+    ],
+)
+def test_an_incurred_triangle_needs_its_payments_and_no_other_estimate(arguments, words):
+    assert udfs.MACK_ERROR(SMALL, kind="incurred", payments=[90, 40]) == udfs.MACK_ERROR(SMALL)
+    with pytest.raises(InputError, match=words):
+        udfs.RA_CLAIMS(SMALL, 0.75, "var", **arguments)
+
+
 def changed(row, column, value, triangle=SMALL):
     rows = [list(line) for line in triangle]
     rows[row][column] = value

@@ -7,10 +7,12 @@ import pickle
 from collections import OrderedDict
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from xlriskadj.errors import InputError, NumericalError
 from xlriskadj.inputs.cells import Block, ErrorCell, Origin
 from xlriskadj.udfs._catalogue import Result, catalogue
+from xlriskadj.udfs._warnings import listening
 
 _MOST_FAILURES = 50_000
 _CALLS_KEPT = 64
@@ -30,8 +32,14 @@ class Failure:
     latest: bool = True
 
 
+class _Answer(NamedTuple):
+    result: Result
+    warning: str | None
+
+
 _failures: OrderedDict[Origin, dict[str, Failure]] = OrderedDict()
-_recent: OrderedDict[bytes, Result | Failure] = OrderedDict()  # outcome, time of expiry
+_warnings: OrderedDict[tuple[Origin, str], str] = OrderedDict()
+_recent: OrderedDict[bytes, _Answer | Failure] = OrderedDict()
 
 
 def evaluate(
@@ -39,14 +47,30 @@ def evaluate(
 ) -> Result | ErrorCell:
     """Call a function for the cell `caller`; `None` is an omitted argument.
 
-    It never raises. A failure becomes an error value, and its message is kept for `RA_EXPLAIN`.
+    It never raises. A failure becomes an error value, and its message is kept for `RA_EXPLAIN`. So is any
+    warning about a result.
     """
-    result = _recent_outcome(name, arguments)
-    if isinstance(result, Failure):
-        return refuse(name, result.message, caller, result.code)
+    outcome = _recent_outcome(name, arguments)
+    if caller is not None:
+        _keep_warning(caller, name, outcome.warning if isinstance(outcome, _Answer) else None)
+    if isinstance(outcome, Failure):
+        return refuse(name, outcome.message, caller, outcome.code)
     if caller is not None and name in _failures.get(caller, ()):
         _failures[caller][name] = replace(_failures[caller][name], latest=False)
-    return result
+    return outcome.result
+
+
+def _keep_warning(caller: Origin, name: str, warning: str | None) -> None:
+    _warnings.pop((caller, name), None)
+    if warning:
+        _warnings[caller, name] = f"{name} warns that {warning}"
+        if len(_warnings) > _MOST_FAILURES:
+            _warnings.popitem(last=False)
+
+
+def warning_at(cell: Origin, name: str) -> str | None:
+    """What a function's latest call from a cell warned of."""
+    return _warnings.get((cell, name))
 
 
 def refuse(name: str, message: str, caller: Origin | None, code: str = "#VALUE!") -> ErrorCell:
@@ -68,7 +92,7 @@ def failures_at(cell: Origin, repeated: Container[str] = ()) -> list[Failure]:
     return [item for item in _failures.get(cell, {}).values() if item.latest or item.function in repeated]
 
 
-def _recent_outcome(name: str, arguments: Sequence[Block | None]) -> Result | Failure:
+def _recent_outcome(name: str, arguments: Sequence[Block | None]) -> _Answer | Failure:
     """The cells that each pick a part of one table make the same call, which is computed once."""
     call = _fingerprint(name, arguments)
     if call is None:
@@ -77,7 +101,10 @@ def _recent_outcome(name: str, arguments: Sequence[Block | None]) -> Result | Fa
         _recent.move_to_end(call)
         return _recent[call]
     outcome = _outcome(name, arguments)
-    if isinstance(outcome, list) or (isinstance(outcome, Failure) and outcome.code == "#NUM!"):
+    is_worth_keeping = (
+        outcome.code == "#NUM!" if isinstance(outcome, Failure) else isinstance(outcome.result, list)
+    )
+    if is_worth_keeping:
         _recent[call] = outcome
     if len(_recent) > _CALLS_KEPT:
         _recent.popitem(last=False)
@@ -94,9 +121,11 @@ def _fingerprint(name: str, arguments: Sequence[Block | None]) -> bytes | None:
         return None
 
 
-def _outcome(name: str, arguments: Sequence[Block | None]) -> Result | Failure:
+def _outcome(name: str, arguments: Sequence[Block | None]) -> _Answer | Failure:
     try:
-        return catalogue()[name](*arguments)
+        with listening() as warnings:
+            result = catalogue()[name](*arguments)
+        return _Answer(result, warnings[0] if warnings else None)
     except InputError as error:
         return Failure(name, "#NUM!" if isinstance(error, NumericalError) else "#VALUE!", str(error))
     except Exception as error:  # noqa: BLE001 - xlwings would put an exception's text in the cell.

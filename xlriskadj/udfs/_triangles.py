@@ -5,13 +5,14 @@ import inspect
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.claims.chain_ladder import ChainLadder, Selections
-from xlriskadj.core.claims.triangle import Triangle
+from xlriskadj.core.claims.triangle import Kind, Triangle, mid_period_factors
+from xlriskadj.core.claims.unpaid import Unpaid
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.inputs import values
 from xlriskadj.inputs.cells import Block
@@ -47,7 +48,7 @@ Amounts = Annotated[Grid, Grid]
 # 779 cumulative triangles does: so many amounts fall, over half as many as rise, by this share of the peaks.
 _MANY_FALLS, _FAR_FALL = 6, 0.25
 
-_TRIANGLE_HELP = "Cumulative paid claims without labels: a row an origin, oldest first, and the future blank."
+_TRIANGLE_HELP = "Cumulative claims without labels: a row an origin, oldest first, and the future blank."
 _CHOICES = {
     "frequency": (
         Annotated[str, Scalar(FREQUENCY)],
@@ -70,33 +71,48 @@ _CHOICES = {
         "Use only so many of each column's latest link ratios. Default: all.",
     ),
 }
+_INCURRED = {
+    "kind": (
+        Annotated[str, Scalar(values.Choice(get_args(Kind)))],
+        '"paid" (default), or "incurred" if the amounts include case reserves. That needs payments.',
+    ),
+    "payments": (
+        Annotated[FloatArray, Vector(values.number)],
+        "For an incurred triangle: the booked payments of all that is unpaid, by period, undiscounted.",
+    ),
+}
 
 
 def on_triangle(compute: Callable[..., Any]) -> Callable[..., Any]:
     """Give a function of a `ChainLadder` the worksheet arguments from which that is made.
 
     The ladder's place is taken by `triangle`, and the optional choices follow the function's own arguments.
+    One with the keyword `booked` also serves incurred claims. It is then given their booked payments.
     """
-    _, *own = inspect.signature(compute).parameters.values()
+    _, *parameters = inspect.signature(compute).parameters.values()
+    own = [parameter for parameter in parameters if parameter.name != "booked"]
     names = [parameter.name for parameter in own]
+    options = _CHOICES if own == parameters else _CHOICES | _INCURRED
 
     @functools.wraps(compute)
     def with_ladder(triangle: Grid, *rest: Any) -> Any:
-        given, choices = rest[: len(own)], dict(zip(_CHOICES, rest[len(own) :], strict=True))
+        given, choices = rest[: len(own)], dict(zip(options, rest[len(own) :], strict=True))
+        booked = _booked(choices.pop("kind", None), choices.pop("payments", None))
         discounts = np.any(dict(zip(names, given, strict=True)).get("rate"))
         checked = _triangle(triangle, choices.pop("frequency"), bool(discounts))
         selections = _selections(checked, **choices)
         _refuse_gaps(triangle, checked, selections)
         _refuse_blank_ends(triangle, checked)
-        return compute(ChainLadder(checked, selections), *given)
+        ladder = ChainLadder(checked, selections)
+        return compute(ladder, *given) if booked is None else compute(ladder, *given, booked=booked)
 
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
     added = [
-        inspect.Parameter(name, kind, default=None, annotation=hint) for name, (hint, _) in _CHOICES.items()
+        inspect.Parameter(name, kind, default=None, annotation=hint) for name, (hint, _) in options.items()
     ]
     signature = inspect.Signature([inspect.Parameter("triangle", kind, annotation=Amounts), *own, *added])
     with_ladder.__dict__["__signature__"] = signature
-    helps = {"triangle": _TRIANGLE_HELP} | {name: text for name, (_, text) in _CHOICES.items()}
+    helps = {"triangle": _TRIANGLE_HELP} | {name: text for name, (_, text) in options.items()}
     text, *args, returns = re.split(r"\n\n(?:Args|Returns):\n", inspect.cleandoc(compute.__doc__ or ""))
     lines = "\n".join([*args, *(f"    {name}: {help}" for name, help in helps.items())])
     with_ladder.__doc__ = f"{text}\n\nArgs:\n{lines}\n\nReturns:\n{returns}"
@@ -109,6 +125,38 @@ def weights_at(ladder: ChainLadder, rate: FloatArray | None) -> FloatArray:
         return ladder.weights(rate)
     except InputError as error:
         raise error.at("rate") from None
+
+
+def reserve_and_weights(
+    ladder: ChainLadder, rate: FloatArray | None, booked: FloatArray | None
+) -> tuple[float, FloatArray]:
+    """The present value of what is unpaid, and the weights that give its error.
+
+    `booked` holds the payments if the triangle is of incurred claims.
+    """
+    if booked is None:
+        weights = weights_at(ladder, rate)
+        return ladder.reserve(weights), weights
+    try:
+        rates = np.zeros(1) if rate is None else rate
+        factors = mid_period_factors(rates, len(booked), ladder.triangle.periods_per_year)
+    except InputError as error:
+        raise error.at("rate") from None
+    try:
+        unpaid = Unpaid.of(booked, factors)
+    except InputError as error:
+        raise error.at("payments") from None
+    return unpaid.present_value, unpaid.discount * ladder.weights()
+
+
+def _booked(kind: str | None, payments: FloatArray | None) -> FloatArray | None:
+    if kind == "incurred" and payments is None:
+        message = "is blank, and an incurred triangle does not show what is unpaid. Give the booked payments."
+        raise InputError(Problem("payments", message))
+    if kind != "incurred" and payments is not None:
+        message = 'goes with an incurred triangle. Set kind to "incurred", or leave this out.'
+        raise InputError(Problem("payments", message))
+    return payments
 
 
 def _triangle(grid: Grid, frequency: str | None, discounts: bool) -> Triangle:

@@ -18,6 +18,7 @@ from xlriskadj.inputs.limits import AGE_BANDS
 from xlriskadj.inputs.ranges import Matrix, Vector, correlation_matrix
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import Level, NonNegatives
+from xlriskadj.udfs._warnings import checked_risk
 from xlriskadj.udfs.expected_flows import FlowRows, row_per_age
 from xlriskadj.udfs.rates import TOPIC, Sign, outflows
 
@@ -96,7 +97,7 @@ def RA_AGE_BANDS(
         raise InputError(*problems)
     bands = age_bands(ages, band_ages, cash_flows.shape[1], PERIODS_PER_YEAR[period])
     total = band_sum(outflows(cash_flows, sign), bands, sigmas, correlation, model)
-    exact = sum_loss(total).risk(measure, level)
+    exact = checked_risk(sum_loss(total), measure, level)
     lower, upper = SUM_NAMES[measure]
     return [
         [lower, lower_sum(total, level).risk(measure, level)],

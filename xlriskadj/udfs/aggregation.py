@@ -16,6 +16,7 @@ from xlriskadj.inputs.cells import Block
 from xlriskadj.inputs.ranges import Scalar, Vector, correlation_matrix
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import Level, NonNegatives, NumberBlock
+from xlriskadj.udfs._warnings import checked_risk
 
 _MOST_COPULA_RISKS = 30
 _EXAMPLE = [[1, 0.25, 0], [0.25, 1, 0.5], [0, 0.5, 1]]
@@ -99,7 +100,7 @@ def RA_COPULA(
         raise InputError(Problem("losses", f"has {risks} columns. Give at most {_MOST_COPULA_RISKS}."))
     samples = [SampleLoss(column) for column in losses.T]
     parts, error = CopulaSum(correlation, degrees).allocate(Marginals.of(samples, np.arange(risks)), applied)
-    alone = [applied.of(sample) for sample in samples]
+    alone = [checked_risk(sample, measure, level) for sample in samples]
     return [
         ["Risk", "Stand-alone", "Allocated"],
         *([number, *pair] for number, pair in enumerate(zip(alone, parts, strict=True), 1)),

@@ -6,9 +6,11 @@ from xlriskadj.core.claims.losses import Model, claims_loss
 from xlriskadj.core.claims.mack import Mack
 from xlriskadj.core.claims.odp import Odp
 from xlriskadj.core.distributions.loss import LossDistribution, TailMeasure
+from xlriskadj.errors import InputError, Problem
 from xlriskadj.udfs._catalogue import worksheet_function
 from xlriskadj.udfs._hints import InterestRates, Level, Number, Positive
-from xlriskadj.udfs._triangles import EXAMPLE, on_triangle, weights_at
+from xlriskadj.udfs._triangles import EXAMPLE, on_triangle, reserve_and_weights, weights_at
+from xlriskadj.udfs._warnings import checked_risk
 
 _TOPIC = "Incurred claims"
 
@@ -41,7 +43,9 @@ def CLAIMS_PAYMENTS(ladder: ChainLadder) -> FloatArray:
 
 @worksheet_function(_TOPIC, example=(EXAMPLE, 0.03))
 @on_triangle
-def MACK_ERROR(ladder: ChainLadder, rate: InterestRates | None = None) -> float:
+def MACK_ERROR(
+    ladder: ChainLadder, rate: InterestRates | None = None, *, booked: FloatArray | None = None
+) -> float:
     """The standard error of the discounted chain ladder reserve. At rate 0 it is Mack's (1993).
 
     Args:
@@ -50,12 +54,15 @@ def MACK_ERROR(ladder: ChainLadder, rate: InterestRates | None = None) -> float:
     Returns:
         The standard error over the whole run-off, from the process and the estimated factors together.
     """
-    return Mack(ladder).error(weights_at(ladder, rate))
+    _, weights = reserve_and_weights(ladder, rate, booked)
+    return Mack(ladder).error(weights)
 
 
 @worksheet_function(_TOPIC, example=(EXAMPLE,))
 @on_triangle
-def CDR_ERRORS(ladder: ChainLadder, rate: InterestRates | None = None) -> FloatArray:
+def CDR_ERRORS(
+    ladder: ChainLadder, rate: InterestRates | None = None, *, booked: FloatArray | None = None
+) -> FloatArray:
     """The standard error of each future period's claims development result (Merz and Wüthrich 2008, 2014).
 
     Args:
@@ -64,7 +71,8 @@ def CDR_ERRORS(ladder: ChainLadder, rate: InterestRates | None = None) -> FloatA
     Returns:
         One column. The squares add up to the square of MACK_ERROR.
     """
-    return Mack(ladder).cdr_errors(weights_at(ladder, rate))[:, None]
+    _, weights = reserve_and_weights(ladder, rate, booked)
+    return Mack(ladder).cdr_errors(weights)[:, None]
 
 
 @worksheet_function(_TOPIC, example=(EXAMPLE,))
@@ -90,6 +98,8 @@ def RA_CLAIMS(
     rate: InterestRates | None = None,
     model: Model = "lognormal",
     best_estimate: Positive | None = None,
+    *,
+    booked: FloatArray | None = None,
 ) -> float:
     """The risk adjustment for incurred claims, over their whole run-off.
 
@@ -101,9 +111,9 @@ def RA_CLAIMS(
         best_estimate: A discounted reserve from another method, to which the loss is scaled.
 
     Returns:
-        The margin over CLAIMS_RESERVE, or over best_estimate.
+        The margin over CLAIMS_RESERVE, or over best_estimate or the present value of payments.
     """
-    return _loss(ladder, rate, model, best_estimate).risk(measure, level)
+    return checked_risk(_loss(ladder, rate, model, best_estimate, booked), measure, level)
 
 
 @worksheet_function(_TOPIC, example=(EXAMPLE, 400, 0.03))
@@ -114,6 +124,8 @@ def CLAIMS_CONFIDENCE(
     rate: InterestRates | None = None,
     model: Model = "lognormal",
     best_estimate: Positive | None = None,
+    *,
+    booked: FloatArray | None = None,
 ) -> float:
     """The confidence level of any risk adjustment for incurred claims (IFRS 17 paragraph 119).
 
@@ -126,11 +138,18 @@ def CLAIMS_CONFIDENCE(
     Returns:
         The probability that the whole run-off costs no more than the reserve plus ra.
     """
-    return _loss(ladder, rate, model, best_estimate).cdf(ra)
+    return _loss(ladder, rate, model, best_estimate, booked).cdf(ra)
 
 
 def _loss(
-    ladder: ChainLadder, rate: FloatArray | None, model: Model, best_estimate: float | None
+    ladder: ChainLadder,
+    rate: FloatArray | None,
+    model: Model,
+    best_estimate: float | None,
+    booked: FloatArray | None,
 ) -> LossDistribution:
-    weights = weights_at(ladder, rate)
-    return claims_loss(ladder.reserve(weights), Mack(ladder).error(weights), model, best_estimate)
+    if booked is not None and best_estimate is not None:
+        message = "the payments give an incurred triangle's best estimate, so leave this out."
+        raise InputError(Problem("best_estimate", message))
+    reserve, weights = reserve_and_weights(ladder, rate, booked)
+    return claims_loss(reserve, Mack(ladder).error(weights), model, best_estimate)

@@ -14,6 +14,7 @@ from xlriskadj.inputs.problems import Problems
 from xlriskadj.inputs.ranges import Vector
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import Level, Numbers, Sigma
+from xlriskadj.udfs._warnings import checked_risk
 from xlriskadj.udfs._work_limit import work_limit
 from xlriskadj.udfs.rates import FLOWS, TOPIC, Sign, outflows
 from xlriskadj.udfs.solvency_shocks import BEST_ESTIMATE, SCENARIO_HEADER
@@ -87,7 +88,7 @@ def RA_COMPARE(
             )
             raise InputError(Problem("scenarios", message))
         shocks = [(name, value - base if sign == "outflow" else base - value) for name, value in shocked]
-    exact = case.loss().risk(measure, level)
+    exact = checked_risk(case.loss(), measure, level)
     amounts = [*case.lower_rows().items(), ("Exact", exact), (case.sum_names[1], case.upper()), *shocks]
     rows: Rows = [["Technique", "Risk adjustment", "Difference from exact", "Share of best estimate"]]
     for name, amount in amounts:
@@ -140,7 +141,7 @@ def RA_SENSITIVITY(
             progress(place / len(chosen), f"Varying the {vary}")
             varied = case.varied(vary, point)
             try:
-                exact = (loss or varied.loss()).risk(measure, varied.level)
+                exact = checked_risk(loss or varied.loss(), measure, varied.level)
             except InputError as error:
                 raise error.at(f"at {vary} {point:.10g}") from None
             rows.append([point, varied.lower(), exact, varied.upper()])

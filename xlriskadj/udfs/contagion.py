@@ -11,6 +11,7 @@ from xlriskadj.core.contagion.moments import count_moments, intensity_moments
 from xlriskadj.core.contagion.process import Contagion
 from xlriskadj.core.contagion.rate_fit import fit_rate
 from xlriskadj.core.contagion.stress import SCurve
+from xlriskadj.core.distributions.var_peak import is_past_peak
 from xlriskadj.errors import AccuracyError, InputError
 from xlriskadj.inputs import values
 from xlriskadj.inputs.cells import Block
@@ -26,6 +27,7 @@ from xlriskadj.udfs._hints import (
     Positive,
     Share,
 )
+from xlriskadj.udfs._warnings import warn_if_past_peak
 from xlriskadj.udfs._work_limit import work_limit
 
 TOPIC = "Lapse contagion"
@@ -83,7 +85,9 @@ def CONTAGION_RISK(
     """
     process = _process(lambda0, lambda_inf, beta, gamma, delta, barrier, drift, volatility)
     counts = count_distribution(process, horizon)
-    return counts.mean, counts.std, counts.quantile(level), counts.tail_mean(level)
+    at_risk = counts.quantile(level)
+    warn_if_past_peak(is_past_peak(level, margin=at_risk - counts.mean, std=counts.std), level)
+    return counts.mean, counts.std, at_risk, counts.tail_mean(level)
 
 
 @worksheet_function(TOPIC, example=([200, 400, 600, 800], 250, *EXAMPLE), slow=True)

@@ -4,12 +4,14 @@ import numpy as np
 
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.distributions.loss import TailMeasure
+from xlriskadj.core.distributions.var_peak import peak_warning
 from xlriskadj.core.rates import Model
 from xlriskadj.core.rates.death_benefits import hedge, survival_equivalent
 from xlriskadj.core.rates.diagnostics import chances_above_one
 from xlriskadj.errors import InputError, Problem
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import DecrementRates, Level, Numbers, Sigma
+from xlriskadj.udfs._warnings import warn
 from xlriskadj.udfs._work_limit import work_limit
 from xlriskadj.udfs.expected_flows import rate_per_period
 from xlriskadj.udfs.rates import FLOWS, TOPIC
@@ -75,6 +77,8 @@ def RA_NATURAL_HEDGE(
     books = _rows(annuity_flows, _term_book(death_benefits, mortality_rates, survival_flows))
     with work_limit("Check that sigma is per period; or add the flows up into longer periods.") as progress:
         result = hedge(books, np.array([sigma, term_sigma]), model, measure, level, progress)
+    for loss in result.losses:
+        warn(peak_warning(loss, measure, level))
     survival = 1 - rate_per_period(mortality_rates, len(death_benefits), "mortality_rates")
     chance = chances_above_one(survival, term_sigma, model).max(where=death_benefits != 0, initial=0.0)
     return [

@@ -1,4 +1,4 @@
-"""The reason behind an error value."""
+"""The reason behind an error value, and any warning about a figure."""
 
 import re
 from collections import Counter
@@ -7,7 +7,7 @@ from typing import Annotated
 from xlriskadj.inputs.cells import Block
 from xlriskadj.inputs.values import error_code
 from xlriskadj.udfs._catalogue import catalogue, reference, worksheet_function
-from xlriskadj.udfs._dispatch import failures_at
+from xlriskadj.udfs._dispatch import failures_at, warning_at
 
 _SPREADSHEET_ERRORS = {
     "#NAME?": "A name in the formula is unknown. Check its spelling, and that the add-in is loaded.",
@@ -20,20 +20,21 @@ _SPREADSHEET_ERRORS = {
 
 @worksheet_function("Help", example=(1.0,))
 def RA_EXPLAIN(cell: Annotated[Block, reference]) -> str:
-    """Why a cell shows an error, and what to do about it.
+    """Why a cell shows an error, or any warning about its figure, and what to do about it.
 
     Args:
-        cell: The cell that shows the error. For an array formula, its top left cell.
+        cell: The cell that shows the error or the figure. For an array formula, its top left cell.
 
     Returns:
         The message, which names the argument and the input cell at fault.
     """
     code = error_code(cell.rows[0][0])
-    if code is None:
-        return "That cell shows no error."
     # A message counts only while the cell still calls that function and shows that error.
     names = catalogue() if cell.formula is None else re.findall(r"(\w+)\s*\(", cell.formula.upper())
     called = Counter(name for name in names if name in catalogue())
+    if code is None:
+        warnings = (warning_at(cell.origin, name) for name in called if cell.origin)
+        return next(filter(None, warnings), "That cell shows no error.")
     repeated = [name for name, count in called.items() if count > 1]
     for failure in failures_at(cell.origin, repeated) if cell.origin else []:
         if failure.code == code and failure.function in called:

@@ -1,9 +1,12 @@
 """Risk measures of a lognormal loss."""
 
+from scipy.special import ndtri
+
 from xlriskadj.core.distributions import lognormal
 from xlriskadj.udfs._catalogue import worksheet_function
 from xlriskadj.udfs._hazards import HazardsIndex
 from xlriskadj.udfs._hints import Level, NonNegative, Number
+from xlriskadj.udfs._warnings import warn_if_past_peak
 
 
 @worksheet_function("Risk measures", example=(0.95, 0.0, 0.5))
@@ -18,6 +21,7 @@ def VAR_LOGNORMAL(level: Level, mu: Number, sigma: NonNegative) -> float:
     Returns:
         The loss that is not exceeded with probability level.
     """
+    warn_if_past_peak(sigma > float(ndtri(level)), level)
     return lognormal.value_at_risk(level, mu, sigma)
 
 

@@ -4,8 +4,10 @@ from scipy.special import ndtri
 
 from xlriskadj.core.distributions.compound_poisson import Moments, compound_poisson
 from xlriskadj.core.distributions.cornish_fisher import cornish_fisher_score
+from xlriskadj.core.distributions.var_peak import is_past_peak
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import Level, NonNegative, Number
+from xlriskadj.udfs._warnings import warn_if_past_peak
 
 
 @worksheet_function("Risk measures", example=(0.95, 1000, 120, 0.4))
@@ -24,7 +26,9 @@ def VAR_CORNISH_FISHER(
     Returns:
         The approximate quantile.
     """
-    return mean + std * cornish_fisher_score(float(ndtri(level)), skewness, excess_kurtosis)
+    margin = std * cornish_fisher_score(float(ndtri(level)), skewness, excess_kurtosis)
+    warn_if_past_peak(skewness > 0 and is_past_peak(level, margin=margin, std=std), level)
+    return mean + margin
 
 
 @worksheet_function("Risk measures", example=(40, 2500, 1800, 1.5, 3.5))

@@ -1,9 +1,12 @@
 """Risk measures of a Pareto loss."""
 
+import math
+
 from xlriskadj.core.distributions import pareto
 from xlriskadj.udfs._catalogue import worksheet_function
 from xlriskadj.udfs._hazards import HazardsIndex
 from xlriskadj.udfs._hints import Level, Positive
+from xlriskadj.udfs._warnings import warn_if_past_peak
 
 
 @worksheet_function("Risk measures", example=(0.95, 3, 1000))
@@ -18,6 +21,8 @@ def VAR_PARETO(level: Level, shape: Positive, minimum: Positive) -> float:
     Returns:
         The smallest loss that is not exceeded with probability level.
     """
+    # The VaR over the mean is (1 - level)^(-1 / shape) (1 - 1 / shape), which peaks where these are equal.
+    warn_if_past_peak(1 / shape > 1 + 1 / math.log1p(-level), level)
     return pareto.value_at_risk(level, shape, minimum)
 
 

@@ -1,5 +1,6 @@
 """Fitted proxies and their risk drivers."""
 
+import math
 from collections.abc import Sequence
 from typing import Annotated, Literal
 
@@ -17,6 +18,7 @@ from xlriskadj.inputs.stored_proxy import read_proxy
 from xlriskadj.inputs.values import Within
 from xlriskadj.udfs._catalogue import worksheet_function
 from xlriskadj.udfs._hints import Level, Number
+from xlriskadj.udfs._warnings import warn_if_past_peak
 
 _EXAMPLE = [
     ["proxy format 1", "coefficient", "mortality", "lapse"],
@@ -108,4 +110,6 @@ def VAR_SHIFTED_LOGNORMAL(
     if not low < median < high:
         raise InputError(f"low, median and high are {low:g}, {median:g} and {high:g}. They must rise.")
     driver = Drivers([Driver("", low, median, high, financial=False)], driver_level, np.eye(1))
+    spread = math.log((high - median) / (median - low)) / ndtri(driver_level)
+    warn_if_past_peak(bool(spread > ndtri(level)), level)
     return float(driver.values(ndtri(np.array([level])))[0])

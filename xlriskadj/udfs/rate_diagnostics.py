@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.special import ndtri
 
 from xlriskadj.core.rates import Conditioning, Model, RateSum, lower_sum, upper_sum
 from xlriskadj.core.rates.diagnostics import chance_ever_above_one, chances_above_one
@@ -10,6 +11,7 @@ from xlriskadj.core.rates.moments import drift, one_factor_variance, standard_de
 from xlriskadj.core.rates.periods import period_drifts, period_risks
 from xlriskadj.udfs._catalogue import Rows, worksheet_function
 from xlriskadj.udfs._hints import Level, Numbers, RemainRates, Sigma
+from xlriskadj.udfs._warnings import warn_if_past_peak
 from xlriskadj.udfs.expected_flows import rate_per_period
 from xlriskadj.udfs.rates import FLOWS, TOPIC, Sign, outflows
 
@@ -40,6 +42,8 @@ def RA_BY_PERIOD(
     total = RateSum(outflows(cash_flows, sign), sigma, model)
     means = cash_flows + outflows(period_drifts(total), sign)
     risks = period_risks(total, "var", level), period_risks(total, "tvar", level)
+    terms = upper_sum(total)
+    warn_if_past_peak(bool((terms.slopes[terms.amounts > 0] > ndtri(level)).any()), level)
     body = np.column_stack([total.periods, cash_flows, means, *risks])
     return [["Period", "Best estimate", "Mean", "RA (VaR)", "RA (TVaR)"], *body.tolist()]
 

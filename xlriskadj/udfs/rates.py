@@ -5,8 +5,10 @@ from typing import Literal
 from xlriskadj.core.arrays import FloatArray
 from xlriskadj.core.distributions.loss import TailMeasure
 from xlriskadj.core.rates import Conditioning, Model, RateSum, lower_sum, rates_loss, upper_sum
+from xlriskadj.core.rates.bounds import falls_with_sigma
 from xlriskadj.udfs._catalogue import worksheet_function
 from xlriskadj.udfs._hints import Level, Number, Numbers, Sigma
+from xlriskadj.udfs._warnings import checked_risk, warn_if_past_peak
 
 Sign = Literal["outflow", "inflow"]
 
@@ -68,7 +70,9 @@ def RA_VAR_APPROX(
         One row: the VaR-based risk adjustment of the lower (conditional) and the upper (comonotonic) sum.
     """
     total = RateSum(outflows(cash_flows, sign), sigma, model)
-    return lower_sum(total, level, conditioning).quantile(level), upper_sum(total).quantile(level)
+    upper = upper_sum(total)
+    warn_if_past_peak(falls_with_sigma(upper, level), level)
+    return lower_sum(total, level, conditioning).quantile(level), upper.quantile(level)
 
 
 @worksheet_function(TOPIC, example=(FLOWS, 0.01, 0.75, "var"), slow=True)
@@ -93,7 +97,7 @@ def RA_EXACT(
     Returns:
         The risk measure of the total, less the sum of the cash flows.
     """
-    return rates_loss(outflows(cash_flows, sign), sigma, model).risk(measure, level)
+    return checked_risk(rates_loss(outflows(cash_flows, sign), sigma, model), measure, level)
 
 
 @worksheet_function(TOPIC, example=(FLOWS, 0.01, 75.0), slow=True)

@@ -12,6 +12,7 @@ from xlriskadj.inputs.ranges import Scalar
 from xlriskadj.inputs.values import Within
 from xlriskadj.udfs._catalogue import worksheet_function
 from xlriskadj.udfs._hints import Level, NonNegative, Number, Numbers, Positive, Share
+from xlriskadj.udfs._warnings import checked_risk
 
 _OUTCOMES = [-210, -150, -110, -60, -30, 0, 40, 90, 160, 270]
 _PART = Within(
@@ -108,6 +109,6 @@ def _gross_ceded_net(
     losses: FloatArray, level: float, measure: TailMeasure, kept: float, layer: Layer
 ) -> list[float]:
     loss = SampleLoss(losses)
-    gross = loss.risk(measure, level)
+    gross = checked_risk(loss, measure, level)
     net = min(after_layers(loss, kept, [layer]).risk(measure, level), gross)
     return [gross, gross - net, net]

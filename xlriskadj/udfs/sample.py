@@ -4,6 +4,7 @@ from xlriskadj.core.distributions.sample import SampleLoss
 from xlriskadj.udfs._catalogue import worksheet_function
 from xlriskadj.udfs._hazards import HazardsIndex
 from xlriskadj.udfs._hints import Level, NonNegatives, Numbers
+from xlriskadj.udfs._warnings import checked_risk
 
 OUTCOMES = [-120, -75, -40, -10, 0, 15, 30, 55, 90, 210]
 
@@ -20,7 +21,7 @@ def VAR_SAMPLE(values: Numbers, level: Level, weights: NonNegatives | None = Non
     Returns:
         The smallest loss that is not exceeded with probability level.
     """
-    return SampleLoss(values, weights).quantile(level)
+    return checked_risk(SampleLoss(values, weights), "var", level)
 
 
 @worksheet_function("Risk measures", example=(OUTCOMES, 0.95))

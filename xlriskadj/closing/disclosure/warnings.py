@@ -10,6 +10,7 @@ from xlriskadj.closing.model.risks import GivenRisk
 from xlriskadj.closing.model.row_loss import RowLoss
 from xlriskadj.closing.valuation.booking import BookedRA
 from xlriskadj.closing.valuation.standalone import Valuation
+from xlriskadj.core.distributions.var_peak import peak_warning
 
 MOST_LISTED = 5
 """The most cases of one kind that the warnings name."""
@@ -55,6 +56,12 @@ def _remarks(valuation: Valuation, index: int) -> Iterator[str]:
     if measured < 0:
         kept = " The copula still uses its whole distribution." if by_copula else ""
         yield f"has a negative stand-alone amount ({measured:,.6g}), which is set to zero.{kept}"
+    if technique.rests_on_loss:
+        name, level = technique.measure.name, technique.measure.level
+        if warning := peak_warning(loss.gross, name, level):
+            yield f"may have too low an RA: {warning}"
+        elif loss.has_net_loss and (warning := peak_warning(loss.proportional, name, level)):
+            yield f"may have too low a net RA: {warning}"
     for treaty in loss.by_layer:
         if not by_copula and valuation.relief[index][treaty] < 0:
             yield (

@@ -13,6 +13,15 @@ from xlriskadj.core.rates.one_factor import OneFactorSum
 Conditioning = Literal["tvar", "variance", "taylor"]
 
 
+def falls_with_sigma(total: OneFactorSum, level: float) -> bool:
+    """Whether the sum's VaR would fall if every term's spread grew in proportion, at the same mean."""
+    score, slopes = float(ndtri(level)), total.slopes
+    exponents = total.log_means + slopes * (score - slopes / 2)
+    if not exponents.size:
+        return False
+    return bool((total.amounts * np.exp(exponents - exponents.max())) @ (slopes * (score - slopes)) < 0)
+
+
 def upper_sum(total: LognormalSum) -> OneFactorSum:
     """The comonotonic sum (2.30). Each term moves in the direction that its sign makes adverse."""
     return _one_factor(total, np.sign(total.amounts) * np.sqrt(total.log_variances))

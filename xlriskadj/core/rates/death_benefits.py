@@ -31,12 +31,16 @@ def survival_equivalent(death_benefits: FloatArray, mortality_rates: FloatArray)
 
 @dataclass(frozen=True)
 class Hedge:
-    """Two books' risk adjustments, alone and together, and the correlation of their totals if it exists."""
+    """Two books' risk adjustments, alone and together, and the correlation of their totals if it exists.
+
+    `losses` are the three distributions behind those risk adjustments.
+    """
 
     first: float
     second: float
     joint: float
     correlation: float | None
+    losses: tuple[LossDistribution, ...]
 
 
 def hedge(
@@ -68,4 +72,4 @@ def hedge(
         progress(done / 3, "Finding the exact figures")
         return loss.risk(measure, level)
 
-    return Hedge(risk(0, first), risk(1, second), risk(2, joint), correlation)
+    return Hedge(risk(0, first), risk(1, second), risk(2, joint), correlation, (first, second, joint))

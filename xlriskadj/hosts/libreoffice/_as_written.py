@@ -22,12 +22,12 @@ _MOST_FAILURES = 5000
 
 
 class OpenFormulas:
-    """The calls in the open documents, and the latest failures."""
+    """The calls in the open documents, and the latest failures and warnings."""
 
     def __init__(self) -> None:
         self._calls: dict[str, set[Call]] = {}
         self._disguised: set[Call] = set()
-        self._failures: OrderedDict[object, tuple[str, Arguments, str]] = OrderedDict()
+        self._failures: OrderedDict[object, tuple[str, Arguments, str, bool]] = OrderedDict()
 
     def read(self, formulas: Iterable[str]) -> None:
         self._calls = {}
@@ -57,21 +57,21 @@ class OpenFormulas:
             for given, text in zip(arguments, readings.pop(), strict=True)
         ]
 
-    def record(self, name: str, arguments: Arguments, reason: str | None) -> None:
-        """Keep why a call failed, or forget it once the same call succeeds."""
+    def record(self, name: str, arguments: Arguments, reason: str | None, *, failed: bool = True) -> None:
+        """Keep why a call `failed` or what it warned of, or forget that once the same call is sound."""
         key = (name, *(given and (given.origin or repr(given.rows)) for given in arguments))
         self._failures.pop(key, None)
         if reason is not None:
             corners = [given and Block([given.rows[0][:1]], given.origin) for given in arguments]
-            self._failures[key] = (name, corners, reason)
+            self._failures[key] = (name, corners, reason, failed)
             if len(self._failures) > _MOST_FAILURES:
                 self._failures.popitem(last=False)
 
-    def reason(self, formula: str) -> str | None:
-        """The latest failure that fits a call in the formula."""
+    def reason(self, formula: str, *, failed: bool = True) -> str | None:
+        """The latest failure that fits a call in the formula; unless `failed`, the latest warning."""
         for call in calls_in(formula, ";"):
-            for name, arguments, reason in reversed(self._failures.values()):
-                if _fits(call, name, arguments):
+            for name, arguments, reason, is_failure in reversed(self._failures.values()):
+                if is_failure == failed and _fits(call, name, arguments):
                     return reason
         return None
 

@@ -11,7 +11,7 @@ from xlriskadj.hosts.libreoffice._formulas import CALLER_MARK
 from xlriskadj.inputs.cells import Block, Cell, ErrorCell, Origin
 from xlriskadj.inputs.notation import written_date, written_number
 from xlriskadj.udfs._catalogue import Result, WorksheetFunction, catalogue
-from xlriskadj.udfs._dispatch import evaluate, failures_at
+from xlriskadj.udfs._dispatch import evaluate, failures_at, warning_at
 
 _ANY_CELL = Origin("")  # Under which a failure is kept until its message has been read.
 
@@ -57,12 +57,13 @@ class Session:
         self._book = 0
         self._shapes: dict[Origin, tuple[int, int]] = {}
         self._reasons: dict[Origin, str] = {}
+        self._warnings: dict[Origin, str] = {}
         self._open = OpenFormulas()
 
     def answer(self, request: dict[str, Any]) -> Any:
         if "new_book" in request:
             self._book += 1
-            self._shapes, self._reasons = {}, {}
+            self._shapes, self._reasons, self._warnings = {}, {}, {}
             return None
         if "calls" in request:
             return [
@@ -90,8 +91,11 @@ class Session:
             result, reason = self._evaluate(function, self._open.as_meant(function.name, arguments))
         except InputError as error:
             result, reason = ErrorCell("#VALUE!"), f"{function.name}: {error}"
+        warning = None if reason else warning_at(_ANY_CELL, function.name)
+        if caller is not None and warning:
+            self._warnings[caller] = warning
         if caller is None:
-            self._open.record(function.name, arguments, reason)
+            self._open.record(function.name, arguments, reason or warning, failed=bool(reason))
         elif reason:
             self._reasons.setdefault(caller, reason)
         else:
@@ -112,7 +116,11 @@ class Session:
         return result, f"{function.name}: " + failures_at(_ANY_CELL)[-1].message.replace("\n", " ")
 
     def _explanation(self, cell: Block | None) -> str | None:
-        if not cell or not cell.origin or cell.rows[0][0] not in (ErrorCell("#VALUE!"), ErrorCell("#NUM!")):
+        if not cell or not cell.origin:
+            return None
+        if not isinstance(cell.rows[0][0], ErrorCell):
+            return self._warnings.get(cell.origin) or self._open.reason(cell.formula or "", failed=False)
+        if cell.rows[0][0] not in (ErrorCell("#VALUE!"), ErrorCell("#NUM!")):
             return None
         return self._reasons.get(cell.origin) or self._open.reason(cell.formula or "")
 
