@@ -145,3 +145,13 @@ def test_other_errors_have_their_own_code_and_reason(reasons):
 
 def test_a_long_chain_of_our_functions_is_calculated_in_order(values):
     assert values["'It''s \"x\"'!A1"] == CHAIN + 1
+
+
+def test_a_warning_about_a_figure_is_explained():
+    formulas = {
+        "A1": ["=VAR_LOGNORMAL(0.75,0,1)", "=VAR_LOGNORMAL(0.75,0,0.2)"],
+        "B1": ["=RA_EXPLAIN(A1)", "=RA_EXPLAIN(A2)"],
+    }
+    shown = by_address(recalculate(workbook({"S": formulas}))[0])
+    assert "B91" in shown["S!B1"]
+    assert shown["S!B2"] == "That cell shows no error."

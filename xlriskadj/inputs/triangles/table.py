@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, get_args
 
@@ -36,7 +37,7 @@ def _amount(cell: Cell) -> float:
 
 def _kind(cell: Cell) -> str:
     """Any word is read, since a workbook may have a column "kind" for purposes of its own."""
-    word = str(cell).strip().casefold()
+    word = unicodedata.normalize("NFKC", str(cell)).strip().casefold()
     if word not in get_args(Kind) and values.nearest(word, ["incurred"]):
         raise InputError(f'holds {values.quoted(cell)}. Enter "paid" or "incurred".')
     return word
