@@ -101,7 +101,8 @@ def test_the_formulas_level_of_skewed_lines_is_flagged_and_the_copulas_can_be_di
     assert plain["confidence"]["gross"]["found_by"] == "square-root formula"
     assert (
         f"75.0% by the square-root formula, which takes the losses as normal, but {enumerated:.0%}"[:-2]
-        in plain["warnings"][0]
+        in plain["warnings"][-1]
     )
     assert honest["total"]["confidence_level"] == pytest.approx(enumerated, abs=1e-3)
-    assert (honest["total"]["ra"], honest["warnings"]) == (plain["total"]["ra"], [])
+    assert (honest["total"]["ra"], honest["warnings"]) == (plain["total"]["ra"], plain["warnings"][:-1])
+    assert ["B91" in warning for warning in honest["warnings"]] == [True] * 3  # One for each skewed line.
