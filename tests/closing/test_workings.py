@@ -88,6 +88,17 @@ def with_selected(settings):
     )
 
 
+def with_old_years_ceded(settings):
+    return grids(
+        settings,
+        Triangles=long(TAYLOR_ASHE / 1e3),
+        Groups=[{"group": "Old", "last origin": 2024}, {"group": "New", "first origin": 2025}],
+        Risks=[on_triangle(name) for name in ("Old", "New")],
+        Treaties=[{"treaty": "Q", "type": "quota share", "share": 0.6}],
+        Cessions=[{"treaty": "Q", "group": "Old"}],
+    )
+
+
 def composite():
     """One group has a tapered row and an untapered one, which diversify together."""
     tables = mixed_insurer([120, 40, 90])
@@ -102,6 +113,8 @@ CASES = {
     "cov-total": lambda: with_selected({"aggregation": "lognormal total"}),
     "cov-total-coc": lambda: with_selected(COC | {"aggregation": "lognormal total"}),
     "margin-rate": lambda: with_selected({"method": "margins"}),
+    "old-years": lambda: with_old_years_ceded({}),
+    "old-years-coc": lambda: with_old_years_ceded(COC),
     "triangle": lambda: with_triangles({"timing": "middle"}),
     "triangle-coc": lambda: with_triangles(COC | {"horizon": "one year"}),
     "triangle-margins": lambda: with_triangles({"method": "margins"}),

@@ -39,6 +39,8 @@ class FlowRisk:
         bounds: A lower and an upper figure for a measure of the loss, where there are some in closed form.
         leads_capital: Whether capital runs off with `exposure`, and not with the method's driver.
         selected: Given if the loss is in proportion to the present value of the outflows.
+        shares_cover: Whether it is a share of several groups' risk, which treaties cede unevenly. Its net
+            loss is then its share of their net loss, even if it has no treaty itself.
     """
 
     description: str
@@ -48,6 +50,7 @@ class FlowRisk:
     bounds: Callable[[FuturePeriods, Measure], tuple[float, float] | None] | None = None
     leads_capital: bool = False
     selected: SelectedVariability | None = None
+    shares_cover: bool = False
 
 
 @dataclass(frozen=True)
