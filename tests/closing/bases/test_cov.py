@@ -293,3 +293,20 @@ def test_a_segments_deviation_over_one_year_gives_an_untapered_uk_risk_margin():
     by_hand = 0.04 * value([margin(mean, 0.09 * mean, 0.995) for mean in left])
     assert summary["total"]["ra"] == pytest.approx(by_hand)
     assert summary["bridge"][0]["amount"] == pytest.approx(by_hand)
+
+
+@pytest.mark.parametrize("settings", [{}, TOTAL])
+def test_a_cov_past_the_peak_of_its_var_is_flagged(settings):
+    """A lognormal's VaR at 75% peaks where sigma is 0.6745, which is a cov of 75.9%."""
+    assert close(settings, **tables(MOTOR, cov=0.75))["warnings"] == []
+    (warning,) = close(settings, **tables(MOTOR, cov=0.77))["warnings"]
+    assert "B91" in warning
+
+
+@pytest.mark.parametrize("settings", [{}, CAPITAL, MARGINS])
+def test_an_excess_of_loss_leaves_the_net_share_of_which_a_quota_share_takes_its_part(settings):
+    treaties = [{"treaty": "X", "type": "excess of loss"}, *QUOTA_SHARE["Treaties"]]
+    cover = {"Treaties": treaties, "Cessions": [{"treaty": name, "group": "Motor"} for name in "XQ"]}
+    booked = close(settings, **tables(MOTOR, **{"net share": 0.7, "margin rate": 0.06}), **cover)["total"]
+    assert booked["net_ra"] == pytest.approx(0.7 * 0.6 * booked["ra"])
+    assert "(net share): is blank" in refusal(settings, **tables(MOTOR, **{"margin rate": 0.06}), **cover)

@@ -236,7 +236,7 @@ DATED = [x | {"development": x["origin"] + x["development"] - 1} for x in long(T
         ({"Curve": curve([0.03] * 4)}, "the curve ends at maturity 4"),
         ({"CashFlows": flows("Motor", [-5])}, "both must be above zero"),
         (EXCESS | {"Treaties": None, "Cessions": None}, 'no treaty of the type "excess of loss"'),
-        (EXCESS | {"Risks": [on_triangle()]}, "Name the claims net of it"),
+        (EXCESS | {"Risks": [on_triangle()]}, "Say here what it leaves"),
         (
             EXCESS | {"Risks": [on_triangle(triangle="Net", **{"net triangle": "Motor"})]},
             "which of the two is net",

@@ -79,3 +79,17 @@ def test_a_closing_without_triangles_has_no_such_sheet():
     done = report(**COMMON, Risks=pasted(report(**on_triangles())))
     assert done.summary["selected_rows"] == []
     assert "RA Selected Rows" not in stored(done).sheet_names
+
+
+def test_the_pasted_rows_cede_as_before_under_an_excess_of_loss():
+    given = on_triangles()
+    given["Triangles"] += long(RAA**0.95, "Net")
+    given["Risks"][-1] |= {"net triangle": "Net"}
+    cover = {
+        "Treaties": [{"treaty": "X", "type": "excess of loss"}],
+        "Cessions": [{"treaty": "X", "group": "Casualty"}],
+    }
+    done = report(**given, **cover)
+    again = close(**COMMON, **cover, Risks=pasted(done))
+    assert again["total"]["ceded_ra"] == pytest.approx(done.summary["total"]["ceded_ra"])
+    assert again["total"]["ceded_ra"] > 0

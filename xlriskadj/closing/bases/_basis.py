@@ -131,7 +131,7 @@ class Basis:
         projection: Given if the basis also projects its groups' flows. Its tables are then read only if some
             row has the basis, since a workbook may hold other sheets of such plain names.
         terms: The columns that say how its loss is measured. A position's row may leave them as they were.
-        net_column: The column in which a row names the claims that are left after an excess of loss treaty.
+        net_column: The column in which a row says what an excess of loss treaty leaves.
     """
 
     name: str

@@ -13,7 +13,7 @@ from xlriskadj.core.distributions.normal import NormalLoss
 from xlriskadj.core.distributions.transformed import NO_LOSS, scaled
 from xlriskadj.inputs.specs import Field
 from xlriskadj.inputs.tables import Record
-from xlriskadj.inputs.values import Within
+from xlriskadj.inputs.values import Within, share
 
 MOST_COV = 3.0
 """A larger figure is far more likely to be a percentage without its sign."""
@@ -25,6 +25,13 @@ _COV = Field(
     optional=True,
     format="percent",
 )
+_NET_SHARE = Field(
+    "net share",
+    share,
+    help="Basis cov: the share of the row's risk that an excess of loss leaves.",
+    optional=True,
+    format="rate",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +40,16 @@ class _Outflows:
 
     flows: FloatArray
     of_one: LossDistribution
+    net_share: float
 
     def loss(self, future: FuturePeriods) -> LossDistribution:
-        return scaled(self.of_one, float(future.present_values(self.flows).sum()))
+        return scaled(self.of_one, self._share(future) * float(future.present_values(self.flows).sum()))
 
     def deviations(self, future: FuturePeriods) -> FloatArray:
-        return self.of_one.std * future.tails(self.flows)
+        return self._share(future) * self.of_one.std * future.tails(self.flows)
+
+    def _share(self, future: FuturePeriods) -> float:
+        return self.net_share if future.per_risk_cover else 1.0
 
 
 def _read(record: Record, group: Group, context: Context) -> FlowRisk:
@@ -48,15 +59,16 @@ def _read(record: Record, group: Group, context: Context) -> FlowRisk:
             f"{record.where('cov')}: {group.key} has no outflows, so this row has no risk. Enter claims and "
             "expenses as positive amounts, on other rows than premiums."
         )
-    return selected_risk(group, SelectedVariability(cov, is_lognormal=model == "lognormal"))
+    selected = SelectedVariability(cov, is_lognormal=model == "lognormal")
+    return selected_risk(group, selected, 1.0 if record["net share"] is None else record["net share"])
 
 
-def selected_risk(group: Group, selected: SelectedVariability) -> FlowRisk:
+def selected_risk(group: Group, selected: SelectedVariability, net_share: float = 1.0) -> FlowRisk:
     cov, model = selected.cov, "lognormal" if selected.is_lognormal else "normal"
     of_one: LossDistribution = NO_LOSS
     if cov:
         of_one = LognormalLoss.with_deviation(1.0, cov) if selected.is_lognormal else NormalLoss(0.0, cov)
-    outflows = _Outflows(group.flows.outflows, of_one)
+    outflows = _Outflows(group.flows.outflows, of_one, net_share)
     return FlowRisk(
         description=f"{model}, coefficient of variation {100 * cov:.6g}%",
         loss=outflows.loss,
@@ -67,5 +79,13 @@ def selected_risk(group: Group, selected: SelectedVariability) -> FlowRisk:
 
 
 register(
-    Basis("cov", horizon="lifetime", columns=(_COV, MODEL), read=_read, knows_horizon=False, terms=("model",))
+    Basis(
+        "cov",
+        horizon="lifetime",
+        columns=(_COV, MODEL, _NET_SHARE),
+        read=_read,
+        knows_horizon=False,
+        terms=("model", "net share"),
+        net_column="net share",
+    )
 )

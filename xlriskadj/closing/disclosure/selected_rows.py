@@ -24,6 +24,7 @@ class SelectedRow:
             method uses.
         margin_rate: The row's booked RA over the present value of its group's outflows. It is `None`
             above 100%, which no row of `Risks` may hold.
+        net_share: The share of the row's risk that an excess of loss leaves, if it has one.
     """
 
     group: str
@@ -35,6 +36,7 @@ class SelectedRow:
     horizon: Horizon
     cov: float
     margin_rate: float | None
+    net_share: float | None
 
 
 def selected_rows(booked: BookedRA) -> list[SelectedRow]:
@@ -65,6 +67,7 @@ def selected_rows(booked: BookedRA) -> list[SelectedRow]:
                 horizon=row.horizon,
                 cov=variability.cov,
                 margin_rate=margin_rate if margin_rate <= 1 else None,
+                net_share=_net_share(valuation, place),
             )
         )
     return selected
@@ -74,6 +77,18 @@ def _outflows(valuation: Valuation, place: int) -> float:
     """The present value of the outflows of a row's group, in the reporting currency."""
     loss = valuation.losses[place]
     return loss.scale * float(loss.future.present_values(loss.row.group.flows.outflows).sum())
+
+
+def _net_share(valuation: Valuation, place: int) -> float | None:
+    loss = valuation.losses[place]
+    if not loss.net_future.per_risk_cover:
+        return None
+    gross, net = (
+        valuation.measurer(valuation.techniques[place].measure, x) for x in (loss.gross, loss.subject)
+    )
+    if valuation.method.aggregation == "lognormal total":
+        gross, net = loss.gross.std, loss.subject.std
+    return min(max(net / gross, 0.0), 1.0) if gross > 0 else 1.0
 
 
 def _with_cov_of_one(row: Row, technique: Technique) -> Row:

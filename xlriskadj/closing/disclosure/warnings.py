@@ -8,8 +8,10 @@ import numpy as np
 from xlriskadj.closing.disclosure.confidence_level import Confidence
 from xlriskadj.closing.model.risks import GivenRisk
 from xlriskadj.closing.model.row_loss import RowLoss
+from xlriskadj.closing.valuation.aggregation import by_correlation
 from xlriskadj.closing.valuation.booking import BookedRA
 from xlriskadj.closing.valuation.standalone import Valuation
+from xlriskadj.core.distributions.lognormal_loss import LognormalLoss
 from xlriskadj.core.distributions.var_peak import peak_warning
 
 MOST_LISTED = 5
@@ -36,6 +38,7 @@ def review_warnings(booked: BookedRA) -> Iterator[str]:
             "The confidence level cannot be disclosed (paragraph 119), since these rows have a margin but no "
             f'distribution: {listed(names)}. Give each a basis, such as "cov".'
         )
+    yield from _totals_past_their_peak(booked.valuation)
     yield from _negative_amounts(booked)
     if booked.valuation.method.allocation != "euler":
         yield from _against_b91(booked)
@@ -61,7 +64,7 @@ def _remarks(valuation: Valuation, index: int) -> Iterator[str]:
     if measured < 0:
         kept = " The aggregation still uses its whole distribution." if by_copula else ""
         yield f"has a negative stand-alone amount ({measured:,.6g}), which is set to zero.{kept}"
-    if technique.rests_on_loss:
+    if technique.rests_on_loss and valuation.method.aggregation != "lognormal total":
         name, level = technique.measure.name, technique.measure.level
         if warning := peak_warning(loss.gross, name, level):
             yield f"may have too low an RA: {warning}"
@@ -85,6 +88,23 @@ def _remarks(valuation: Valuation, index: int) -> Iterator[str]:
                 f"has a capital of {row.capital:,.6g} as given, but {own:,.6g} from its distribution. "
                 "The cost uses the first; the confidence level and reinsurance layers use the second."
             )
+
+
+def _totals_past_their_peak(valuation: Valuation) -> Iterator[str]:
+    closing, rows = valuation.closing, valuation.gross
+    if rows.means is None:
+        return
+    units = closing.units(valuation.method.diversification)
+    deviations = np.array([[shape.std] for shape in rows.shapes]) * rows.scales[:, :1]
+    deviations = by_correlation(closing, units, deviations)
+    for members in units.members:
+        technique = valuation.techniques[members[0]]
+        mean, deviation = float(rows.means[members, 0].sum()), float(deviations[members].sum())
+        if technique.diversifies and mean > 0 and deviation > 0:
+            total = LognormalLoss.with_deviation(mean, deviation)
+            if warning := peak_warning(total, technique.measure.name, technique.measure.level):
+                group = closing.rows[members[0]].group.key
+                yield f"The lognormal total that includes {group} may have too low an RA: {warning}"
 
 
 def _negative_amounts(booked: BookedRA) -> Iterator[str]:

@@ -79,7 +79,7 @@ def selected_rows_sheet(results: Results) -> Sheet:
     columns = text_columns("group", "liability", "risk", "module", "basis", "model", "horizon")
     table = Table(
         "",
-        [*columns, Column("cov", "rate"), Column("margin rate", "rate")],
+        [*columns, Column("cov", "rate"), Column("margin rate", "rate"), Column("net share", "rate")],
         [list(astuple(row)) for row in results.selected_rows],
         note="On today's flows, each cov gives its row's stand-alone RA again, and each margin rate its "
         "booked RA. Under margins or a lognormal total, the cov gives the row's standard deviation.",

@@ -101,8 +101,8 @@ def check_per_risk_cover(record: Record, cessions: Sequence[Cession]) -> None:
     if column is None:
         if treaties:
             message = (
-                f'"{treaties[0]}" is an excess of loss, which needs the basis "triangle" and a net triangle. '
-                "On Cessions, name only the risks that have those."
+                f'"{treaties[0]}" is an excess of loss, which needs the basis "triangle" and a net triangle, '
+                'or the basis "cov" and a net share. On Cessions, name only the risks that have those.'
             )
             raise fault(record, "basis", message)
     elif len(treaties) > 1:
@@ -111,7 +111,7 @@ def check_per_risk_cover(record: Record, cessions: Sequence[Cession]) -> None:
         )
         raise fault(record, column, message)
     elif treaties and record[column] is None:
-        message = f'is blank, but "{treaties[0]}" covers this row. Name the claims net of it.'
+        message = f'is blank, but "{treaties[0]}" covers this row. Say here what it leaves.'
         raise fault(record, column, message)
     elif not treaties and record[column] is not None:
         message = 'no treaty of the type "excess of loss" covers this row. Add one to Treaties and Cessions.'
