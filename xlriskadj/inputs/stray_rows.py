@@ -64,11 +64,15 @@ def remark_rows(*, rows: Sequence[int], columns: Mapping[str, Column], problems:
 
 
 def _columns_with_words(columns: Sequence[Column], index: int) -> list[Column]:
-    """The columns that a row fills, but only if it has several faults and holds nothing but text."""
+    """The columns that a row fills, but only if it holds nothing but text, and has several faults.
+
+    One fault is enough if the row holds a single sentence or phrase, and lacks a cell that it needs.
+    """
     faults = [column.faults[index] for column in columns if index in column.faults]
-    if len(faults) < 2 or any(isinstance(fault, Ambiguous) for fault in faults):
-        return []
     filled = [column for column in columns if not is_blank(column.cells[index])]
+    is_phrase = len(filled) == 1 and index not in filled[0].faults and " " in str(filled[0].cells[index])
+    if len(faults) < (1 if is_phrase else 2) or any(isinstance(fault, Ambiguous) for fault in faults):
+        return []
     cells = [column.cells[index] for column in filled]
     if all(isinstance(cell, str) and not values.error_code(cell) for cell in cells):
         return filled

@@ -164,7 +164,10 @@ NAMED = [x | {"curve": name} for name in ("EUR", "USD") for x in curve([0.01])]
         ({"Curve": NAMED}, "names no curve"),
         ({"Methods": [{"portfolio": "D", "level": 0.9}]}, 'the portfolio "D" is not known'),
         ({"Methods": [{"portfolio": "A", "aggregation": "t copula"}]}, "cannot differ by portfolio"),
-        ({"Methods": [{"portfolio": "A", "method": "margins"}]}, 'either a "margin run" or a "margin"'),
+        (
+            {"Methods": [{"portfolio": "A", "method": "margins"}]},
+            'a "margin" or a "margin rate"',
+        ),
         ({"Risks": [RISKS[0] | {"module": "life"}, *RISKS[1:]]}, "other risks have a module"),
         ({"Risks": [x | {"module": "pensions"} for x in RISKS]}, '"pensions" has no matrix'),
         ({"Risks": [stress(name, "Property", 1) for name in "ABC"]}, "B86"),

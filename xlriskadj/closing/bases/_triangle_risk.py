@@ -16,7 +16,7 @@ from xlriskadj.closing.bases._basis import chosen_model
 from xlriskadj.closing.bases._triangle_weights import Holding, View, present_value
 from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.group import Group
-from xlriskadj.closing.model.risks import FlowRisk
+from xlriskadj.closing.model.risks import EARNED_PART, FlowRisk
 from xlriskadj.core.arrays import FloatArray, ratios
 from xlriskadj.core.claims.losses import Model, claims_loss
 from xlriskadj.core.claims.run_off import RunOff
@@ -50,6 +50,8 @@ class TriangleRisk:
                 exposure=functools.partial(self._errors, within=within),
                 leads_capital=True,
                 shares_cover=self._is_ceded_unevenly(),
+                approximation=self._approximation(),
+                step_months=self._own.part.line.period_months,
             )
 
         return replace(over(math.inf), one_year=over(12))
@@ -118,6 +120,14 @@ class TriangleRisk:
         pool = [self._own, *self._others]
         kept = np.concatenate([holding.kept for holding in pool])
         return bool(np.ptp(kept)) or len({holding.part.net and holding.part.net.line for holding in pool}) > 1
+
+    def _approximation(self) -> str | None:
+        """Each holding bears a share of the whole pool's risk, and so of its approximations."""
+        parts = [holding.part for holding in (self._own, *self._others)]
+        if any(part.stand_in is not None for part in parts):
+            return "another origin's risk"
+        is_open = any(part.line.earned[list(part.origins)].min(initial=1) < 1 for part in parts)
+        return EARNED_PART if is_open else None
 
     def _description(self) -> str:
         """The triangle, origins and model, as the results show them."""

@@ -49,6 +49,7 @@ _SETTING = Field(
 
 _MATERIAL_REST = 0.1  # The flows end too soon if more than this share of today's standard error remains.
 _FAR_SCALE = 2.0  # A best estimate of over twice the triangle's reserve owes little to that triangle.
+_SLIGHT_SCALE = 0.1
 
 
 def _read(record: Record, group: Group, context: Context) -> FlowRisk:
@@ -86,9 +87,11 @@ def _doubt_of_origins(own: Holding) -> str | None:
     """A warning if the group has booked flows, and its origins nothing to measure their risk by."""
     part, line = own.part, own.part.line
     if part.stand_in is not None:
+        cov = part.gross.error / part.gross.payments.sum()
         return (
             f'{own.group.key} has booked flows, but "{line.name}" gives its origins no reserve. Their risk '
-            f"is approximated by that of origin {line.origins[part.stand_in]}, scaled to those flows. To "
+            f"is approximated by that of origin {line.origins[part.stand_in]}, scaled to those flows. Its "
+            f'coefficient of variation is {cov:.0%}. To select your own, use the basis "cov". To '
             "measure it, give the triangle a tail in Factors, or a young origin a row in Priors."
         )
     if own.is_incurred and not part.gross.error:
@@ -114,13 +117,27 @@ def _doubt_of_length(own: Holding) -> str | None:
 
 
 def _doubt_of_scale(own: Holding) -> str | None:
-    if own.is_incurred or own.part.stand_in is not None:
+    line = own.part.line
+    if own.is_incurred:
+        unpaid, ultimate = own.group.runs["base"].sum(), line.triangle.latest.sum() + line.payments.sum()
+        if unpaid <= ultimate:
+            return None
+        return (
+            f'the flows of {own.group.key} exceed all the ultimate claims of "{line.name}". Check the units.'
+        )
+    if own.part.stand_in is not None:
         return None
     scale = own.scale(own.group.discounting.current)
-    if scale <= _FAR_SCALE:
+    if own.net_factor < _SLIGHT_SCALE:
+        return (
+            f'the "{NET_ESTIMATE}" of {own.group.key} is only {own.net_factor:.2g} times the net reserve, so '
+            "nearly all its risk is ceded. Check the units."
+        )
+    if _SLIGHT_SCALE <= scale <= _FAR_SCALE:
         return None
+    times = f"{scale:,.1f}" if scale > 1 else f"{scale:.2g}"
     return (
-        f'the flows of {own.group.key} are {scale:,.1f} times the reserve from "{own.part.line.name}", and '
+        f'the flows of {own.group.key} are {times} times the reserve from "{line.name}", and '
         'its error is multiplied by as much. Check the units and the triangle\'s "kind", and give any origin '
         "that has paid little a row in Priors."
     )

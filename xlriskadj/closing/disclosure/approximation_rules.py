@@ -34,6 +34,13 @@ _OTHER_PERIODS = "other periods than the last closing's"
 def of_ra(closing: Closing, row: Row) -> str | None:
     """A row's RA on the date of its own flows."""
     technique = closing.method.technique(row.group)
+    if (
+        isinstance(row.model, FlowRisk)
+        and row.model.approximation
+        and row.margin is None
+        and _has_amount(row)
+    ):
+        return row.model.approximation
     if not (_has_amount(row) and _follows_path(row, technique)):
         return None
     return row.source.approximation() or (_HORIZON if _converts_horizon(row, technique) else None)
@@ -52,7 +59,9 @@ def of_path(closing: Closing, row: Row, month: float) -> str | None:
         approximation = _MARGIN
     if runs_off_with_its_payments(row):
         approximation = approximation or _PAYMENTS
-    return approximation or (_WITHIN_A_PERIOD if future.elapsed else None)
+    step = row.model.step_months if isinstance(row.model, FlowRisk) and row.margin_rate is None else None
+    is_within = future.elapsed or (step is not None and not math.isclose(month / step, round(month / step)))
+    return approximation or (_WITHIN_A_PERIOD if is_within else None)
 
 
 def of_expected(last: Closing, row: Row, stated: Row, month: float) -> str | None:

@@ -85,7 +85,8 @@ def _periods_too_long(last: Closing, today: Closing) -> Iterator[str]:
             yield (
                 f"The periods are {closing.settings['period length']}, but the closings are {gap:.3g} months "
                 "apart, so each closing spreads what is left over a whole period again and releases too "
-                'little. Use shorter periods, or give CashFlows a "date" in place of "period".'
+                'little. Use shorter periods, in any triangle too, or give CashFlows a "date" in place of '
+                '"period".'
             )
             return
 

@@ -114,10 +114,13 @@ def _negative_amounts(booked: BookedRA) -> Iterator[str]:
     has_ra = np.array([group.issued_with_ra for group in closing.groups])
     negative_net = (net < -rounding) & (gross >= 0) & has_ra
     negative_ceded = (net > gross + rounding) & (gross >= 0)
+    cause = "their cover takes away a hedge"
+    if booked.valuation.method.allocation != "euler":
+        cause += ', or the key moves RA between groups with unlike cover ("euler" avoids that)'
     cases = {
         "hedge the rest and are allocated a negative RA": gross < -rounding,
         "cede more RA than they are allocated, so their net RA is negative": negative_net,
-        "cede a negative RA, since their cover takes away a hedge": negative_ceded,
+        f"cede a negative RA, since {cause}": negative_ceded,
     }
     for words, applies in cases.items():
         if applies.any():

@@ -15,6 +15,9 @@ BookedHorizon = Literal["as given", "one year", "lifetime"]
 NO_BASIS = "none"
 """The basis of a row that has only a margin."""
 
+EARNED_PART = "earned part of an origin"
+"""What approximates a triangle whose newest origin is not over."""
+
 Path = Callable[[FuturePeriods], FloatArray]
 """The size of a risk at the start of each future period, discounted to the start of the first."""
 
@@ -41,6 +44,8 @@ class FlowRisk:
         selected: Given if the loss is in proportion to the present value of the outflows.
         shares_cover: Whether it is a share of several groups' risk, which treaties cede unevenly. Its net
             loss is then its share of their net loss, even if it has no treaty itself.
+        approximation: What approximates the loss even today, if anything does.
+        step_months: The length of the model's own periods, if it has some. Within one it is interpolated.
     """
 
     description: str
@@ -51,6 +56,8 @@ class FlowRisk:
     leads_capital: bool = False
     selected: SelectedVariability | None = None
     shares_cover: bool = False
+    approximation: str | None = None
+    step_months: float | None = None
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ import numpy as np
 from xlriskadj.closing.model.group import Group
 from xlriskadj.closing.model.valuation_point import ValuationPoint, current_curve
 from xlriskadj.closing.movement.accounts import Accounts
-from xlriskadj.closing.movement.old_claims import OldClaims
+from xlriskadj.closing.movement.old_claims import OldClaims, new_claims_by_key
 from xlriskadj.closing.movement.todays_runs import following_its_group
 from xlriskadj.closing.valuation.booking import BookedRA, allocate
 from xlriskadj.closing.valuation.standalone import revalue
@@ -177,7 +177,26 @@ class Additions:
 
     def _with_all_new(self, standalone: FloatArray) -> FloatArray:
         """The RA of the marked additions with these stand-alone amounts, plus that of what is all new."""
-        return self._diversified(standalone) - self._old_claims_cover + self._all_new
+        amounts = self._diversified(standalone) - self._old_claims_cover + self._all_new
+        if self._by_euler is None:
+            return amounts
+        by_key = new_claims_by_key(
+            self.accounts,
+            amounts,
+            booked=self.as_booked,
+            by_euler=self._by_euler._with_all_new(standalone),
+            booked_by_euler=self._by_euler.as_booked,
+        )
+        return np.where(self._is_new_cover, amounts, by_key)
+
+    @functools.cached_property
+    def _by_euler(self) -> "Additions | None":
+        """The same additions without the allocation key, if there is one and a triangle has new claims."""
+        method, added = self._valuation.method, self._closing.additions
+        if method.allocation == "euler" or not (added and any(row.sign < 0 for row in added.rows)):
+            return None
+        without_key = replace(self._valuation, method=replace(method, allocation="euler"))
+        return Additions(allocate(without_key), self.accounts)
 
     def _diversified(self, standalone: FloatArray) -> FloatArray:
         """The accounts' RA, for stand-alone amounts that are parts of the closing's rows."""

@@ -8,6 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from xlriskadj.closing.bases._basis import bases
+from xlriskadj.closing.model.units import Units
+from xlriskadj.closing.movement.accounts import Accounts
 from xlriskadj.closing.valuation.booking import BookedRA, allocate
 from xlriskadj.closing.valuation.standalone import Valuation, revalue
 from xlriskadj.core.arrays import FloatArray, ratios
@@ -59,3 +62,31 @@ def _given_up(valuation: Valuation, counted: FloatArray) -> FloatArray:
     of_others, sizes = (np.bincount(pools, amounts)[pools] for amounts in (given_up - own, abs(own)))
     amounts: FloatArray = own + of_others * ratios(abs(own), sizes)
     return amounts
+
+
+def new_claims_by_key(
+    accounts: Accounts,
+    amounts: FloatArray,
+    *,
+    booked: FloatArray,
+    by_euler: FloatArray,
+    booked_by_euler: FloatArray,
+) -> FloatArray:
+    """The `amounts` that the period added, with those of groups on triangles adding up as they do by Euler.
+
+    A key changes who bears the RA, and not how much of it is new. Each group takes the part of its RA that is
+    new by Euler. What is left goes to the old claims, by their size.
+    """
+    today = accounts.today
+    units = today.units(today.method.diversification).of_row.tolist()
+    unit_of = {
+        row.group.key: unit
+        for row, unit in zip(today.rows, units, strict=True)
+        if bases()[row.basis].projection
+    }
+    counts = np.array([account.group in unit_of for account in accounts.places], dtype=np.bool_)
+    pools = Units([(unit_of.get(account.group), account.treaty) for account in accounts.places])
+    new = booked * np.clip(ratios(by_euler, booked_by_euler), 0.0, 1.0)
+    old = abs(booked - new)
+    old = np.where(pools.total(old) > 0, old, abs(booked))
+    return np.where(counts, new + pools.total(by_euler - new) * ratios(old, pools.total(old)), amounts)

@@ -72,7 +72,9 @@ def read_inputs(book: Book, last: Book | None) -> tuple[Closing, Prior | None]:
     check_follows(prior.closing, today, last.name)
     period = ReportingPeriod(last=prior.closing, today=today)
     expected, analysis = read_positions(period)
-    prior = replace(prior, expected=expected, analysis=analysis, run_off=read_foretold(last, period))
+    prior = replace(
+        prior, expected=expected, analysis=analysis, run_off=read_foretold(last, period, prior.gross)
+    )
     if method_changed(prior.closing, today):
         prior = _with_both_on_one_method(prior, today)
     return today, prior

@@ -5,7 +5,7 @@ on their own.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -38,8 +38,13 @@ FORETOLD = TableSpec(
 _LABELS = 4  # The group, the liability, the side and the line stand before the amounts.
 
 
-def read_foretold(last: Book, period: ReportingPeriod) -> dict[GroupKey, Foretold]:
-    """From the `last` closing's sheets. It is empty for results of format 1, which show no run-off."""
+def read_foretold(
+    last: Book, period: ReportingPeriod, booked: Mapping[GroupKey, float]
+) -> dict[GroupKey, Foretold]:
+    """From the `last` closing's sheets. It is empty for results of format 1, which show no run-off.
+
+    It is also empty if the run-off does not start from the `booked` RA, as 0.2.0's did not for some margins.
+    """
     sheet = last.sheet(RUN_OFF)
     if sheet is None:
         return {
@@ -53,6 +58,9 @@ def read_foretold(last: Book, period: ReportingPeriod) -> dict[GroupKey, Foretol
             lines.get((group.name, group.liability, "gross", x)) for x in ("balance", "finance")
         )
         periods = _periods_ended(group, period.months)
+        today = _amounts(balances[:1]) if balances else []
+        if today and not math.isclose(today[0], booked.get(group.key, 0.0), rel_tol=1e-6, abs_tol=1e-9):
+            return {}
         if not group.periods_valued:
             foretold[group.key] = Foretold(with_interest=0.0, balance=0.0)
         elif balances and finance and periods is not None:
