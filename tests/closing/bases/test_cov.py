@@ -310,3 +310,17 @@ def test_an_excess_of_loss_leaves_the_net_share_of_which_a_quota_share_takes_its
     booked = close(settings, **tables(MOTOR, **{"net share": 0.7, "margin rate": 0.06}), **cover)["total"]
     assert booked["net_ra"] == pytest.approx(0.7 * 0.6 * booked["ra"])
     assert "(net share): is blank" in refusal(settings, **tables(MOTOR, **{"margin rate": 0.06}), **cover)
+
+
+def test_a_layer_under_a_lognormal_total_is_flagged():
+    assert any("far too low" in warning for warning in close(TOTAL, **tables(), **STOP_LOSS)["warnings"])
+
+
+def test_the_position_expected_of_a_cover_leaves_out_the_claims_that_have_occurred():
+    today = onerous(3, None)
+    today["CashFlows"] += [row | {"position": "expected"} for row in today["CashFlows"]]
+    summary = close(
+        QUARTERLY | {"valuation date": "2026-03-31"}, report(QUARTERLY, **onerous(4, None)), **today
+    )
+    assert by_group(summary)["Cover"]["future_service"] == pytest.approx(0, abs=1e-9)
+    assert not any("had left" in warning for warning in summary["warnings"])

@@ -37,8 +37,8 @@ def pasted(done):
     return [dict(zip(rows[header], row, strict=True)) for row in rows[header + 1 :] if row[4] == "cov"]
 
 
-def of_rows(summary, key):
-    return {row["group"]: row[key] for row in summary["risks"]}
+def of_lines(summary, key):
+    return [sum(row[key] for row in summary["risks"] if row["risk"] == x) for x in ("motor", "casualty")]
 
 
 @pytest.mark.parametrize("model", ["lognormal", "calibrated"])
@@ -47,26 +47,26 @@ def of_rows(summary, key):
     [{}, {"measure": "tvar"}, {"horizon": "one year"}, {"aggregation": "lognormal total"}, {"level": 0.55}],
     ids=str,
 )
-def test_under_a_confidence_level_the_pasted_rows_book_each_group_as_before(settings, model):
+def test_under_a_confidence_level_the_pasted_rows_book_each_line_as_before(settings, model):
     done = report(settings, **on_triangles(model=model))
     again = close(settings, **COMMON, Risks=pasted(done))
-    assert of_rows(again, "ra") == pytest.approx(of_rows(done.summary, "ra"))
+    assert of_lines(again, "ra") == pytest.approx(of_lines(done.summary, "ra"))
     assert {group["liability"] for group in again["groups"]} == {"LIC"}
 
 
 @pytest.mark.parametrize("horizon", ["as given", "one year"])
-def test_capital_gives_each_row_its_stand_alone_ra_again(horizon):
+def test_capital_gives_each_line_its_stand_alone_ra_again(horizon):
     settings = CAPITAL | {"horizon": horizon}
     done = report(settings, **on_triangles())
     again = close(settings, **COMMON, Risks=pasted(done))
-    assert of_rows(again, "standalone_ra") == pytest.approx(of_rows(done.summary, "standalone_ra"))
+    assert of_lines(again, "standalone_ra") == pytest.approx(of_lines(done.summary, "standalone_ra"))
     assert again["total"]["ra"] == pytest.approx(done.summary["total"]["ra"], rel=0.005)
 
 
 def test_the_margin_rates_book_the_diversified_ra_again():
     done = report(CAPITAL, **on_triangles())
     again = close({"method": "margins"}, **COMMON, Risks=pasted(done))
-    assert of_rows(again, "ra") == pytest.approx(of_rows(done.summary, "ra"))
+    assert of_lines(again, "ra") == pytest.approx(of_lines(done.summary, "ra"))
 
 
 def test_a_whole_lognormal_triangle_has_macks_coefficient_of_variation():
@@ -93,3 +93,29 @@ def test_the_pasted_rows_cede_as_before_under_an_excess_of_loss():
     again = close(**COMMON, **cover, Risks=pasted(done))
     assert again["total"]["ceded_ra"] == pytest.approx(done.summary["total"]["ceded_ra"])
     assert again["total"]["ceded_ra"] > 0
+
+
+@pytest.mark.parametrize("model", ["lognormal", "calibrated"])
+@pytest.mark.parametrize("horizon", ["as given", "one year"])
+def test_capital_as_a_lognormal_total_is_booked_again(horizon, model):
+    settings = CAPITAL | {"aggregation": "lognormal total", "horizon": horizon}
+    done = report(settings, **on_triangles(model=model))
+    again = close(settings, **COMMON, Risks=pasted(done))
+    assert again["total"]["ra"] == pytest.approx(done.summary["total"]["ra"])
+
+
+def test_the_groups_of_a_line_share_its_figures():
+    old, new = (row for row in close(**on_triangles())["selected_rows"] if row["risk"] == "motor")
+    assert old | {"group": new["group"]} == new
+
+
+def test_claims_that_move_to_a_new_group_between_studies_are_flagged():
+    last = report(**on_triangles())
+    names = {"Old": "Motor", "New": "Motor", "Casualty": "Casualty"}
+    today = COMMON | {
+        "CashFlows": [row for name, paid in BOOKED.items() for row in flows(names[name], paid[1:])],
+        "Groups": None,
+        "Risks": list({x["risk"]: x | {"group": names[x["group"]]} for x in pasted(last)}.values()),
+    }
+    summary = close({"valuation date": "2026-12-31"}, last, **today)
+    assert any("keep the groups' names" in warning for warning in summary["warnings"])

@@ -16,7 +16,7 @@ from xlriskadj.closing.bases._basis import chosen_model
 from xlriskadj.closing.bases._triangle_weights import Holding, View, present_value
 from xlriskadj.closing.model.future_periods import FuturePeriods
 from xlriskadj.closing.model.group import Group
-from xlriskadj.closing.model.risks import EARNED_PART, FlowRisk
+from xlriskadj.closing.model.risks import FlowRisk
 from xlriskadj.core.arrays import FloatArray, ratios
 from xlriskadj.core.claims.losses import Model, claims_loss
 from xlriskadj.core.claims.run_off import RunOff
@@ -126,8 +126,8 @@ class TriangleRisk:
         parts = [holding.part for holding in (self._own, *self._others)]
         if any(part.stand_in is not None for part in parts):
             return "another origin's risk"
-        is_open = any(part.line.earned[list(part.origins)].min(initial=1) < 1 for part in parts)
-        return EARNED_PART if is_open else None
+        is_open = any(((part.gross.weights > 0) & (part.gross.weights < 1)).any() for part in parts)
+        return "earned part of an origin" if is_open else None
 
     def _description(self) -> str:
         """The triangle, origins and model, as the results show them."""

@@ -11,7 +11,6 @@ from xlriskadj.closing.disclosure import approximation_rules as rules
 from xlriskadj.closing.disclosure.approximations import RowFigures
 from xlriskadj.closing.model.closing import OTHER, Account, Closing, RowKey
 from xlriskadj.closing.model.group import GroupKey
-from xlriskadj.closing.model.risks import EARNED_PART
 from xlriskadj.closing.movement.lines import LINES
 from xlriskadj.closing.movement.roll_forward import STEP_BY_KEY, Movement
 from xlriskadj.closing.movement.valuations import Valuations
@@ -91,8 +90,6 @@ def _named(*approximations: str | None) -> set[str]:
 def _approximated_steps(row: RowFigures) -> Iterator[str]:
     if row.opening.approximation:
         yield from ("opening", "accretion")
-    if row.opening.approximation == EARNED_PART:  # The rest of that origin is this period's claims.
-        yield "incurred"
     if row.new:
         yield from _ADDED
     if row.release.approximation:

@@ -119,9 +119,8 @@ def of_shifted_curve(closing: Closing, row: Row) -> str | None:
 def runs_off_with_its_payments(row: Row) -> bool:
     """Whether the RA is for claims that will occur while a cover lasts, and yet runs off as they are paid."""
     group = row.group
-    is_cover = group.cover_end is not None or (group.liability == "LRC" and group.measurement == "PAA")
     by_payments = row.margin_follows_outflows or isinstance(row.source, OwnFlows) or row.source.is_estimate
-    return is_cover and by_payments and len(group.opening) > 1 and _has_amount(row)
+    return group.is_short_cover and by_payments and len(group.opening) > 1 and _has_amount(row)
 
 
 def of_cession(closing: Closing, row: Row) -> str | None:

@@ -11,7 +11,7 @@ from xlriskadj.closing.disclosure import approximation_rules as rules
 from xlriskadj.closing.disclosure.back_test import BackTest
 from xlriskadj.closing.model.closing import RowKey
 from xlriskadj.closing.model.group import GroupKey
-from xlriskadj.closing.model.risks import StressRisk
+from xlriskadj.closing.model.risks import FlowRisk, StressRisk
 from xlriskadj.closing.movement import lines
 from xlriskadj.closing.movement.roll_forward import STEP_BY_KEY, AccountMovement, Movement, total
 from xlriskadj.closing.movement.valuations import Valuations
@@ -145,6 +145,8 @@ def _add_additions(figures: dict[RowKey, RowFigures], valuations: Valuations) ->
     for row in added:
         key = today.row_key(row)
         new = rules.SHARE_OF_FLOWS if row.takes_a_share else rules.of_ra(today, row)
+        if row.sign < 0 and isinstance(row.model, FlowRisk):  # The old claims decide how much is new.
+            new = new or row.model.approximation
         figures[key] = found = replace(figures[key], new=figures[key].new or new)
         if row.group.flows.months[0] < 0:
             changes, place = valuations.added.by_row, today.row_places[key]

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from xlriskadj.closing.bases._basis import bases
 from xlriskadj.closing.disclosure.approximations import RowFigures
 from xlriskadj.closing.disclosure.path_warnings import estimated_rows
 from xlriskadj.closing.disclosure.warnings import listed
@@ -25,6 +26,7 @@ def movement_warnings(
     yield from _unexpected_release(movement, rows)
     if not prior.expected or len(prior.expected.measured) < len(last.rows):
         yield from _periods_too_long(last, today)
+    yield from _renamed_claims(last, today, movement)
     yield from _unchanged_flows(last, today)
     yield from _additions_beyond_their_groups(today, movement)
     if method_changed(last, today):
@@ -79,16 +81,28 @@ def _unexpected_release(movement: Movement, rows: Sequence[RowFigures]) -> Itera
 
 def _periods_too_long(last: Closing, today: Closing) -> Iterator[str]:
     gap = months_between(last.valuation_date, today.valuation_date)
-    for closing in (today, last):
-        undated = [group.opening.months for group in closing.groups if group.flows.dates is None]
-        if any(len(months) > 1 and months[1] > gap + 0.5 for months in undated):
-            yield (
-                f"The periods are {closing.settings['period length']}, but the closings are {gap:.3g} months "
-                "apart, so each closing spreads what is left over a whole period again and releases too "
-                'little. Use shorter periods, in any triangle too, or give CashFlows a "date" in place of '
-                '"period".'
-            )
-            return
+    undated = [x.opening.months for x in last.groups if x.flows.dates is None and x.cover_end is None]
+    if any(len(months) > 1 and months[1] > gap + 0.5 for months in undated):
+        yield (
+            f"The periods are {last.settings['period length']}, but the closings are {gap:.3g} months apart, "
+            "so each closing spreads what is left over a whole period again and releases too little. Use "
+            'shorter periods, in any triangle too, or give CashFlows a "date" in place of "period".'
+        )
+
+
+def _renamed_claims(last: Closing, today: Closing, movement: Movement) -> Iterator[str]:
+    """Only a triangle that both closings have can tell the old claims of a new group."""
+    claims = {x.group.key: x.steps for x in movement.issued if x.group.liability == "LIC"}
+    gone = [key for key, steps in claims.items() if key not in today.by_key and steps["estimates"] < 0]
+    marked = {group.key.whole for group in today.additions.groups} if today.additions else set()
+    new = [key for key, steps in claims.items() if key not in {*last.by_key, *marked} and steps["incurred"]]
+    rows = [x for x in last.rows if x.group.key in gone] + [x for x in today.rows if x.group.key in new]
+    if gone and new and not all(bases()[row.basis].projection for row in rows):
+        yield (
+            f"All the RA of {listed([str(key) for key in new])} is booked as claims incurred, and what was "
+            f"left of {listed([str(key) for key in gone])} as past service. If these are the same claims, "
+            'keep the groups\' names, or mark the new claims with the step "incurred".'
+        )
 
 
 def _unchanged_flows(last: Closing, today: Closing) -> Iterator[str]:

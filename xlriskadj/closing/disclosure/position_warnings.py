@@ -46,7 +46,8 @@ def _left_today(period: ReportingPeriod, last: Group) -> FuturePeriods:
 def _other_flows(period: ReportingPeriod, expected: Position) -> Iterator[str]:
     for last, group in _groups_with_inputs(period, expected):
         future = _left_today(period, last)
-        if future.elapsed:  # Within a period, the last flows do not show what is left.
+        # Within a period the last flows do not show what is left. Nor do they once claims pass to the LIC.
+        if future.elapsed or last.is_short_cover:
             continue
         dates = np.intersect1d(future.months.round(9), group.opening.months.round(9))
         foretold = np.append(flows_left(last, future, dates), 0.0)

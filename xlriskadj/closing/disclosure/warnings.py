@@ -71,6 +71,11 @@ def _remarks(valuation: Valuation, index: int) -> Iterator[str]:
         elif loss.has_net_loss and (warning := peak_warning(loss.proportional, name, level)):
             yield f"may have too low a net RA: {warning}"
     for treaty in loss.by_layer:
+        if valuation.method.aggregation == "lognormal total" and technique.diversifies:
+            yield (
+                f'has a layer of "{treaty.name}", whose cut in the tail a lognormal total does not see. The '
+                'ceded RA can be far too low. Use "correlation" or a copula.'
+            )
         if not by_copula and valuation.relief[index][treaty] < 0:
             yield (
                 f'cedes no RA to the layer of "{treaty.name}", which pays less at the VaR than on average. '

@@ -146,6 +146,11 @@ class Group:
     gross_up: float = 1.0
 
     @property
+    def is_short_cover(self) -> bool:
+        """Whether this is coverage whose claims pass to the LIC as they occur, well before they are paid."""
+        return self.cover_end is not None or (self.liability == "LRC" and self.measurement == "PAA")
+
+    @property
     def name(self) -> str:
         return self.key.name
 

@@ -15,9 +15,6 @@ BookedHorizon = Literal["as given", "one year", "lifetime"]
 NO_BASIS = "none"
 """The basis of a row that has only a margin."""
 
-EARNED_PART = "earned part of an origin"
-"""What approximates a triangle whose newest origin is not over."""
-
 Path = Callable[[FuturePeriods], FloatArray]
 """The size of a risk at the start of each future period, discounted to the start of the first."""
 

@@ -81,8 +81,8 @@ def selected_rows_sheet(results: Results) -> Sheet:
         "",
         [*columns, Column("cov", "rate"), Column("margin rate", "rate"), Column("net share", "rate")],
         [list(astuple(row)) for row in results.selected_rows],
-        note="On today's flows, each cov gives its row's stand-alone RA again, and each margin rate its "
-        "booked RA. Under margins or a lognormal total, the cov gives the row's standard deviation.",
+        note="Each row has its line's figures. On today's flows they give that line's RA again. Give a new "
+        "group of the line the same.",
     )
     return sheet(
         results, name="Selected Rows", title="Rows for Risks, to close without the triangles", parts=[table]

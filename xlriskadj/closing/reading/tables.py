@@ -424,7 +424,7 @@ TREATIES = TableSpec(
             "type",
             Choice(("quota share", "sliding scale", "stop-loss", "excess of loss")),
             help="quota share, sliding scale (a quota share whose commission slides), stop-loss, or excess "
-            "of loss (per risk, by a net triangle).",
+            "of loss (per risk, by a net triangle or a net share).",
             format="text",
         ),
         Field(
@@ -511,7 +511,7 @@ _COMMON_RISK_COLUMNS = (
     Field(
         "horizon",
         Choice(get_args(Horizon)),
-        help="Bases stress and scenarios: lifetime or one year, the time that the loss covers.",
+        help="Bases stress, scenarios and cov: lifetime or one year, the time that the loss covers.",
         optional=True,
         format="text",
     ),
