@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -11,6 +12,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+gc.set_threshold(100_000)  # The command line does the same, since frequent collections only cost time.
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -25,6 +27,14 @@ def _skip_without_libreoffice():
             patch.setattr(
                 _program, "find_program", lambda: pytest.skip(f"No LibreOffice. {_program.PACKAGES}")
             )
+        yield
+
+
+@pytest.fixture(scope="module")
+def without_other_aggregations():
+    """Leave out the copulas that a pack shows side by side. They take most of a small closing's time."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("xlriskadj.closing.close.alternatives", lambda *_: [])
         yield
 
 
