@@ -103,7 +103,7 @@ class TriangleRisk:
                 others_view = others_view._replace(
                     net=True, months=other.group.flows.months, shares=other.kept
                 )
-            pool.append(other.weighted(others_view).times(_unit(other.group) / _unit(self._group)))
+            pool.append(other.weighted(others_view).times(other.group.scale / self._group.scale))
         return RunOff.of(own, pool)
 
     def _borne(self, view: View) -> float:
@@ -154,11 +154,6 @@ class TriangleRisk:
         if part.net is not None:
             details.append(f"net triangle {part.net.line.name} ({part.net.line.form})")
         return ", ".join(details)
-
-
-def _unit(group: Group) -> float:
-    """What turns a group's amounts as entered into gross amounts in the reporting currency."""
-    return group.gross_up * group.currency.closing_rate
 
 
 def _curve_of(other: Group, group: Group, curve: Curve) -> Curve:

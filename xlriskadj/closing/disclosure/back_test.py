@@ -11,10 +11,10 @@ from xlriskadj.closing.model.risks import StressRisk
 from xlriskadj.closing.model.row import Row
 from xlriskadj.closing.model.valuation_point import ValuationPoint
 from xlriskadj.closing.movement.old_business import flows_left, is_stress, stress_loss
+from xlriskadj.closing.movement.todays_runs import AS_FORETOLD
 from xlriskadj.closing.movement.valuations import Valuations
 from xlriskadj.closing.paths.own_flows import OwnFlows
 
-_AS_FORETOLD = 2e-3  # A loss this near to the foretold one differs only by rounding.
 _AS_EXPECTED = 0.02  # Flows came as expected if all their differences are less than this part of their size.
 
 
@@ -44,7 +44,7 @@ class BackTest:
 
     @property
     def is_as_foretold(self) -> bool:
-        return abs(self.actual_loss - self.expected_loss) <= _AS_FORETOLD * self._larger_loss
+        return abs(self.actual_loss - self.expected_loss) <= AS_FORETOLD * self._larger_loss
 
     @property
     def is_missed(self) -> bool:
@@ -54,7 +54,7 @@ class BackTest:
         explained = 2 * self._larger_loss * self.flows_gap / self.flows_size
         if is_stress(self.row):
             explained += self.flows_gap  # A loss that nets large flows can move by as much as they do.
-        return abs(self.actual_loss - self.expected_loss) > explained + _AS_FORETOLD * self._larger_loss
+        return abs(self.actual_loss - self.expected_loss) > explained + AS_FORETOLD * self._larger_loss
 
     @property
     def _larger_loss(self) -> float:
@@ -82,7 +82,7 @@ def back_tests(valuations: Valuations) -> list[BackTest]:
         if is_stress(row) and (today is None or is_stress(today)):
             expected = point.scale(row.group) * stress_loss(moved, point.future(row.group))
             if today:
-                actual = _scale(today.group) * old.stress_loss(today, today.group.discounting.current)
+                actual = today.group.scale * old.stress_loss(today, today.group.discounting.current)
         if row.group not in flows:
             flows[row.group] = _flows(valuations, point, row.group, today or any_row_today.get(row.group.key))
         expected_estimate, actual_estimate, flows_gap, flows_size = flows[row.group]
@@ -113,14 +113,10 @@ def _flows(
     expected = point.scale(last) * flows_left(last, future, dates + month)
     actual, actual_estimate = np.zeros(len(dates)), 0.0
     if today:
-        actual = _scale(today.group) * old.flows_left(today, dates)
-        actual_estimate = _scale(today.group) * old.best_estimate(today)
+        actual = today.group.scale * old.flows_left(today, dates)
+        actual_estimate = today.group.scale * old.best_estimate(today)
     gap, size = (float(abs(np.diff(left)).sum()) for left in (actual - expected, expected))
     return float(expected[0]), actual_estimate, gap, size
-
-
-def _scale(group: Group) -> float:
-    return group.gross_up * group.currency.closing_rate
 
 
 def _is_the_paths_fault(valuations: Valuations, test: BackTest) -> bool:
@@ -134,7 +130,7 @@ def _is_the_paths_fault(valuations: Valuations, test: BackTest) -> bool:
     actual = old.stress_loss(
         today, today.group.discounting.current.then(last_curve.forward(period.months / 12), 0.0)
     )
-    scale = _scale(today.group)
+    scale = today.group.scale
     on_last_curve = replace(test, expected_loss=scale * foretold, actual_loss=scale * actual)
     return on_last_curve.is_missed and old.shows_stress_loss(today)
 

@@ -100,8 +100,7 @@ def _totals_past_their_peak(valuation: Valuation) -> Iterator[str]:
     if rows.means is None:
         return
     units = closing.units(valuation.method.diversification)
-    deviations = np.array([[shape.std] for shape in rows.shapes]) * rows.scales[:, :1]
-    deviations = by_correlation(closing, units, deviations)
+    deviations = by_correlation(closing, units, rows.deviations[:, :1])
     for members in units.members:
         technique = valuation.techniques[members[0]]
         mean, deviation = float(rows.means[members, 0].sum()), float(deviations[members].sum())

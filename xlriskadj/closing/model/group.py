@@ -146,6 +146,11 @@ class Group:
     gross_up: float = 1.0
 
     @property
+    def scale(self) -> float:
+        """What turns its amounts as entered into gross amounts in the reporting currency, at today's rate."""
+        return self.gross_up * self.currency.closing_rate
+
+    @property
     def is_short_cover(self) -> bool:
         """Whether this is coverage whose claims pass to the LIC as they occur, well before they are paid."""
         return self.cover_end is not None or (self.liability == "LRC" and self.measurement == "PAA")
@@ -197,7 +202,7 @@ class Group:
             return 0.0
         later = float(self.opening.present_values(self.runs["base"]).sum())
         at_once = self.flows.at_once.get("base", 0.0)
-        return self.gross_up * self.currency.closing_rate * (later + at_once)
+        return self.scale * (later + at_once)
 
     def interest(self, month: float) -> float:
         """What 1 at the start of the group's flows grows to by `month`. It stops with the last period."""

@@ -29,7 +29,7 @@ from xlriskadj.core.distributions.transformed import scaled
 # Where today's loss is near zero, a proportion of it means nothing. So the foretold loss moves by at most
 # this many times as much as today's does, after allowing for any business that has gone.
 _MOST_TIMES = 2.0
-_AS_FORETOLD = 2e-3  # A loss this near to the foretold one differs only by rounding.
+AS_FORETOLD = 2e-3  # A loss this near to the foretold one differs only by rounding.
 _EXPLAINED = 0.02  # The last run's tail explains a foretold loss if it is within this part of it.
 
 OnCurve = Callable[[Curve], float]
@@ -160,7 +160,7 @@ class _Following:
         times = min(foretold / before, self.curves.most_times) if before else 1.0
         corrected = max(foretold + times * (after - before), 0.0)
         # If the business has changed in its timing, a last run that is still fresh is the better guide.
-        has_changed = min(abs(before - foretold), abs(corrected - own)) > _AS_FORETOLD * foretold
+        has_changed = min(abs(before - foretold), abs(corrected - own)) > AS_FORETOLD * foretold
         is_still_fresh = abs(self.tail - foretold) < _EXPLAINED * foretold
         return own, own if has_changed and is_still_fresh else corrected
 

@@ -34,5 +34,5 @@ def _of_group(group: Group) -> LeftOut:
         group=group.name,
         reason=group.exclusion,
         periods=f"{group.periods_in_scope + 1} to {group.periods}",
-        flows=group.gross_up * group.currency.closing_rate * flows,
+        flows=group.scale * flows,
     )

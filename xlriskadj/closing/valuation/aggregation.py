@@ -57,7 +57,7 @@ def diversified(
         return Diversified(stand_alone, parts)
     if method.aggregation == "lognormal total":
         assert stand_alone.means is not None
-        deviations = np.array([[shape.std] for shape in stand_alone.shapes]) * stand_alone.scales
+        deviations = stand_alone.deviations
         _refuse_totals_without_mean(valuation, deviations, stand_alone.means)
         return Diversified(stand_alone, as_lognormal_totals(valuation, parts, deviations, stand_alone.means))
     marginals = marginals or Marginals.of(stand_alone.shapes, closing.risk_of_row)

@@ -61,6 +61,12 @@ class StandAlone:
         ra: FloatArray = (amounts * self.weights).sum(axis=1)
         return ra
 
+    @property
+    def deviations(self) -> FloatArray:
+        """Rows by intervals: the standard deviation of each row's loss."""
+        deviations: FloatArray = np.array([[shape.std] for shape in self.shapes]) * self.scales
+        return deviations
+
     def times(self, factors: FloatArray) -> "StandAlone":
         """The same rows, each with its amounts multiplied by its factor."""
         column = factors[:, np.newaxis]
